@@ -1,0 +1,155 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "control/model/address.hpp"
+#include "control/model/lsp.hpp"
+
+// A router's file after validation. Names of ports and neighbors have become positions in
+// RouterConfig::ports and RouterConfig::neighbors.
+namespace braid::config {
+
+using PortIndex = std::uint16_t;
+using NeighborIndex = std::uint16_t;
+
+inline constexpr std::size_t kMaxPorts = 32;
+inline constexpr std::size_t kMaxWorkers = 64;
+inline constexpr std::size_t kMaxNeighbors = 65535;
+inline constexpr std::size_t kMaxNextHops = 64;  // in one `via` or `ecmp`
+
+enum class VectorCode : std::uint8_t { best, sse4, avx2, avx512 };
+
+struct Dataplane {
+    unsigned workers = 0;        // 0: chosen from the machine
+    std::vector<unsigned> cpus;  // one worker on each; excludes `workers`
+    bool poll = false;           // `idle: poll`
+    std::chrono::milliseconds revert_after{5000};
+    std::optional<std::uint32_t> hash_seed;  // default: derived from the router ID
+    VectorCode vector_code = VectorCode::best;
+    unsigned buffers = 0;  // for each worker; 0: worked out from the ports
+};
+
+struct Port {
+    std::string name;
+    std::string device;  // relative file names in it have been anchored to the file's folder
+    std::optional<model::MacAddress> mac;
+    std::vector<model::Prefix> addresses;
+    std::uint16_t mtu = 1500;
+    bool enabled = true;
+    std::optional<bool> promiscuous;   // the default depends on the device
+    std::optional<bool> backpressure;  // likewise
+};
+
+struct Neighbor {
+    std::string name;
+    PortIndex port = 0;
+    std::optional<model::IpAddress> address;
+    model::MacAddress mac;
+};
+
+struct ColorAndEndpoint {
+    std::uint32_t color = 0;
+    model::IpAddress endpoint;
+
+    auto operator<=>(const ColorAndEndpoint&) const = default;
+};
+
+// The policy need not exist yet: PCEP may bring it.
+using PolicyReference = std::variant<ColorAndEndpoint, std::string>;
+
+struct Route {
+    model::Prefix prefix;
+    std::optional<PolicyReference> policy;
+    std::vector<NeighborIndex> via;  // not empty without a policy
+};
+
+struct LabelEntry {
+    model::Label in = 0;
+    std::optional<model::Label> out;  // absent: pop
+    std::vector<NeighborIndex> via;   // empty only with pop: the label ends here
+};
+
+struct Policy {
+    model::CandidatePath candidate;
+    bool delegate = false;
+};
+
+// RFC 9262 section 4.2. Several may share a bit.
+struct Adjacency {
+    struct Connected {
+        NeighborIndex neighbor = 0;
+        bool do_not_clear = false;
+    };
+    struct Ecmp {
+        std::vector<NeighborIndex> neighbors;
+    };
+    struct Routed {
+        std::variant<model::IpAddress, std::vector<model::Label>> to;
+    };
+    struct Decap {
+        std::vector<PortIndex> ports;
+    };
+
+    std::uint32_t bit = 0;
+    std::variant<Connected, Ecmp, Routed, Decap> kind;
+    // The far end's, where they differ from this router's.
+    std::optional<std::uint32_t> bift_id;
+    std::optional<std::uint32_t> multi_set_bift_id;
+};
+
+enum class Encapsulation : std::uint8_t { mpls, ethernet };
+
+struct SubDomain {
+    std::uint8_t id = 0;
+    std::uint16_t bitstring_length = 256;
+    std::uint16_t bfr_id = 0;
+    Encapsulation encapsulation = Encapsulation::mpls;
+    // Set n uses bift_id + n, up to the highest set in which this router has an adjacency.
+    std::uint32_t bift_id = 0;
+    std::optional<std::uint32_t> multi_set_bift_id;
+    std::vector<Adjacency> adjacencies;
+};
+
+struct Pce {
+    model::IpAddress address;
+    std::uint16_t port = 4189;
+};
+
+// What a speaker proposes in its Open; 0 turns the timer off (RFC 5440 section 7.3).
+struct PcepTimers {
+    std::chrono::seconds keepalive{30};
+    std::chrono::seconds dead_timer{120};  // default: four keepalives, at most 255 s
+};
+
+struct Pcep {
+    std::optional<model::IpAddress> source;
+    std::vector<Pce> pces;  // in order of preference
+    PcepTimers timers;
+    std::chrono::milliseconds state_timeout{60000};
+};
+
+struct RouterConfig {
+    std::string name;  // default: the router ID
+    model::IpAddress router_id;
+    std::filesystem::path api;
+    Dataplane dataplane;
+    std::vector<Port> ports;
+    std::vector<Neighbor> neighbors;
+    std::vector<Route> routes;
+    std::vector<LabelEntry> labels;
+    std::vector<Policy> policies;
+    std::vector<SubDomain> bier;
+    std::vector<model::Tree> multicast;
+    Pcep pcep;
+};
+
+// Throws config::Error, which names file, line, key and cause.
+RouterConfig read_router_config(const std::filesystem::path& file);
+
+}  // namespace braid::config

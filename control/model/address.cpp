@@ -1,0 +1,115 @@
+#include "control/model/address.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <stdexcept>
+
+#include <arpa/inet.h>
+#include <fmt/format.h>
+
+namespace braid::model {
+namespace {
+
+template <typename Number>
+bool parse_whole(std::string_view text, Number& number, int base = 10) {
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number, base);
+    return error == std::errc{} && end == text.end();
+}
+
+}  // namespace
+
+IpAddress::IpAddress(std::span<const std::uint8_t> bytes)
+    : family_(bytes.size() == 4 ? Family::ipv4 : Family::ipv6) {
+    if (bytes.size() != 4 && bytes.size() != 16) {
+        throw std::invalid_argument("an IP address has 4 or 16 bytes");
+    }
+    std::ranges::copy(bytes, bytes_.begin());
+}
+
+std::optional<IpAddress> IpAddress::parse(std::string_view text) {
+    if (text.find('\0') != std::string_view::npos) {
+        return std::nullopt;
+    }
+    IpAddress address;
+    address.family_ = text.find(':') == std::string_view::npos ? Family::ipv4 : Family::ipv6;
+    if (inet_pton(address.is_ipv4() ? AF_INET : AF_INET6, std::string(text).c_str(),
+                  address.bytes_.data()) != 1) {
+        return std::nullopt;
+    }
+    return address;
+}
+
+bool IpAddress::is_multicast() const {
+    return is_ipv4() ? (bytes_[0] & 0xf0) == 0xe0 : bytes_[0] == 0xff;
+}
+
+bool IpAddress::is_routable_group() const {
+    const bool link_local =
+        is_ipv4() ? bytes_[0] == 224 && bytes_[1] == 0 && bytes_[2] == 0 : (bytes_[1] & 0x0f) <= 2;
+    return is_multicast() && !link_local;
+}
+
+IpAddress IpAddress::masked(unsigned prefix_length) const {
+    IpAddress network = *this;
+    for (std::uint8_t& byte : network.bytes_) {
+        const unsigned kept = std::min(prefix_length, 8U);
+        byte &= 0xff00 >> kept;
+        prefix_length -= kept;
+    }
+    return network;
+}
+
+std::string IpAddress::to_string() const {
+    std::array<char, INET6_ADDRSTRLEN> text{};
+    inet_ntop(is_ipv4() ? AF_INET : AF_INET6, bytes_.data(), text.data(), text.size());
+    return text.data();
+}
+
+std::optional<Prefix> Prefix::parse(std::string_view text) {
+    const std::size_t slash = text.find('/');
+    const auto address = IpAddress::parse(text.substr(0, slash));
+    std::uint8_t length = 0;
+    if (slash == std::string_view::npos || !address ||
+        !parse_whole(text.substr(slash + 1), length) || length > address->bit_count()) {
+        return std::nullopt;
+    }
+    return Prefix{*address, length};
+}
+
+bool Prefix::contains(const IpAddress& host) const {
+    return host.masked(length) == address.masked(length);
+}
+
+std::string Prefix::to_string() const {
+    return fmt::format("{}/{}", address.to_string(), length);
+}
+
+std::optional<MacAddress> MacAddress::parse(std::string_view text) {
+    const bool dotted = text.size() == 14;
+    if (!dotted && text.size() != 17) {
+        return std::nullopt;
+    }
+    const std::size_t period = dotted ? 5 : 3;
+    const char separator = dotted ? '.' : (text[2] == '-' ? '-' : ':');
+    std::string digits;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        if (i % period != period - 1) {
+            digits += text[i];
+        } else if (text[i] != separator) {
+            return std::nullopt;
+        }
+    }
+    MacAddress mac;
+    for (std::size_t i = 0; i < mac.bytes.size(); ++i) {
+        if (!parse_whole(std::string_view(digits).substr(2 * i, 2), mac.bytes[i], 16)) {
+            return std::nullopt;
+        }
+    }
+    return mac;
+}
+
+std::string MacAddress::to_string() const {
+    return fmt::format("{:02x}", fmt::join(bytes, ":"));
+}
+
+}  // namespace braid::model

@@ -1,0 +1,8 @@
+model = declare_dependency(
+  include_directories: root,
+  dependencies: fmt,
+  link_with: static_library('model',
+    'address.cpp',
+    'lsp.cpp',
+    include_directories: root,
+    dependencies: fmt))

@@ -1,0 +1,31 @@
+project('braid', 'cpp',
+  version: '0.1.0',
+  meson_version: '>= 1.0',
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'optimization=2', 'warning_level=2'])
+
+add_project_arguments(
+  '-DBRAID_VERSION="@0@"'.format(meson.project_version()),
+  # Designated initializers leave members at their defaults on purpose.
+  '-Wno-missing-field-initializers',
+  language: 'cpp')
+
+root = include_directories('.')
+
+threads = dependency('threads')
+boost = dependency('boost', version: '>= 1.81', include_type: 'system')
+cli11 = dependency('CLI11', include_type: 'system')
+fmt = dependency('fmt', include_type: 'system')
+json = dependency('nlohmann_json', include_type: 'system')
+spdlog = dependency('spdlog', include_type: 'system')
+yaml = dependency('yaml-cpp', include_type: 'system')
+
+subdir('control/model')
+subdir('control/pcep')
+subdir('control/config')
+subdir('control/api')
+subdir('dataplane')
+subdir('control/router')
+subdir('control/pce')
+subdir('control/cli')
+subdir('tests/unit')
+subdir('bench')
