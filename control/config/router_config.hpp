@@ -37,7 +37,7 @@ struct Dataplane {
 
 struct Port {
     std::string name;
-    std::string device;  // relative file names in it have been anchored to the file's folder
+    std::string device;  // verbatim; the router opens it from the folder of its file
     std::optional<model::MacAddress> mac;
     std::vector<model::Prefix> addresses;
     std::uint16_t mtu = 1500;
