@@ -1,0 +1,127 @@
+#include "control/api/routes.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace braid::api {
+namespace {
+
+constexpr int kMaxJsonDepth = 32;
+
+// Names come from peers, so they need not be UTF-8.
+std::string serialize(const Json& json) {
+    return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+// RFC 3986 section 2.1.
+std::string percent_decode(std::string_view text) {
+    std::string decoded;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        auto byte = static_cast<std::uint8_t>(text[i]);
+        if (byte == '%') {
+            const std::string_view digits = text.substr(i + 1, 2);
+            if (digits.size() != 2 ||
+                std::from_chars(digits.begin(), digits.end(), byte, 16).ptr != digits.end()) {
+                throw Error(Status::bad_request, fmt::format("bad percent escape in {:?}", text));
+            }
+            i += 2;
+        }
+        decoded += static_cast<char>(byte);
+    }
+    return decoded;
+}
+
+std::vector<std::string> segments_of(std::string_view path) {
+    std::vector<std::string> segments;
+    for (std::size_t start = 0; start < path.size();) {
+        const std::size_t end = std::min(path.find('/', start), path.size());
+        if (end != start) {
+            segments.push_back(percent_decode(path.substr(start, end - start)));
+        }
+        start = end + 1;
+    }
+    return segments;
+}
+
+std::optional<Request> match(const std::vector<std::string>& pattern,
+                             const std::vector<std::string>& segments) {
+    if (pattern.size() != segments.size()) {
+        return std::nullopt;
+    }
+    Request request;
+    for (std::size_t i = 0; i < pattern.size(); ++i) {
+        if (pattern[i].starts_with('{')) {
+            request.parameters[pattern[i].substr(1, pattern[i].size() - 2)] = segments[i];
+        } else if (pattern[i] != segments[i]) {
+            return std::nullopt;
+        }
+    }
+    return request;
+}
+
+}  // namespace
+
+Json Request::json() const {
+    const auto limit_depth = [](int depth, Json::parse_event_t, Json&) {
+        if (depth > kMaxJsonDepth) {
+            throw Error(Status::bad_request,
+                        fmt::format("the body nests deeper than {} levels", kMaxJsonDepth));
+        }
+        return true;
+    };
+    try {
+        return Json::parse(body, limit_depth);
+    } catch (const Json::exception& error) {
+        throw Error(Status::bad_request, fmt::format("the body is not JSON: {}", error.what()));
+    }
+}
+
+Response Response::error(Status status, std::string_view text) {
+    return {.status = status, .body = serialize({{"error", text}})};
+}
+
+void Routes::add(std::string_view method, std::string_view pattern, Handler handler) {
+    routes_.push_back({std::string(method), segments_of(pattern), std::move(handler)});
+}
+
+Response Routes::answer(std::string_view method, std::string_view target,
+                        std::string_view body) const {
+    try {
+        return dispatch(method, target.substr(0, target.find('?')), body);
+    } catch (const Error& error) {
+        return Response::error(error.status(), error.what());
+    } catch (const std::exception& error) {
+        return Response::error(Status::internal_error, error.what());
+    }
+}
+
+Response Routes::dispatch(std::string_view method, std::string_view path,
+                          std::string_view body) const {
+    const std::vector<std::string> segments = segments_of(path);
+    std::vector<std::string_view> allowed;
+    for (const Route& route : routes_) {
+        std::optional<Request> request = match(route.segments, segments);
+        if (!request) {
+            continue;
+        }
+        if (route.method == method) {
+            request->body = body;
+            return {.body = serialize(route.handler(*request))};
+        }
+        allowed.push_back(route.method);
+    }
+    if (allowed.empty()) {
+        throw Error(Status::not_found, fmt::format("this daemon has no {:?}", path));
+    }
+    const std::string methods = fmt::format("{}", fmt::join(allowed, ", "));
+    Response response = Response::error(Status::method_not_allowed,
+                                        fmt::format("{:?} takes only {}", path, methods));
+    response.allowed_methods = methods;
+    return response;
+}
+
+}  // namespace braid::api

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <nlohmann/json_fwd.hpp>
+
+namespace braid::api {
+
+using Json = nlohmann::ordered_json;
+
+enum class Status : std::uint16_t {
+    ok = 200,
+    bad_request = 400,
+    not_found = 404,
+    method_not_allowed = 405,
+    conflict = 409,
+    body_too_large = 413,
+    header_too_large = 431,
+    internal_error = 500,
+};
+
+// Thrown by a handler; the client gets {"error": text}.
+class Error : public std::runtime_error {
+public:
+    Error(Status status, const std::string& text) : std::runtime_error(text), status_(status) {}
+    Status status() const { return status_; }
+
+private:
+    Status status_;
+};
+
+struct Request {
+    std::map<std::string, std::string> parameters;  // the pattern's {names}, percent-decoded
+    std::string_view body;
+
+    // Throws Error if the body is not JSON.
+    Json json() const;
+};
+
+using Handler = std::function<Json(const Request&)>;
+
+struct Response {
+    Status status = Status::ok;
+    std::string body;
+    std::string allowed_methods;  // with method_not_allowed
+
+    static Response error(Status status, std::string_view text);
+};
+
+// Which handler answers which request. Knows nothing of sockets.
+class Routes {
+public:
+    void add(std::string_view method, std::string_view pattern, Handler handler);
+    // Whatever a handler throws becomes an error response.
+    Response answer(std::string_view method, std::string_view target, std::string_view body) const;
+
+private:
+    struct Route {
+        std::string method;
+        std::vector<std::string> segments;
+        Handler handler;
+    };
+
+    Response dispatch(std::string_view method, std::string_view path, std::string_view body) const;
+
+    std::vector<Route> routes_;
+};
+
+}  // namespace braid::api

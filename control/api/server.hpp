@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string_view>
+
+#include "control/api/routes.hpp"
+
+namespace boost::asio {
+class io_context;
+}
+
+namespace braid::api {
+
+// HTTP and JSON on a Unix socket. Handlers run on the thread that runs the io_context.
+class Server {
+public:
+    // Binds at once, or throws; requests wait until `io` runs.
+    Server(boost::asio::io_context& io, const std::filesystem::path& socket);
+    // Removes the socket. No handler is called afterwards.
+    ~Server();
+
+    // A segment of the pattern in braces matches any text: "/v1/ports/{name}".
+    void get(std::string_view pattern, Handler handler);
+    void put(std::string_view pattern, Handler handler);
+
+private:
+    class Listener;
+
+    std::shared_ptr<Routes> routes_;
+    std::unique_ptr<Listener> listener_;
+};
+
+}  // namespace braid::api

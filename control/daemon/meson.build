@@ -1,0 +1,8 @@
+daemon = declare_dependency(
+  include_directories: root,
+  dependencies: [boost, spdlog, threads],
+  link_with: static_library('daemon',
+    'daemon.cpp',
+    'signals.cpp',
+    include_directories: root,
+    dependencies: [boost, cli11, spdlog, threads]))

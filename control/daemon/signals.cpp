@@ -1,0 +1,56 @@
+#include "control/daemon/signals.hpp"
+
+#include <cerrno>
+#include <csignal>
+#include <system_error>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/posix/stream_descriptor.hpp>
+#include <spdlog/spdlog.h>
+#include <sys/signalfd.h>
+
+#include "control/daemon/daemon.hpp"
+
+namespace braid::daemon {
+namespace {
+
+sigset_t stop_signals() {
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    return signals;
+}
+
+}  // namespace
+
+void hold_stop_signals() {
+    const sigset_t signals = stop_signals();
+    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    std::signal(SIGPIPE, SIG_IGN);
+}
+
+void release_stop_signals() {
+    const sigset_t signals = stop_signals();
+    pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
+}
+
+void serve(boost::asio::io_context& io) {
+    const sigset_t signals = stop_signals();
+    const int fd = signalfd(-1, &signals, SFD_CLOEXEC);
+    if (fd < 0) {
+        throw std::system_error(errno, std::generic_category(), "cannot wait for signals");
+    }
+    boost::asio::posix::stream_descriptor pending(io, fd);
+    pending.async_wait(boost::asio::posix::descriptor_base::wait_read,
+                       [&io](const boost::system::error_code& error) {
+                           if (!error) {
+                               spdlog::info("stopping");
+                               io.stop();
+                           }
+                       });
+    io.run();
+    io.restart();
+}
+
+}  // namespace braid::daemon
