@@ -1,0 +1,18 @@
+config = declare_dependency(
+  include_directories: root,
+  dependencies: model,
+  link_with: static_library('config',
+    'bier_section.cpp',
+    'document.cpp',
+    'pce_config.cpp',
+    'port_sections.cpp',
+    'registry.cpp',
+    'router_config.cpp',
+    'scalars.cpp',
+    'sections.cpp',
+    'socket_folders.cpp',
+    'text_file.cpp',
+    'topology_json.cpp',
+    'topology_section.cpp',
+    'value.cpp',
+    dependencies: [json, model, yaml]))

@@ -21,7 +21,8 @@ using NeighborIndex = std::uint16_t;
 inline constexpr std::size_t kMaxPorts = 32;
 inline constexpr std::size_t kMaxWorkers = 64;
 inline constexpr std::size_t kMaxNeighbors = 65535;
-inline constexpr std::size_t kMaxNextHops = 64;  // in one `via` or `ecmp`
+inline constexpr std::size_t kMaxNextHops = 64;        // in one `via` or `ecmp`
+inline constexpr std::size_t kMaxAdjacencies = 16384;  // in a sub-domain; each decap port is one
 
 enum class VectorCode : std::uint8_t { best, sse4, avx2, avx512 };
 
@@ -44,6 +45,7 @@ struct Port {
     bool enabled = true;
     std::optional<bool> promiscuous;   // the default depends on the device
     std::optional<bool> backpressure;  // likewise
+    unsigned queues = 0;               // 0: chosen from the device and the workers
 };
 
 struct Neighbor {

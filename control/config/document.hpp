@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace braid::config {
+
+// A YAML file as three flat arrays, a small fraction of the size of yaml-cpp's own tree. An alias
+// shares its anchor's item, and merge keys are already resolved.
+class Document {
+public:
+    static constexpr std::size_t kMaxDepth = 32;
+    // How many values aliases may add to those that the file spells out.
+    static constexpr std::uint64_t kMaxAliasedValues = 20'000'000;
+
+    enum class Kind : std::uint8_t { null, scalar, list, mapping };
+
+    // A range of the text, for a scalar; else of the children.
+    struct Item {
+        Kind kind = Kind::null;
+        std::uint32_t start = 0;
+        std::uint32_t size = 0;
+    };
+
+    struct Child {
+        Item key;  // null in a list
+        Item value;
+        std::uint32_t line = 1;
+    };
+
+    // Throws Error.
+    explicit Document(std::filesystem::path file);
+
+    const std::filesystem::path& file() const { return file_; }
+    const Child& root() const { return root_; }
+    std::string_view text_of(const Item& scalar) const {
+        return std::string_view(text_).substr(scalar.start, scalar.size);
+    }
+    std::span<const Child> children_of(const Item& collection) const {
+        return std::span(children_).subspan(collection.start, collection.size);
+    }
+
+private:
+    class Builder;
+
+    std::filesystem::path file_;
+    std::string text_;
+    std::vector<Child> children_;
+    Child root_;
+};
+
+}  // namespace braid::config

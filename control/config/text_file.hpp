@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace braid::config {
+
+inline constexpr std::size_t kMaxFileBytes = 256 << 20;
+
+// The file's text with LF line ends and no byte-order mark; UTF-16 and UTF-32 become UTF-8.
+// Other bytes pass unchecked, so that a comment in a legacy code page does no harm.
+std::string read_text_file(const std::filesystem::path& file);
+
+bool is_utf8(std::string_view text);
+
+}  // namespace braid::config

@@ -1,0 +1,158 @@
+#include "control/config/value.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "control/config/error.hpp"
+
+namespace braid::config {
+namespace {
+
+using Kind = Document::Kind;
+
+constexpr std::size_t kMaxQuotedBytes = 80;
+
+// Levenshtein's, blind to case.
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+    const auto fold = [](unsigned char letter) { return std::tolower(letter); };
+    std::vector<std::size_t> row(to.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (const char letter : from) {
+        std::size_t diagonal = row[0]++;
+        for (std::size_t i = 1; i < row.size(); ++i) {
+            const std::size_t replaced = diagonal + (fold(letter) == fold(to[i - 1]) ? 0 : 1);
+            diagonal = std::exchange(row[i], std::min({replaced, row[i] + 1, row[i - 1] + 1}));
+        }
+    }
+    return row.back();
+}
+
+bool is_plain_word(std::string_view text) {
+    return !text.empty() && text.size() <= kMaxQuotedBytes &&
+           std::ranges::all_of(text, [](char c) { return c > ' ' && c <= '~'; });
+}
+
+}  // namespace
+
+std::string quote(std::string_view text) {
+    return fmt::format("{:?}{}", text.substr(0, kMaxQuotedBytes),
+                       text.size() > kMaxQuotedBytes ? "..." : "");
+}
+
+std::string suggestion(std::string_view word, std::span<const std::string_view> known) {
+    word = word.substr(0, kMaxQuotedBytes);
+    std::size_t least = std::min(word.size(), word.size() / 3 + 2);
+    std::string hint;
+    for (const std::string_view candidate : known) {
+        if (const std::size_t distance = edit_distance(word, candidate); distance < least) {
+            least = distance;
+            hint = fmt::format("; did you mean {}?", quote(candidate));
+        }
+    }
+    return hint;
+}
+
+std::string_view Value::text() const {
+    if (kind() != Kind::scalar) {
+        fail(kind() == Kind::null ? "a value is missing"
+             : is_list()          ? "expected one value, not a list"
+                                  : "expected one value, not a mapping");
+    }
+    constexpr std::string_view kBlanks = " \t\n";
+    std::string_view text = document_->text_of(place_->value);
+    text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
+    return text.substr(0, text.find_last_not_of(kBlanks) + 1);
+}
+
+std::vector<Value> Value::list() const {
+    if (is_mapping()) {
+        fail("expected a list; start each entry with \"- \"");
+    }
+    if (!is_list()) {
+        return {*this};
+    }
+    std::vector<Value> items;
+    items.reserve(place_->value.size);
+    for (const Document::Child& child : document_->children_of(place_->value)) {
+        items.push_back(Value(*document_, child, key_));
+    }
+    return items;
+}
+
+std::vector<Value> Value::list(std::size_t least, std::size_t most) const {
+    std::vector<Value> items = list();
+    if (items.size() < least) {
+        fail(items.empty() ? "the list is empty" : fmt::format("needs {} entries", least));
+    }
+    if (items.size() > most) {
+        fail(fmt::format("{} entries; the limit is {}", items.size(), most));
+    }
+    return items;
+}
+
+std::optional<Value> Value::find(std::string_view key) const {
+    for (const Document::Child& entry : document_->children_of(place_->value)) {
+        const std::string_view name = document_->text_of(entry.key);
+        if (name == key && entry.value.kind != Kind::null) {
+            return Value(*document_, entry, name);
+        }
+    }
+    return std::nullopt;
+}
+
+Value Value::at(std::string_view key) const {
+    return find(key).value_or(*this);
+}
+
+void Value::fail(std::string_view cause) const {
+    if (key_.empty()) {
+        throw Error(file(), line(), std::string(cause));
+    }
+    throw Error(
+        file(), line(),
+        fmt::format("{}: {}", is_plain_word(key_) ? std::string(key_) : quote(key_), cause));
+}
+
+Mapping::Mapping(const Value& value, std::initializer_list<std::string_view> known_keys)
+    : value_(value) {
+    if (!value.is_mapping()) {
+        value.fail(fmt::format("{}expected a mapping with keys among: {}",
+                               value.kind() == Kind::null ? "empty; " : "",
+                               fmt::join(known_keys, ", ")));
+    }
+    for (const Document::Child& entry : value.document_->children_of(value.place_->value)) {
+        const std::string_view key = value.document_->text_of(entry.key);
+        if (std::ranges::find(known_keys, key) == known_keys.end() && !key.starts_with("x-")) {
+            const std::string hint = suggestion(key, known_keys);
+            Value(*value.document_, entry, key)
+                .fail("unknown key" +
+                      (hint.empty() ? fmt::format("; known here: {}", fmt::join(known_keys, ", "))
+                                    : hint));
+        }
+    }
+}
+
+Value Mapping::required(std::string_view key) const {
+    const auto value = find(key);
+    if (!value) {
+        Value(*value_.document_, *value_.place_, key).fail("required, but missing");
+    }
+    return *value;
+}
+
+std::vector<Value> Mapping::list(std::string_view key) const {
+    const auto value = find(key);
+    return value ? value->list() : std::vector<Value>{};
+}
+
+void Mapping::refuse(std::string_view key, std::string_view lack) const {
+    if (const auto value = find(key)) {
+        value->fail(fmt::format("this release does not {}", lack));
+    }
+}
+
+}  // namespace braid::config
