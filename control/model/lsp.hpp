@@ -55,6 +55,9 @@ struct CandidatePath {
     CandidateId id;
     std::optional<Label> binding_sid;
     std::vector<Path> paths;
+    // What a PCE calls the policy and this candidate (RFC 9862 section 4.5); empty if nothing.
+    std::string policy_name;
+    std::string candidate_name;
 
     bool operator==(const CandidatePath&) const = default;
 };
