@@ -1,0 +1,32 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace braid::cli {
+
+// The user asked for something that cannot be: exit status 2.
+class UsageError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+// $BRAID_SOCKET, or else the only socket in the default folders.
+std::filesystem::path default_socket();
+
+// RFC 3986 section 2.1, for one segment of a path.
+std::string percent_encode(std::string_view text);
+
+struct Reply {
+    unsigned status = 0;
+    std::string body;
+};
+
+// One HTTP exchange with a daemon. Throws if there is no whole answer within the time-out.
+Reply exchange(const std::filesystem::path& socket, std::chrono::duration<double> timeout,
+               std::string_view method, std::string_view target, std::string_view body);
+
+}  // namespace braid::cli

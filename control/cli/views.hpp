@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <nlohmann/json_fwd.hpp>
+
+namespace braid::cli {
+
+// What `show` takes; each is also a route under /v1/.
+std::vector<std::string> view_names();
+
+// The daemon's answer for that view, as tables for people.
+std::string render(std::string_view view, const nlohmann::ordered_json& answer);
+
+}  // namespace braid::cli
