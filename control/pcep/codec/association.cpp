@@ -1,0 +1,90 @@
+#include "control/pcep/codec/objects.hpp"
+
+namespace braid::pcep::codec {
+namespace {
+
+constexpr std::uint16_t kExtendedIdTlv = 31;  // RFC 8697
+constexpr std::uint16_t kPolicyNameTlv = 56;  // RFC 9862
+constexpr std::uint16_t kCandidateIdTlv = 57;
+constexpr std::uint16_t kCandidateNameTlv = 58;
+constexpr std::uint16_t kPreferenceTlv = 59;
+
+constexpr std::uint32_t kRemove = 0x1;
+
+PolicyIdTlv read_policy_id(Reader& in) {
+    if (in.remaining() != 8 && in.remaining() != 20) {
+        throw Error(Fault::policy_id_mismatch, "the extended ID is not a color and an endpoint");
+    }
+    const std::uint32_t color = in.u32();
+    return {color, model::IpAddress(in.take(in.remaining()))};
+}
+
+model::CandidateId read_candidate_id(Reader& in) {
+    model::CandidateId id{.origin = model::Origin{in.u8()}};
+    in.skip(3);
+    id.originator_asn = in.u32();
+    // An IPv4 originator takes the lowest 32 bits (RFC 9256 section 2.4).
+    const auto originator = in.take(16);
+    const bool ipv4 = Reader(originator.first(12)).only_zeros_remain();
+    id.originator = model::IpAddress(ipv4 ? originator.last(4) : originator);
+    id.discriminator = in.u32();
+    return id;
+}
+
+void write_candidate_id(Writer& out, const model::CandidateId& id) {
+    out.u8(static_cast<std::uint8_t>(id.origin));
+    out.zeros(3);
+    out.u32(id.originator_asn);
+    out.zeros(16 - id.originator.bytes().size());
+    out.address(id.originator);
+    out.u32(id.discriminator);
+}
+
+void read_sr_policy_tlv(std::uint16_t type, Reader& in, AssociationObject& association) {
+    if (type == kExtendedIdTlv && !association.policy) {
+        association.policy = read_policy_id(in);
+    } else if (type == kPolicyNameTlv && !association.policy_name) {
+        association.policy_name = in.text();
+    } else if (type == kCandidateIdTlv && !association.candidate) {
+        association.candidate = read_candidate_id(in);
+    } else if (type == kCandidateNameTlv && !association.candidate_name) {
+        association.candidate_name = in.text();
+    } else if (type == kPreferenceTlv && !association.preference) {
+        association.preference = in.u32();
+    }
+}
+
+}  // namespace
+
+void read(Reader& in, AssociationObject& association, const Context& context) {
+    association.remove = has(in.u32(), kRemove);
+    association.type = in.u16();
+    association.id = in.u16();
+    association.source = in.address(context.family);
+    in.tlvs([&](std::uint16_t type, Reader& value) {
+        if (association.type == kSrPolicyAssociation) {
+            read_sr_policy_tlv(type, value, association);
+        }
+    });
+}
+
+void write(Writer& out, const AssociationObject& association, const Context& /*context*/) {
+    out.u32(flag(association.remove, kRemove));
+    out.u16(association.type);
+    out.u16(association.id);
+    out.address(association.source);
+    if (const auto& policy = association.policy) {
+        out.tlv(kExtendedIdTlv, [&] {
+            out.u32(policy->color);
+            out.address(policy->endpoint);
+        });
+    }
+    out.optional_tlv(kPolicyNameTlv, association.policy_name);
+    if (association.candidate) {
+        out.tlv(kCandidateIdTlv, [&] { write_candidate_id(out, *association.candidate); });
+    }
+    out.optional_tlv(kCandidateNameTlv, association.candidate_name);
+    out.optional_tlv(kPreferenceTlv, association.preference);
+}
+
+}  // namespace braid::pcep::codec

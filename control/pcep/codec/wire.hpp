@@ -1,0 +1,139 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <string>
+
+#include "control/pcep/objects.hpp"
+
+namespace braid::pcep::codec {
+
+// Big-endian reads that never leave their span: past its end they throw Error.
+class Reader {
+public:
+    explicit Reader(std::span<const std::uint8_t> bytes) : rest_(bytes) {}
+
+    std::size_t remaining() const { return rest_.size(); }
+    bool only_zeros_remain() const {
+        return std::ranges::all_of(rest_, [](std::uint8_t byte) { return byte == 0; });
+    }
+
+    std::span<const std::uint8_t> take(std::size_t size) {
+        if (size > rest_.size()) {
+            throw Error(Fault::malformed_object, "a field runs past the end of what holds it");
+        }
+        const auto taken = rest_.first(size);
+        rest_ = rest_.subspan(size);
+        return taken;
+    }
+    void skip(std::size_t size) { take(size); }
+
+    std::uint32_t number(std::size_t size) {
+        std::uint32_t value = 0;
+        for (const std::uint8_t byte : take(size)) {
+            value = value << 8 | byte;
+        }
+        return value;
+    }
+    std::uint8_t u8() { return number(1); }
+    std::uint16_t u16() { return number(2); }
+    std::uint32_t u32() { return number(4); }
+    model::IpAddress address(model::Family family) {
+        return model::IpAddress(take(family == model::Family::ipv4 ? 4 : 16));
+    }
+
+    Bytes rest() {
+        const auto bytes = take(remaining());
+        return {bytes.begin(), bytes.end()};
+    }
+    std::string text() {
+        const auto bytes = take(remaining());
+        return {bytes.begin(), bytes.end()};
+    }
+
+    // Calls visit(type, value) for each TLV from here to the end (RFC 5440 section 7.1).
+    template <typename Visit>
+    void tlvs(Visit visit) {
+        while (remaining() > 0) {
+            const std::uint16_t type = u16();
+            const std::size_t length = u16();
+            Reader value(take(length));
+            // The padding of a last sub-TLV lies outside its parent.
+            skip(std::min(-length % 4, remaining()));
+            visit(type, value);
+        }
+    }
+
+private:
+    std::span<const std::uint8_t> rest_;
+};
+
+// Big-endian writes to the end of a buffer.
+class Writer {
+public:
+    explicit Writer(Bytes& out) : out_(out), start_(out.size()) {}
+
+    std::size_t size() const { return out_.size() - start_; }
+
+    void number(std::uint32_t value, std::size_t size) {
+        while (size-- > 0) {
+            out_.push_back(value >> 8 * size);
+        }
+    }
+    void u8(std::uint8_t value) { number(value, 1); }
+    void u16(std::uint16_t value) { number(value, 2); }
+    void u32(std::uint32_t value) { number(value, 4); }
+    void zeros(std::size_t size) { out_.resize(out_.size() + size); }
+    void pad() { zeros(-size() % 4); }
+    template <typename Range>
+    void bytes(const Range& range) {
+        out_.insert(out_.end(), range.begin(), range.end());
+    }
+    void address(const model::IpAddress& address) { bytes(address.bytes()); }
+
+    // Fills in a length field of `size` bytes, once what it counts has been written.
+    void set_length(std::size_t position, std::size_t size, std::size_t length) {
+        if (length >> 8 * size != 0) {
+            throw std::length_error("too long for a PCEP length field");
+        }
+        for (; size-- > 0; length >>= 8) {
+            out_[start_ + position + size] = length;
+        }
+    }
+
+    template <typename WriteValue>
+    void tlv(std::uint16_t type, WriteValue write_value) {
+        u16(type);
+        const std::size_t length_at = size();
+        u16(0);
+        write_value();
+        set_length(length_at, 2, size() - length_at - 2);
+        pad();
+    }
+    void optional_tlv(std::uint16_t type, const std::optional<std::uint32_t>& value) {
+        if (value) {
+            tlv(type, [&] { u32(*value); });
+        }
+    }
+    void optional_tlv(std::uint16_t type, const std::optional<std::string>& text) {
+        if (text) {
+            tlv(type, [&] { bytes(*text); });
+        }
+    }
+
+private:
+    Bytes& out_;
+    std::size_t start_;
+};
+
+constexpr bool has(std::uint32_t flags, std::uint32_t mask) {
+    return (flags & mask) != 0;
+}
+
+constexpr std::uint32_t flag(bool set, std::uint32_t mask) {
+    return set ? mask : 0;
+}
+
+}  // namespace braid::pcep::codec

@@ -1,0 +1,193 @@
+#include "control/pcep/connection.hpp"
+
+#include <utility>
+
+#include <boost/asio/post.hpp>
+#include <boost/asio/write.hpp>
+
+namespace braid::pcep {
+namespace {
+
+namespace asio = boost::asio;
+using boost::system::error_code;
+
+// What can wait is queued up to the first size. Answers can't wait, so at the second we stop
+// reading requests, and TCP holds back a peer that doesn't read.
+constexpr std::size_t kRoomyBacklog = 128 << 10;
+constexpr std::size_t kMaxBacklog = 8 << 20;
+
+// Closing with input unread would reset the connection, and the peer could lose our last message.
+constexpr std::chrono::milliseconds kLinger{250};
+
+}  // namespace
+
+asio::ip::address to_asio(const model::IpAddress& address) {
+    return asio::ip::make_address(address.to_string());
+}
+
+model::IpAddress from_asio(const asio::ip::address& address) {
+    if (address.is_v4()) {
+        return model::IpAddress(address.to_v4().to_bytes());
+    }
+    const auto bytes = address.to_v6().to_bytes();
+    return model::IpAddress(std::span(bytes).last(address.to_v6().is_v4_mapped() ? 4 : 16));
+}
+
+Connection::Connection(asio::ip::tcp::socket socket, Session::Settings settings, Listener& listener)
+    : socket_(std::move(socket)),
+      timer_(socket_.get_executor()),
+      session_(std::move(settings)),
+      listener_(&listener) {}
+
+void Connection::start() {
+    error_code ignored;  // a socket that has already failed says so in the first read
+    socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
+    perform(session_.start(Clock::now()));
+    watch_deadline();
+    read();
+}
+
+void Connection::close(std::string reason) {
+    const auto self = shared_from_this();
+    perform(session_.close(std::move(reason)));
+}
+
+void Connection::send(const Message& message) {
+    if (listener_ != nullptr) {
+        enqueue(message);
+    }
+}
+
+bool Connection::has_room() const {
+    return listener_ != nullptr && backlog() < kRoomyBacklog;
+}
+
+void Connection::read() {
+    if (reading_ || backlog() >= kMaxBacklog) {
+        return;
+    }
+    reading_ = true;
+    socket_.async_read_some(asio::buffer(input_), [this, self = shared_from_this()](
+                                                      error_code error, std::size_t size) {
+        reading_ = false;
+        if (!error) {
+            on_read(size);
+            read();
+        } else if (error == asio::error::eof && backlog() > 0) {
+            finish("the peer closed the connection");  // it may still read our answers
+        } else {
+            drop(error == asio::error::eof ? "the peer closed the connection" : error.message());
+        }
+    });
+}
+
+void Connection::on_read(std::size_t size) {
+    if (listener_ == nullptr) {
+        return;
+    }
+    framer_.feed(std::span(input_).first(size));
+    try {
+        while (listener_ != nullptr) {
+            const auto frame = framer_.next();
+            if (!frame) {
+                break;
+            }
+            perform(session_.on_message(decode(*frame), Clock::now()));
+        }
+    } catch (const FramingError& error) {
+        perform(session_.on_framing_error(error));
+    }
+    watch_deadline();
+}
+
+// The write waits for the running handler to end, so that all that it sends leaves together.
+void Connection::enqueue(const Message& message) {
+    encode(message, queued_);
+    if (!std::exchange(write_posted_, true)) {
+        asio::post(socket_.get_executor(), [this, self = shared_from_this()] {
+            write_posted_ = false;
+            write();
+        });
+    }
+}
+
+void Connection::write() {
+    if (!writing_.empty() || queued_.empty()) {
+        return;
+    }
+    writing_.swap(queued_);
+    session_.on_sent(Clock::now());
+    asio::async_write(socket_, asio::buffer(writing_),
+                      [this, self = shared_from_this()](error_code error, std::size_t /*size*/) {
+                          if (error) {
+                              drop(error.message());
+                          } else {
+                              on_written();
+                          }
+                      });
+}
+
+void Connection::on_written() {
+    writing_ = Bytes{};  // a burst's memory goes with it
+    if (has_room()) {
+        listener_->on_room();
+    }
+    write();
+    if (listener_ == nullptr && backlog() == 0) {
+        error_code ignored;
+        socket_.shutdown(asio::socket_base::shutdown_send, ignored);
+    }
+    read();
+}
+
+void Connection::watch_deadline() {
+    const auto deadline = session_.deadline();
+    if (listener_ == nullptr || !deadline) {
+        return;
+    }
+    timer_.expires_at(*deadline);
+    timer_.async_wait([this, self = shared_from_this()](error_code error) {
+        if (!error && listener_ != nullptr) {
+            perform(session_.on_timer(Clock::now()));
+            watch_deadline();
+        }
+    });
+}
+
+void Connection::perform(Session::Actions actions) {
+    for (const Message& message : actions.send) {
+        send(message);
+    }
+    if (actions.came_up) {
+        listener_->on_up();
+    }
+    if (actions.deliver) {
+        listener_->on_message(std::move(*actions.deliver));
+    }
+    if (actions.close) {
+        finish(*actions.close);
+    }
+}
+
+// Ends the session, and gives what is queued a moment to leave.
+void Connection::finish(const std::string& reason) {
+    if (listener_ == nullptr) {
+        return;
+    }
+    timer_.expires_after(backlog() > 0 ? kLinger : Clock::duration::zero());
+    timer_.async_wait([this, self = shared_from_this()](error_code /*error*/) {
+        error_code ignored;
+        socket_.close(ignored);
+    });
+    std::exchange(listener_, nullptr)->on_closed(reason);
+}
+
+// The socket is of no more use.
+void Connection::drop(const std::string& reason) {
+    error_code ignored;
+    socket_.close(ignored);
+    finish(reason);
+    timer_.cancel();
+}
+
+}  // namespace braid::pcep

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/steady_timer.hpp>
+
+#include "control/pcep/framer.hpp"
+#include "control/pcep/session.hpp"
+
+namespace braid::pcep {
+
+boost::asio::ip::address to_asio(const model::IpAddress& address);
+// An IPv4 peer of an IPv6 socket comes out as IPv4.
+model::IpAddress from_asio(const boost::asio::ip::address& address);
+
+// A Session on a TCP socket. It keeps itself alive until the socket is closed.
+class Connection final : public Outbox, public std::enable_shared_from_this<Connection> {
+public:
+    class Listener {
+    public:
+        virtual ~Listener() = default;
+
+        virtual void on_up() = 0;
+        virtual void on_message(Message message) = 0;
+        // The send queue has room again.
+        virtual void on_room() = 0;
+        // The last call, and never from within send(). The listener may be destroyed in it.
+        virtual void on_closed(const std::string& reason) = 0;
+    };
+
+    Connection(boost::asio::ip::tcp::socket socket, Session::Settings settings, Listener& listener);
+
+    void start();
+    // Sends Close. The socket follows once that has left, or after a moment at most.
+    void close(std::string reason);
+
+    void send(const Message& message) override;
+    bool has_room() const override;
+
+    const Session& session() const { return session_; }
+
+private:
+    void read();
+    void on_read(std::size_t size);
+    void enqueue(const Message& message);
+    void write();
+    void on_written();
+    void watch_deadline();
+    void perform(Session::Actions actions);
+    void finish(const std::string& reason);
+    void drop(const std::string& reason);
+    std::size_t backlog() const { return queued_.size() + writing_.size(); }
+
+    boost::asio::ip::tcp::socket socket_;
+    boost::asio::steady_timer timer_;
+    Session session_;
+    Listener* listener_;  // null once the session is over
+    Framer framer_;
+    std::array<std::uint8_t, 32768> input_;
+    Bytes queued_;  // gathers while `writing_` is with the socket
+    Bytes writing_;
+    bool reading_ = false;
+    bool write_posted_ = false;
+};
+
+}  // namespace braid::pcep

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+
+#include "control/model/lsp.hpp"
+#include "control/pcep/convert/paths.hpp"
+#include "control/pcep/lsp_entry.hpp"
+
+// BIER-TE trees between the model and draft-chen-pce-bier-te-path-06. In both directions `form` is
+// the capability that the PCC advertised.
+namespace braid::pcep {
+
+// Sets the tree's bits and sub-domain from the ERO, and its flow from the SRP if that has one. An
+// empty ERO leaves it with no bits. Throws Error.
+void read_tree(const LspEntry& entry, const BierCapability& form, const Multipath& sender,
+               model::Tree& tree);
+
+// Empty for a tree without bits. Absent if the bits don't fit the one subobject that counts.
+std::optional<Route> tree_route(const model::Tree& tree, const BierCapability& form);
+
+MulticastFlowTlv flow_tlv(const model::MulticastFlow& flow);
+
+// The setup type that signals this kind of LSP.
+SetupType setup_type_of(const model::Lsp& lsp);
+
+}  // namespace braid::pcep

@@ -1,0 +1,143 @@
+#include "control/pcep/error.hpp"
+
+#include <map>
+
+#include <fmt/core.h>
+
+namespace braid::pcep {
+namespace {
+
+Fault fault_of(model::Refusal::Cause cause) {
+    using Cause = model::Refusal::Cause;
+    switch (cause) {
+    case Cause::conflicting_path_id:
+        return Fault::conflicting_path_id;
+    case Cause::unsupported_backup:
+        return Fault::unsupported_backup;
+    case Cause::too_many_paths:
+        return Fault::too_many_paths;
+    case Cause::too_many_labels:
+        return Fault::too_many_segments;
+    case Cause::bad_label:
+        return Fault::bad_label;
+    case Cause::bad_flow:
+        return Fault::malformed_flow;
+    case Cause::flow_in_use:
+        return Fault::conflicting_flow;
+    case Cause::binding_sid_in_use:
+        return Fault::binding_unavailable;
+    case Cause::table_full:
+        return Fault::lsp_limit;
+    case Cause::bad_bit:
+    case Cause::unknown_sub_domain:
+        break;
+    }
+    return Fault::unacceptable_parameters;
+}
+
+}  // namespace
+
+ErrorCode code_of(Fault fault) {
+    // clang-format off
+    switch (fault) {
+    // RFC 5440
+    case Fault::invalid_open: return {1, 1};
+    case Fault::no_open: return {1, 2};
+    case Fault::unacceptable_proposal: return {1, 6};
+    case Fault::no_keepalive: return {1, 7};
+    case Fault::unsupported_version: return {1, 8};
+    case Fault::unsupported_capability: return {2, 0};
+    case Fault::unknown_object_class: return {3, 1};
+    case Fault::unknown_object_type: return {3, 2};
+    case Fault::missing_rp: return {6, 1};
+    case Fault::missing_end_points: return {6, 3};
+    case Fault::unknown_request: return {8, 0};
+    case Fault::second_session: return {9, 1};
+    // RFC 8231
+    case Fault::missing_lsp: return {6, 8};
+    case Fault::missing_ero: return {6, 9};
+    case Fault::missing_srp: return {6, 10};
+    case Fault::not_delegated: return {19, 1};
+    case Fault::update_without_capability: return {19, 2};
+    case Fault::unknown_plsp_id: return {19, 3};
+    case Fault::report_without_capability: return {19, 5};
+    // RFC 8281
+    case Fault::missing_name: return {10, 8};
+    case Fault::lsp_limit: return {19, 6};
+    case Fault::delegation_revoked: return {19, 7};
+    case Fault::nonzero_plsp_id: return {19, 8};
+    case Fault::not_initiated: return {19, 9};
+    case Fault::name_in_use: return {23, 1};
+    case Fault::unacceptable_parameters: case Fault::too_many_paths: return {24, 1};
+    // RFC 8408
+    case Fault::malformed_object: case Fault::malformed_setup_types: return {10, 11};
+    case Fault::unsupported_setup_type: return {21, 1};
+    case Fault::mismatched_setup_type: return {21, 2};
+    // RFC 8664
+    case Fault::unsupported_parameter: return {4, 4};
+    case Fault::bad_label: return {10, 2};
+    case Fault::too_many_segments: return {10, 3};
+    case Fault::mixed_ero: return {10, 5};
+    case Fault::empty_ero_segment: return {10, 6};
+    case Fault::empty_rro_segment: return {10, 7};
+    case Fault::mixed_rro: return {10, 10};
+    case Fault::missing_sr_capability: return {10, 12};
+    case Fault::unsupported_nai: return {10, 13};
+    case Fault::no_srgb: return {10, 16};
+    case Fault::inconsistent_sids: return {10, 20};
+    case Fault::zero_msd: return {10, 21};
+    // draft-ietf-pce-multipath
+    case Fault::conflicting_path_id: return {10, 38};
+    case Fault::unexpected_path_attrib: return {10, 45};
+    case Fault::unsupported_backup: return {19, 20};
+    case Fault::unsupported_multipath: return {19, 36};
+    // RFC 8697, 9862 and 9863
+    case Fault::missing_policy_tlv: return {6, 21};
+    case Fault::invalid_color: return {19, 31};
+    case Fault::unsupported_association: return {26, 1};
+    case Fault::cannot_join_association: return {26, 7};
+    case Fault::policy_id_mismatch: return {26, 20};
+    case Fault::candidate_id_mismatch: return {26, 21};
+    // RFC 9168
+    case Fault::unsupported_flow: return {30, 1};
+    case Fault::malformed_flow: return {30, 2};
+    case Fault::conflicting_flow: return {30, 3};
+    // RFC 9604
+    case Fault::invalid_binding: return {32, 1};
+    case Fault::binding_unavailable: return {32, 2};
+    case Fault::cannot_allocate_binding: return {32, 3};
+    case Fault::cannot_remove_binding: return {32, 4};
+    case Fault::inconsistent_bindings: return {32, 5};
+    }
+    // clang-format on
+    throw std::invalid_argument("not a PCEP fault");
+}
+
+std::string ErrorCode::to_string() const {
+    static const std::map<std::uint8_t, const char*> kTypes{
+        {1, "session establishment failure"},
+        {2, "capability not supported"},
+        {3, "unknown object"},
+        {4, "object not supported"},
+        {5, "policy violation"},
+        {6, "mandatory object missing"},
+        {8, "unknown request reference"},
+        {9, "second session"},
+        {10, "invalid object"},
+        {19, "invalid operation"},
+        {20, "synchronization error"},
+        {21, "invalid path setup type"},
+        {23, "bad parameter value"},
+        {24, "LSP instantiation error"},
+        {26, "association error"},
+        {30, "flow specification error"},
+        {32, "binding SID failure"},
+    };
+    const auto name = kTypes.find(type);
+    return name == kTypes.end() ? fmt::format("{}/{}", type, value)
+                                : fmt::format("{}/{} ({})", type, value, name->second);
+}
+
+Error::Error(const model::Refusal& refusal) : Error(fault_of(refusal.cause), refusal.reason) {}
+
+}  // namespace braid::pcep
