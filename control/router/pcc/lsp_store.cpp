@@ -1,0 +1,213 @@
+#include "control/router/pcc/lsp_store.hpp"
+
+#include <algorithm>
+
+#include <boost/container_hash/hash.hpp>
+#include <fmt/core.h>
+
+#include "control/pcep/convert/tree.hpp"
+
+namespace braid::router {
+namespace {
+
+using pcep::Error;
+using pcep::Fault;
+
+// With the largest paths and backup lists, a report of such names still fits one message.
+constexpr std::size_t kMaxNameBytes = 2048;
+
+// What no two candidate paths may share (RFC 9862 section 4.2).
+struct CandidateKey {
+    std::uint32_t color = 0;
+    model::IpAddress endpoint;
+    model::CandidateId id;
+
+    std::size_t hash() const {
+        std::size_t seed = color;
+        boost::hash_combine(seed, id.origin);
+        boost::hash_combine(seed, id.originator_asn);
+        boost::hash_combine(seed, id.discriminator);
+        for (const auto bytes : {endpoint.bytes(), id.originator.bytes()}) {
+            boost::hash_range(seed, bytes.begin(), bytes.end());
+        }
+        return seed;
+    }
+    bool operator==(const CandidateKey&) const = default;
+};
+
+std::optional<CandidateKey> candidate_key(const model::Lsp* lsp) {
+    const auto* candidate = std::get_if<model::CandidatePath>(lsp);
+    if (candidate == nullptr || !candidate->color) {
+        return std::nullopt;
+    }
+    return CandidateKey{*candidate->color, candidate->endpoint, candidate->id};
+}
+
+std::size_t hash_of(const std::string& name) {
+    return std::hash<std::string>{}(name);
+}
+
+void erase(std::unordered_multimap<std::size_t, LspId>& index, std::size_t hash, LspId id) {
+    const auto [first, last] = index.equal_range(hash);
+    index.erase(std::find_if(first, last, [id](const auto& item) { return item.second == id; }));
+}
+
+void check_name_lengths(const model::Lsp& lsp) {
+    std::size_t longest = model::name_of(lsp).size();
+    if (const auto* candidate = std::get_if<model::CandidatePath>(&lsp)) {
+        longest =
+            std::max({longest, candidate->policy_name.size(), candidate->candidate_name.size()});
+    }
+    if (longest > kMaxNameBytes) {
+        throw Error(Fault::unacceptable_parameters,
+                    fmt::format("a name of {} bytes; the limit is {}", longest, kMaxNameBytes));
+    }
+}
+
+}  // namespace
+
+// IDs go round, so that a late request for a removed LSP doesn't hit a new one.
+LspId LspStore::free_id() const {
+    if (owners_.size() == pcep::kMaxPlspId) {
+        throw Error(Fault::lsp_limit, fmt::format("the limit is {} LSPs", pcep::kMaxPlspId));
+    }
+    LspId id = last_id_;
+    do {
+        id = id % pcep::kMaxPlspId + 1;
+    } while (owners_.contains(id));
+    return id;
+}
+
+LspId LspStore::add(model::Lsp lsp, Ownership ownership) {
+    if (find_name(model::name_of(lsp))) {
+        throw Error(Fault::name_in_use, fmt::format("{:?} is in use", model::name_of(lsp)));
+    }
+    const LspId id = free_id();
+    const std::size_t name_hash = hash_of(model::name_of(lsp));
+    ownership.setup_type = pcep::setup_type_of(lsp);
+    install(id, nullptr, std::move(lsp));
+    owners_.emplace_hint(owners_.end(), id, ownership);
+    names_.emplace(name_hash, id);
+    return last_id_ = id;
+}
+
+void LspStore::replace(LspId id, const model::Lsp& old, model::Lsp lsp) {
+    const pcep::SetupType setup_type = pcep::setup_type_of(lsp);
+    install(id, &old, std::move(lsp));
+    Ownership& ownership = owners_.at(id);
+    ownership.setup_type = setup_type;
+    if (!ownership.initiated) {
+        originals_.try_emplace(id, old);
+    }
+}
+
+void LspStore::remove(LspId id, const model::Lsp& old) {
+    table_.remove(id);
+    cancel_expiry(id);
+    owners_.erase(id);
+    erase(names_, hash_of(model::name_of(old)), id);
+    if (const auto key = candidate_key(&old)) {
+        erase(candidate_ids_, key->hash(), id);
+    }
+}
+
+void LspStore::restore(LspId id) {
+    cancel_expiry(id);
+    const model::Lsp old = table_.lsp(id);
+    model::Lsp original = std::move(originals_.extract(id).mapped());
+    try {
+        install(id, &old, original);
+    } catch (const Error& error) {
+        if (error.fault() != Fault::binding_unavailable) {
+            throw;
+        }
+        // A PCE gave its binding SID to another LSP. The paths matter more.
+        std::get<model::CandidatePath>(original).binding_sid.reset();
+        install(id, &old, std::move(original));
+    }
+}
+
+void LspStore::install(LspId id, const model::Lsp* old, model::Lsp lsp) {
+    check_name_lengths(lsp);
+    const auto old_key = candidate_key(old);
+    const auto key = candidate_key(&lsp);
+    if (key != old_key) {
+        check_candidate_id(lsp);
+    }
+    if (const auto refusal = table_.install(id, std::move(lsp))) {
+        throw Error(*refusal);
+    }
+    if (old_key && key != old_key) {
+        erase(candidate_ids_, old_key->hash(), id);
+    }
+    if (key && key != old_key) {
+        candidate_ids_.emplace(key->hash(), id);
+    }
+}
+
+void LspStore::check_candidate_id(const model::Lsp& lsp) const {
+    const auto key = candidate_key(&lsp);
+    if (!key) {
+        return;
+    }
+    for (auto [item, last] = candidate_ids_.equal_range(key->hash()); item != last; ++item) {
+        if (const model::Lsp other = table_.lsp(item->second); candidate_key(&other) == key) {
+            throw Error(Fault::candidate_id_mismatch,
+                        fmt::format("{:?} has the same candidate path ID", model::name_of(other)));
+        }
+    }
+}
+
+Ownership* LspStore::find(LspId id) {
+    const auto owner = owners_.find(id);
+    return owner == owners_.end() ? nullptr : &owner->second;
+}
+
+std::optional<LspId> LspStore::find_name(const std::string& name) const {
+    for (auto [item, last] = names_.equal_range(hash_of(name)); item != last; ++item) {
+        if (model::name_of(table_.lsp(item->second)) == name) {
+            return item->second;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<LspId> LspStore::next(LspId id) const {
+    const auto owner = owners_.upper_bound(id);
+    return owner == owners_.end() ? std::nullopt : std::optional(owner->first);
+}
+
+void LspStore::delegate(LspId id) {
+    cancel_expiry(id);
+    owners_.at(id).delegated = true;
+}
+
+void LspStore::orphan(LspId id, pcep::Clock::time_point expiry) {
+    Ownership& ownership = owners_.at(id);
+    ownership.delegated = false;
+    ownership.claimable = ownership.initiated;
+    if (!ownership.expiry && (ownership.initiated || originals_.contains(id))) {
+        ownership.expiry = expiry;
+        expiries_.emplace_hint(expiries_.end(), expiry, id);
+    }
+}
+
+void LspStore::cancel_expiry(LspId id) {
+    if (auto& expiry = owners_.at(id).expiry) {
+        expiries_.erase({*expiry, id});
+        expiry.reset();
+    }
+}
+
+std::optional<pcep::Clock::time_point> LspStore::next_expiry() const {
+    return expiries_.empty() ? std::nullopt : std::optional(expiries_.begin()->first);
+}
+
+std::optional<LspId> LspStore::first_expired(pcep::Clock::time_point now) const {
+    if (expiries_.empty() || now < expiries_.begin()->first) {
+        return std::nullopt;
+    }
+    return expiries_.begin()->second;
+}
+
+}  // namespace braid::router
