@@ -216,7 +216,8 @@ std::string show_topology(const Json& topology) {
 }
 
 std::string show_sessions(const Json& rows) {
-    return table_of(rows, {"peer", "state"});
+    return table_of(rows, {"peer", "port", "state", "headend", "synchronized", "lsps", "keepalive",
+                           "dead-timer", "capabilities", "last-error"});
 }
 
 std::string show_routes(const Json& rows) {
@@ -232,7 +233,7 @@ std::string show_neighbors(const Json& rows) {
 }
 
 std::string show_associations(const Json& rows) {
-    return table_of(rows, {"type", "id", "source", "color", "endpoint", "members"});
+    return table_of(rows, {"type", "id", "source", "headend", "color", "endpoint", "members"});
 }
 
 struct View {
