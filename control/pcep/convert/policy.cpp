@@ -5,8 +5,6 @@
 namespace braid::pcep {
 namespace {
 
-constexpr std::uint16_t kSrPolicyAssociationId = 1;
-
 // RFC 9862 sections 4.4 and 4.5.
 void check_sr_policy(const AssociationObject& association) {
     if (!association.policy || !association.candidate) {

@@ -9,6 +9,8 @@
 // (RFC 9863) and its binding SID (RFC 9604).
 namespace braid::pcep {
 
+inline constexpr std::uint16_t kSrPolicyAssociationId = 1;
+
 // Throws unless every association is of a type that Braid has, and well formed. Returns the SR
 // Policy's, if there is one.
 const AssociationObject* find_sr_policy(const LspEntry& entry);
