@@ -12,28 +12,11 @@
 
 #include "control/config/error.hpp"
 #include "control/config/text_file.hpp"
+#include "control/config/value.hpp"
+#include "control/config/yaml_lines.hpp"
 
 namespace braid::config {
 namespace {
-
-// yaml-cpp misreads an indenting tab or blames another line. Where indentation means nothing
-// (blank lines, comments, a file that is JSON) tabs become spaces.
-void check_tabs(std::string& text, const std::filesystem::path& file) {
-    const std::size_t first = text.find_first_not_of(" \t\n");
-    const bool is_json = first != std::string::npos && text[first] == '{';
-    std::size_t line = 1;
-    for (auto start = text.begin(); start != text.end(); ++line) {
-        const auto content =
-            std::find_if(start, text.end(), [](char c) { return c != ' ' && c != '\t'; });
-        const auto end = std::find(content, text.end(), '\n');
-        if (is_json || content == end || *content == '#') {
-            std::fill(start, content, ' ');
-        } else if (std::find(start, content, '\t') != content) {
-            throw Error(file, line, "a tab indents this line; YAML takes only spaces");
-        }
-        start = end == text.end() ? end : end + 1;
-    }
-}
 
 // yaml-cpp's messages may quote a byte of the file.
 std::string printable(std::string text) {
@@ -217,7 +200,7 @@ private:
 
 Document::Document(std::filesystem::path file) : file_(std::move(file)) {
     std::string text = read_text_file(file_);
-    check_tabs(text, file_);
+    screen_lines(text, file_);
     std::istringstream stream(std::move(text));
     Builder builder(*this);
     try {
@@ -225,11 +208,16 @@ Document::Document(std::filesystem::path file) : file_(std::move(file)) {
         while (parser.HandleNextDocument(builder)) {
         }
     } catch (const YAML::Exception& error) {
-        const auto bracket = builder.open_bracket();
-        throw Error(
-            file_, std::max(error.mark.line, 0) + 1,
-            "not valid YAML: " + printable(error.msg) +
-                (bracket ? fmt::format(" (in the bracket opened on line {})", *bracket) : ""));
+        std::string cause = "not valid YAML: " + printable(error.msg);
+        const std::string_view rest =
+            stream.view().substr(std::min<std::size_t>(error.mark.pos, stream.view().size()));
+        if (const std::string_view near = rest.substr(0, rest.find('\n')); !near.empty()) {
+            cause += " at " + quote(near);
+        }
+        if (const auto bracket = builder.open_bracket()) {
+            cause += fmt::format(" (in the bracket opened on line {})", *bracket);
+        }
+        throw Error(file_, std::max(error.mark.line, 0) + 1, cause);
     }
 }
 

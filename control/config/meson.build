@@ -15,4 +15,5 @@ config = declare_dependency(
     'topology_json.cpp',
     'topology_section.cpp',
     'value.cpp',
+    'yaml_lines.cpp',
     dependencies: [json, model, yaml]))

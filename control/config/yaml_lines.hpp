@@ -1,0 +1,12 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace braid::config {
+
+// Refuses what yaml-cpp would misread, blame on another line or take long over: an indenting tab,
+// a no-break space, a flood of brackets. Tabs that indent nothing become spaces.
+void screen_lines(std::string& text, const std::filesystem::path& file);
+
+}  // namespace braid::config
