@@ -200,24 +200,31 @@ private:
 
 Document::Document(std::filesystem::path file) : file_(std::move(file)) {
     std::string text = read_text_file(file_);
-    screen_lines(text, file_);
-    std::istringstream stream(std::move(text));
+    const auto open_quote = screen_lines(text, file_);
+    const std::size_t size = text.find_last_not_of('\n') + 1;
+    // Without an end marker, yaml-cpp lets an unclosed quote swallow the rest of the file.
+    std::istringstream stream(std::move(text) + (open_quote ? "\n...\n" : ""));
     Builder builder(*this);
     try {
         YAML::Parser parser(stream);
         while (parser.HandleNextDocument(builder)) {
         }
     } catch (const YAML::Exception& error) {
-        std::string cause = "not valid YAML: " + printable(error.msg);
-        const std::string_view rest =
-            stream.view().substr(std::min<std::size_t>(error.mark.pos, stream.view().size()));
-        if (const std::string_view near = rest.substr(0, rest.find('\n')); !near.empty()) {
-            cause += " at " + quote(near);
+        const std::size_t line = std::max(error.mark.line, 0) + 1;
+        if (open_quote && error.msg == YAML::ErrorMsg::DOC_IN_SCALAR) {
+            throw Error(file_, *open_quote, "not valid YAML: a quote is never closed");
         }
-        if (const auto bracket = builder.open_bracket()) {
+        std::string cause = "not valid YAML: " + printable(error.msg);
+        if (const std::size_t position = error.mark.pos; position < size) {
+            const std::string_view rest = stream.view().substr(position);
+            cause += " at " + quote(rest.substr(0, rest.find('\n')));
+        }
+        if (open_quote && *open_quote < line) {
+            cause += fmt::format(" (after the quote left open on line {})", *open_quote);
+        } else if (const auto bracket = builder.open_bracket()) {
             cause += fmt::format(" (in the bracket opened on line {})", *bracket);
         }
-        throw Error(file_, std::max(error.mark.line, 0) + 1, cause);
+        throw Error(file_, line, cause);
     }
 }
 

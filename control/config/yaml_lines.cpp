@@ -15,9 +15,13 @@ constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
 // Far above the real limit, because brackets in plain text are counted too.
 constexpr std::ptrdiff_t kBracketFlood = 10000;
 
-// The line without its comment and its quoted text.
-std::string syntax_of(std::string_view line) {
-    std::string syntax;
+struct Syntax {
+    std::string text;  // the line without its comment and its quoted text
+    bool ends_in_quotes = false;
+};
+
+Syntax syntax_of(std::string_view line) {
+    Syntax syntax;
     for (std::size_t i = 0; i < line.size(); ++i) {
         const bool starts_word =
             i == 0 || std::string_view(" \t[{,:").find(line[i - 1]) != line.npos;
@@ -26,8 +30,9 @@ std::string syntax_of(std::string_view line) {
         }
         if (starts_word && (line[i] == '"' || line[i] == '\'')) {
             i = std::min(line.find(line[i], i + 1), line.size());
+            syntax.ends_in_quotes = i == line.size();
         } else {
-            syntax += line[i];
+            syntax.text += line[i];
         }
     }
     return syntax;
@@ -35,10 +40,11 @@ std::string syntax_of(std::string_view line) {
 
 }  // namespace
 
-void screen_lines(std::string& text, const std::filesystem::path& file) {
+std::optional<std::size_t> screen_lines(std::string& text, const std::filesystem::path& file) {
     const std::size_t first = text.find_first_not_of(" \t\n");
     const bool is_json = first != std::string::npos && text[first] == '{';
     std::ptrdiff_t brackets = 0;
+    std::optional<std::size_t> open_quote;
     std::size_t line = 1;
     for (auto start = text.begin(); start != text.end(); ++line) {
         const auto content =
@@ -49,11 +55,14 @@ void screen_lines(std::string& text, const std::filesystem::path& file) {
         } else if (std::find(start, content, '\t') != content) {
             throw Error(file, line, "a tab indents this line; YAML takes only spaces");
         }
-        const std::string syntax = syntax_of({content, end});
-        if (syntax.find(kNoBreakSpace) != std::string::npos) {
+        const Syntax syntax = syntax_of({content, end});
+        if (syntax.ends_in_quotes && !open_quote) {
+            open_quote = line;
+        }
+        if (syntax.text.find(kNoBreakSpace) != std::string::npos) {
             throw Error(file, line, "a no-break space (U+00A0); YAML takes only plain spaces");
         }
-        for (const char c : syntax) {
+        for (const char c : syntax.text) {
             brackets += (c == '[' || c == '{') - (c == ']' || c == '}');
             if (brackets > kBracketFlood) {
                 throw Error(file, line,
@@ -62,6 +71,7 @@ void screen_lines(std::string& text, const std::filesystem::path& file) {
         }
         start = end == text.end() ? end : end + 1;
     }
+    return open_quote;
 }
 
 }  // namespace braid::config
