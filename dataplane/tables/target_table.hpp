@@ -1,0 +1,53 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <span>
+
+#include "dataplane/tables/memory.hpp"
+#include "dataplane/tables/path_set.hpp"
+#include "dataplane/tables/prefix_trie.hpp"
+#include "dataplane/tables/reclaimer.hpp"
+
+namespace braid::tables {
+
+// What routes, labels and BIER adjacencies point at, so that a policy changes in one place.
+using TargetId = std::uint32_t;
+
+// These targets never have paths. A route to one names the cause of its drops.
+inline constexpr TargetId kNoRoute = 0;
+inline constexpr TargetId kLocalAddress = 1;
+inline constexpr TargetId kMartianAddress = 2;
+
+class TargetTable {
+public:
+    explicit TargetTable(Reclaimer& reclaimer) : reclaimer_(reclaimer) {}
+    ~TargetTable();
+
+    // What a worker keeps in a register for a burst.
+    struct Reader {
+        const std::atomic<const PathSet*>* sets;
+
+        // nullptr: no path.
+        const PathSet* find(TargetId target) const {
+            return sets[target].load(std::memory_order_acquire);
+        }
+    };
+
+    Reader reader() const { return {sets_.data()}; }
+
+    TargetId allocate();
+    // Call it once nothing published names the target.
+    void release(TargetId target);
+    // Replaces the target's paths with one store. Workers use the first set that has a live path.
+    void publish(TargetId target, std::span<const PathSetSpec> chain);
+
+private:
+    Reclaimer& reclaimer_;
+    Arena arena_;
+    IdPool ids_{kMartianAddress + 1, PrefixTrie::kValueCount, "forwarding targets"};
+    TargetId end_ = 0;  // no target from here on was ever allocated
+    ZeroedArray<std::atomic<const PathSet*>> sets_{PrefixTrie::kValueCount};
+};
+
+}  // namespace braid::tables
