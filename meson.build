@@ -9,6 +9,9 @@ add_project_arguments(
   '-Wno-missing-field-initializers',
   language: 'cpp')
 
+# The baseline, as DPDK's own: wider vector code is chosen at start-up.
+add_project_arguments('-march=corei7', '-mtune=generic', language: 'cpp')
+
 root = include_directories('.')
 
 threads = dependency('threads')

@@ -1,0 +1,44 @@
+#include "dataplane/runtime/capture_file.hpp"
+
+#include <array>
+#include <filesystem>
+#include <memory>
+#include <stdexcept>
+
+#include <fmt/format.h>
+#include <pcap/pcap.h>
+
+namespace braid::runtime {
+
+unsigned count_captured_packets(const std::string& file) {
+    if (std::error_code ignored; std::filesystem::is_fifo(file, ignored)) {
+        return 0;
+    }
+    const auto failure = [&](std::string_view cause) {
+        return std::runtime_error(fmt::format("cannot replay {:?}: {}", file, cause));
+    };
+    std::array<char, PCAP_ERRBUF_SIZE> error{};
+    const std::unique_ptr<pcap_t, decltype(&pcap_close)> capture(
+        pcap_open_offline(file.c_str(), error.data()), pcap_close);
+    if (capture == nullptr) {
+        throw failure(error.data());
+    }
+    if (const int link = pcap_datalink(capture.get()); link != DLT_EN10MB) {
+        throw failure(fmt::format("its link type is {}, not Ethernet",
+                                  pcap_datalink_val_to_description_or_dlt(link)));
+    }
+
+    pcap_pkthdr* header = nullptr;
+    const u_char* bytes = nullptr;
+    for (unsigned count = 0;; ++count) {
+        const int result = pcap_next_ex(capture.get(), &header, &bytes);
+        if (result == PCAP_ERROR_BREAK) {
+            return count;
+        }
+        if (result != 1) {
+            throw failure(fmt::format("packet {}: {}", count + 1, pcap_geterr(capture.get())));
+        }
+    }
+}
+
+}  // namespace braid::runtime

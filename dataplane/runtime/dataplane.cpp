@@ -1,0 +1,212 @@
+#include "dataplane/runtime/dataplane.hpp"
+
+#include <deque>
+#include <optional>
+#include <stdexcept>
+#include <thread>
+
+#include <fmt/core.h>
+#include <rte_lcore.h>
+#include <spdlog/spdlog.h>
+
+#include "dataplane/runtime/eal.hpp"
+#include "dataplane/runtime/link_monitor.hpp"
+#include "dataplane/runtime/resource_plan.hpp"
+#include "dataplane/runtime/worker.hpp"
+
+namespace braid::runtime {
+namespace {
+
+using net::VectorCode;
+
+VectorCode choose_vector_code(std::optional<VectorCode> asked) {
+    if (asked && !net::cpu_supports(*asked)) {
+        throw std::runtime_error(
+            fmt::format("dataplane.vector-code: this CPU has no {}", net::name_of(*asked)));
+    }
+    const VectorCode best = net::cpu_supports(VectorCode::avx512) ? VectorCode::avx512
+                            : net::cpu_supports(VectorCode::avx2) ? VectorCode::avx2
+                                                                  : VectorCode::sse4;
+    return asked.value_or(best);
+}
+
+Placement::Request placement_request(const Settings& settings,
+                                     std::span<const DeviceString> devices) {
+    Placement::Request request{.cpus = settings.cpus, .workers = settings.workers};
+    for (const DeviceString& device : devices) {
+        if (device.driver() == DeviceString::Driver::pci) {
+            request.nic_nodes.push_back(device.numa_node());
+        }
+    }
+    return request;
+}
+
+std::vector<DeviceString> devices_of(const Settings& settings) {
+    std::vector<DeviceString> devices;
+    for (const PortSettings& port : settings.ports) {
+        devices.emplace_back(port.device);
+    }
+    return devices;
+}
+
+}  // namespace
+
+// In the order of construction; each part needs those above it to outlive it.
+class Dataplane::Parts {
+public:
+    Parts(const Settings& settings, std::function<void()> on_liveness_change);
+    ~Parts();
+
+    const VectorCode vector_code;
+    const std::vector<DeviceString> devices;
+    const Placement placement;
+    std::optional<tables::Tables> tables;
+    std::deque<BufferPool> pools;
+    std::deque<Port> ports;
+    std::deque<Worker> workers;
+    std::optional<LinkMonitor> monitor;
+    std::vector<std::jthread> threads;
+
+private:
+    void add_worker(const Settings& settings, const QueueOwners& owners, unsigned index);
+    void start_port(tables::PortId id, std::span<const unsigned> owners);
+};
+
+Dataplane::Parts::Parts(const Settings& settings, std::function<void()> on_liveness_change)
+    : vector_code(choose_vector_code(settings.vector_code)),
+      devices(devices_of(settings)),
+      placement(placement_request(settings, devices)) {
+    const unsigned worker_count = placement.workers().size();
+    // The EAL's own threads inherit this.
+    placement.bind_this_thread(placement.control());
+    start_eal(devices, placement.control(), estimate_buffer_megabytes(settings, worker_count));
+    tables.emplace(worker_count);
+
+    for (const PortSettings& port : settings.ports) {
+        ports.emplace_back(port, worker_count, settings.replicates);
+    }
+    const QueueOwners owners = assign_rx_queues(ports, placement.workers());
+    for (unsigned index = 0; index < worker_count; ++index) {
+        placement.run_on(placement.workers()[index], [&] { add_worker(settings, owners, index); });
+    }
+    for (tables::PortId id = 0; id < ports.size(); ++id) {
+        start_port(id, owners[id]);
+    }
+
+    for (std::size_t id = 0; id < settings.neighbors.size(); ++id) {
+        const auto& [port, mac] = settings.neighbors[id];
+        tables::Neighbor& neighbor = tables->neighbors[id];
+        neighbor.rewrite = {mac, ports[port].mac()};
+        neighbor.port = port;
+        neighbor.mtu = ports[port].mtu();
+    }
+    monitor.emplace(ports, *tables, settings, std::move(on_liveness_change));
+}
+
+Dataplane::Parts::~Parts() {
+    for (Worker& worker : workers) {
+        worker.stop();
+    }
+}
+
+void Dataplane::Parts::add_worker(const Settings& settings, const QueueOwners& owners,
+                                  unsigned index) {
+    pools.emplace_back(index,
+                       pool_shape(settings, ports, owners, index, placement.workers()[index]));
+    std::vector<stages::EgressPort> egress;
+    for (Port& port : ports) {
+        egress.push_back(port.egress_for(index));
+    }
+    const stages::Context::Settings context{.worker = index,
+                                            .hash_seed = settings.hash_seed,
+                                            .vector_code = vector_code,
+                                            .pool = pools.back().get()};
+    workers.emplace_back(*tables, context, egress, !settings.poll);
+}
+
+void Dataplane::Parts::start_port(tables::PortId id, std::span<const unsigned> owners) {
+    std::vector<rte_mempool*> rx_pools;
+    for (const unsigned owner : owners) {
+        workers[owner].add_rx_queue(id, ports[id], rx_pools.size());
+        rx_pools.push_back(pools[owner].get());
+    }
+    ports[id].start(rx_pools);
+}
+
+Dataplane::Dataplane(const Settings& settings, std::function<void()> on_liveness_change)
+    : parts_(std::make_unique<Parts>(settings, std::move(on_liveness_change))) {}
+
+Dataplane::~Dataplane() = default;
+
+tables::Tables& Dataplane::tables() {
+    return *parts_->tables;
+}
+
+void Dataplane::start() {
+    for (unsigned index = 0; index < parts_->workers.size(); ++index) {
+        const Cpu& cpu = parts_->placement.workers()[index];
+        // A thread starts with its creator's affinity.
+        parts_->placement.run_on(cpu, [&] {
+            parts_->threads.emplace_back([index, &worker = parts_->workers[index]] {
+                pthread_setname_np(pthread_self(), fmt::format("worker-{}", index).c_str());
+                rte_thread_register();  // for an lcore ID, and with it the pool's cache
+                worker.run();
+                rte_thread_unregister();
+            });
+        });
+        spdlog::info("worker {} runs on CPU {} with {} code", index, cpu.id,
+                     net::name_of(parts_->vector_code));
+    }
+}
+
+void Dataplane::set_enabled(tables::PortId port, bool enabled) {
+    parts_->monitor->set_enabled(port, enabled);
+}
+
+PortStatus Dataplane::port_status(tables::PortId id) const {
+    const Port& port = parts_->ports[id];
+    const LinkMonitor::State state = parts_->monitor->state(id);
+    PortStatus status{.mac = port.mac(),
+                      .mtu = port.mtu(),
+                      .enabled = state.enabled,
+                      .link = state.link,
+                      .rx_queues = port.rx_queues(),
+                      .tx_queues = port.tx_queues(),
+                      .rx_missed = port.rx_missed()};
+    for (const Worker& worker : parts_->workers) {
+        status.received += worker.received(id);
+        status.sent += worker.context().egress.sent(id);
+    }
+    return status;
+}
+
+std::vector<WorkerStatus> Dataplane::worker_status() const {
+    std::vector<WorkerStatus> all;
+    for (unsigned index = 0; index < parts_->workers.size(); ++index) {
+        const Worker& worker = parts_->workers[index];
+        const stages::Context& context = worker.context();
+        const Cpu& cpu = parts_->placement.workers()[index];
+        WorkerStatus& status = all.emplace_back(WorkerStatus{cpu.id, cpu.numa_node});
+        for (tables::PortId port = 0; port < parts_->ports.size(); ++port) {
+            status.received += worker.received(port).packets;
+        }
+        // Read second, so that it covers every packet counted as received.
+        for (tables::PortId port = 0; port < parts_->ports.size(); ++port) {
+            status.sent += context.egress.sent(port).packets;
+        }
+        status.copies = context.copies.read();
+        status.queued = context.egress.queued();
+        for (std::size_t cause = 0; cause < stages::kDropNames.size(); ++cause) {
+            status.drops.emplace_back(stages::kDropNames[cause], context.drops.read(cause));
+        }
+        status.buffers = parts_->pools[index].size();
+        status.buffers_in_use = parts_->pools[index].in_use();
+    }
+    return all;
+}
+
+net::VectorCode Dataplane::vector_code() const {
+    return parts_->vector_code;
+}
+
+}  // namespace braid::runtime

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "dataplane/runtime/settings.hpp"
+#include "dataplane/tables/tables.hpp"
+
+namespace braid::runtime {
+
+struct PortStatus {
+    net::Mac mac{};
+    std::uint16_t mtu = 0;
+    bool enabled = false;
+    bool link = false;
+    unsigned rx_queues = 0;
+    unsigned tx_queues = 0;
+    tables::Traffic received;
+    tables::Traffic sent;
+    std::uint64_t rx_missed = 0;  // lost in the device, before any worker saw them
+};
+
+// At rest, received + copies = sent + queued + the drops.
+struct WorkerStatus {
+    unsigned cpu = 0;
+    int numa_node = 0;
+    std::uint64_t received = 0;
+    std::uint64_t copies = 0;
+    std::uint64_t sent = 0;
+    std::uint64_t queued = 0;
+    std::vector<std::pair<std::string_view, std::uint64_t>> drops;
+    unsigned buffers = 0;
+    unsigned buffers_in_use = 0;
+};
+
+// The data plane, as the control thread sees it. There is one in a process.
+class Dataplane {
+public:
+    // Opens the ports and reads their links, but reads no packet. Throws, naming the cause.
+    // `on_liveness_change` may be called on any thread.
+    Dataplane(const Settings& settings, std::function<void()> on_liveness_change);
+    ~Dataplane();
+
+    tables::Tables& tables();
+    // Starts the workers. Fill the tables first, so that no packet meets an empty one.
+    void start();
+
+    void set_enabled(tables::PortId port, bool enabled);
+
+    PortStatus port_status(tables::PortId port) const;
+    std::vector<WorkerStatus> worker_status() const;
+    net::VectorCode vector_code() const;
+
+private:
+    class Parts;
+    std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace braid::runtime

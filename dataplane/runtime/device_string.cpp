@@ -1,0 +1,99 @@
+#include "dataplane/runtime/device_string.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+
+#include <rte_pci.h>
+
+namespace braid::runtime {
+namespace {
+
+using Driver = DeviceString::Driver;
+
+Driver virtual_driver(std::string_view name) {
+    if (!name.starts_with("net_") && !name.starts_with("eth_")) {
+        return Driver::other;
+    }
+    name.remove_prefix(4);
+    for (const auto& [prefix, driver] : {std::pair{"pcap", Driver::pcap},
+                                         {"null", Driver::null},
+                                         {"af_packet", Driver::af_packet},
+                                         {"memif", Driver::memif}}) {
+        if (name.starts_with(prefix)) {
+            return driver;
+        }
+    }
+    return Driver::other;
+}
+
+}  // namespace
+
+DeviceString::DeviceString(std::string text) : text_(std::move(text)) {
+    std::istringstream parts(text_);
+    std::getline(parts, name_, ',');
+    for (std::string part; std::getline(parts, part, ',');) {
+        const std::size_t equals = std::min(part.find('='), part.size());
+        arguments_.emplace_back(part.substr(0, equals),
+                                part.substr(std::min(equals + 1, part.size())));
+    }
+    if (name_.starts_with("pci:") || name_.starts_with("vdev:")) {
+        name_.erase(0, name_.find(':') + 1);
+    }
+
+    if (rte_pci_addr address{}; rte_pci_addr_parse(name_.c_str(), &address) == 0) {
+        char canonical[PCI_PRI_STR_SIZE];
+        rte_pci_device_name(&address, canonical, sizeof canonical);
+        name_ = canonical;
+        driver_ = Driver::pci;
+    } else {
+        driver_ = virtual_driver(name_);
+    }
+}
+
+std::vector<std::string> DeviceString::values(std::string_view key) const {
+    std::vector<std::string> found;
+    for (const auto& [name, value] : arguments_) {
+        if (name == key) {
+            found.push_back(value);
+        }
+    }
+    return found;
+}
+
+bool DeviceString::has(std::string_view key, std::string_view value) const {
+    return std::ranges::count(values(key), value) > 0;
+}
+
+unsigned DeviceString::number(std::string_view key, unsigned fallback) const {
+    const std::vector<std::string> found = values(key);
+    return found.empty() ? fallback : std::strtoul(found.back().c_str(), nullptr, 10);
+}
+
+bool DeviceString::is_on_a_network() const {
+    if (driver_ == Driver::pcap) {
+        return std::ranges::any_of(arguments_, [](const auto& argument) {
+            return argument.first == "iface" || argument.first.starts_with("rx_iface");
+        });
+    }
+    return driver_ != Driver::null && driver_ != Driver::memif;
+}
+
+bool DeviceString::is_only_a_sink() const {
+    return driver_ == Driver::pcap ? !replays_capture() && !is_on_a_network() : has("no-rx", "1");
+}
+
+bool DeviceString::maps_buffers() const {
+    return driver_ == Driver::pci || driver_ == Driver::other || has("zero-copy", "yes");
+}
+
+int DeviceString::numa_node() const {
+    int node = -1;
+    if (driver_ == Driver::pci) {
+        std::ifstream("/sys/bus/pci/devices/" + name_ + "/numa_node") >> node;
+    }
+    return node;
+}
+
+}  // namespace braid::runtime

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace braid::runtime {
+
+// What can be told from a DPDK device string before the device is opened.
+class DeviceString {
+public:
+    enum class Driver { pci, pcap, null, af_packet, memif, other };
+
+    explicit DeviceString(std::string text);
+
+    const std::string& text() const { return text_; }
+    const std::string& name() const { return name_; }
+    Driver driver() const { return driver_; }
+
+    std::vector<std::string> values(std::string_view key) const;
+    bool has(std::string_view key, std::string_view value) const;
+    unsigned number(std::string_view key, unsigned fallback) const;
+
+    bool replays_capture() const { return driver_ == Driver::pcap && !values("rx_pcap").empty(); }
+    // Whether nothing ever arrives from it.
+    bool is_only_a_sink() const;
+    // Whether other stations may share its link.
+    bool is_on_a_network() const;
+    // Whether it works on the buffers themselves, so that they must lie in the EAL's memory.
+    bool maps_buffers() const;
+    // Of a PCI device; -1 if unknown.
+    int numa_node() const;
+
+private:
+    std::string text_;
+    std::string name_;
+    Driver driver_;
+    std::vector<std::pair<std::string, std::string>> arguments_;
+};
+
+}  // namespace braid::runtime

@@ -1,0 +1,88 @@
+#include "dataplane/runtime/eal.hpp"
+
+#include <algorithm>
+#include <fstream>
+#include <future>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include <fmt/format.h>
+#include <rte_alarm.h>
+#include <rte_eal.h>
+#include <rte_errno.h>
+#include <rte_log.h>
+
+namespace braid::runtime {
+namespace {
+
+// For rings, the multicast flow table and the drivers' own state.
+constexpr unsigned kHeapMegabytes = 128;
+
+std::uint64_t free_huge_megabytes() {
+    std::uint64_t kilobytes = 0;
+    for (const unsigned page_kilobytes : {2 << 10, 1 << 20}) {
+        std::uint64_t pages = 0;
+        std::ifstream(fmt::format("/sys/kernel/mm/hugepages/hugepages-{}kB/free_hugepages",
+                                  page_kilobytes)) >>
+            pages;
+        kilobytes += pages * page_kilobytes;
+    }
+    return kilobytes >> 10;
+}
+
+std::vector<std::string> eal_arguments(std::span<const DeviceString> devices,
+                                       std::span<const Cpu> control_cpus,
+                                       unsigned buffer_megabytes) {
+    std::vector<unsigned> ids(control_cpus.size());
+    std::ranges::transform(control_cpus, ids.begin(), &Cpu::id);
+    std::vector<std::string> arguments{"braid", "--no-telemetry", "--log-level=warning",
+                                       fmt::format("--lcores=0@({})", fmt::join(ids, ","))};
+    bool has_pci = false;
+    for (const DeviceString& device : devices) {
+        if (device.driver() == DeviceString::Driver::pci) {
+            arguments.push_back("--allow=" + device.text());
+            has_pci = true;
+        }
+    }
+    if (!has_pci) {
+        arguments.insert(arguments.end(), {"--no-pci", "--iova-mode=va"});
+    }
+    if (const unsigned needed = kHeapMegabytes + buffer_megabytes;
+        free_huge_megabytes() >= needed) {
+        arguments.insert(arguments.end(), {"--in-memory", "--single-file-segments"});
+    } else {
+        arguments.insert(arguments.end(),
+                         {"--no-huge", "--no-shconf", "-m", fmt::to_string(needed)});
+    }
+    return arguments;
+}
+
+}  // namespace
+
+void start_eal(std::span<const DeviceString> devices, std::span<const Cpu> control_cpus,
+               unsigned buffer_megabytes) {
+    std::vector<std::string> arguments = eal_arguments(devices, control_cpus, buffer_megabytes);
+    std::vector<char*> pointers(arguments.size() + 1);
+    std::ranges::transform(arguments, pointers.begin(), [](std::string& a) { return a.data(); });
+    rte_openlog_stream(stderr);
+    if (rte_eal_init(arguments.size(), pointers.data()) < 0) {
+        throw std::runtime_error(fmt::format("DPDK did not start: {} (its arguments: {})",
+                                             rte_strerror(rte_errno), fmt::join(arguments, " ")));
+    }
+}
+
+void run_on_interrupt_thread(const std::function<void()>& job) {
+    std::packaged_task<void()> task(job);
+    std::future<void> done = task.get_future();
+    const auto run = [](void* waiting) {
+        auto owned = std::move(*static_cast<std::packaged_task<void()>*>(waiting));
+        owned();
+    };
+    if (rte_eal_alarm_set(1, run, &task) != 0) {
+        task();  // unguarded is better than never
+    }
+    done.get();
+}
+
+}  // namespace braid::runtime

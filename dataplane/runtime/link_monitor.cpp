@@ -1,0 +1,134 @@
+#include "dataplane/runtime/link_monitor.hpp"
+
+#include <rte_alarm.h>
+#include <rte_ethdev.h>
+#include <spdlog/spdlog.h>
+
+#include "dataplane/runtime/eal.hpp"
+
+namespace braid::runtime {
+namespace {
+
+using namespace std::chrono_literals;
+using tables::Liveness;
+
+// For hold times, and for drivers that raise no interrupt.
+constexpr std::chrono::microseconds kPollInterval = 10ms;
+constexpr auto kReconnectInterval = 50ms;
+constexpr auto kHandshakeTime = 500ms;
+
+int on_link_event(std::uint16_t /*port*/, rte_eth_event_type /*event*/, void* refresh,
+                  void* /*result*/) {
+    (*static_cast<std::function<void()>*>(refresh))();
+    return 0;
+}
+
+}  // namespace
+
+LinkMonitor::LinkMonitor(std::deque<Port>& ports, tables::Tables& tables, const Settings& settings,
+                         std::function<void()> on_change)
+    : reclaimer_(tables.reclaimer),
+      hold_time_(settings.hold_time),
+      on_change_(std::move(on_change)),
+      next_calls_(ports.size()) {
+    for (Port& port : ports) {
+        watches_.push_back({.port = &port, .state = {.enabled = port.settings().enabled}});
+    }
+    for (std::size_t id = 0; id < settings.neighbors.size(); ++id) {
+        watches_[settings.neighbors[id].port].neighbors.push_back(&tables.neighbors[id]);
+    }
+    memif_guard_.emplace([this] {
+        refresh_all();
+        reclaimer_.await_workers();
+    });
+    run_on_interrupt_thread([this] {
+        rte_eth_dev_callback_register(RTE_ETH_ALL, RTE_ETH_EVENT_INTR_LSC, on_link_event,
+                                      &on_link_event_);
+        on_alarm(this);
+    });
+}
+
+LinkMonitor::~LinkMonitor() {
+    run_on_interrupt_thread([this] {
+        rte_eal_alarm_cancel(on_alarm, this);
+        rte_eth_dev_callback_unregister(RTE_ETH_ALL, RTE_ETH_EVENT_INTR_LSC, on_link_event,
+                                        &on_link_event_);
+    });
+}
+
+void LinkMonitor::set_enabled(tables::PortId port, bool enabled) {
+    const std::lock_guard lock(mutex_);
+    refresh(watches_[port], enabled);
+}
+
+LinkMonitor::State LinkMonitor::state(tables::PortId port) const {
+    const std::lock_guard lock(mutex_);
+    return watches_[port].state;
+}
+
+void LinkMonitor::on_alarm(void* monitor) {
+    auto& self = *static_cast<LinkMonitor*>(monitor);
+    self.refresh_all();
+    self.reconnect_clients();
+    rte_eal_alarm_set(kPollInterval.count(), on_alarm, monitor);
+}
+
+void LinkMonitor::reconnect_clients() {
+    const Clock::time_point now = Clock::now();
+    for (tables::PortId id = 0; id < watches_.size(); ++id) {
+        Port& port = *watches_[id].port;
+        if (port.needs_reconnecting() && now >= next_calls_[id] && !state(id).link) {
+            next_calls_[id] = now + (port.reconnect() ? kHandshakeTime : kReconnectInterval);
+        }
+    }
+}
+
+void LinkMonitor::refresh_all() {
+    const std::lock_guard lock(mutex_);
+    for (Watch& watch : watches_) {
+        refresh(watch, watch.state.enabled);
+    }
+}
+
+void LinkMonitor::refresh(Watch& watch, bool enabled) {
+    Port& port = *watch.port;
+    const State state{.enabled = enabled, .link = port.has_link()};
+    if (state == watch.state) {
+        if (watch.liveness == Liveness::held && Clock::now() >= watch.held_until) {
+            set_liveness(watch, Liveness::up);
+        }
+        return;
+    }
+    watch.state = state;
+
+    // In this order, no worker picks the port and then finds it shut.
+    Port::Gate& gate = port.gate();
+    if (state.enabled && state.link) {
+        gate.transmits = true;
+        watch.held_until = Clock::now() + hold_time_;
+        set_liveness(watch, watch.has_failed && hold_time_ > 0s ? Liveness::held : Liveness::up);
+        gate.reception = Reception::on;
+    } else {
+        watch.has_failed |= watch.liveness != Liveness::down;
+        set_liveness(watch, Liveness::down);
+        gate.reception =
+            state.link && !port.device().replays_capture() ? Reception::drain : Reception::off;
+        reclaimer_.await_workers();
+        gate.transmits = false;
+        reclaimer_.await_workers();
+    }
+    spdlog::info("port {:?} is {}", port.settings().name,
+                 !state.enabled ? "down: disabled" : (state.link ? "up" : "down: no link"));
+}
+
+void LinkMonitor::set_liveness(Watch& watch, Liveness liveness) {
+    if (std::exchange(watch.liveness, liveness) == liveness) {
+        return;
+    }
+    for (tables::Neighbor* neighbor : watch.neighbors) {
+        neighbor->liveness = liveness;
+    }
+    on_change_();
+}
+
+}  // namespace braid::runtime

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <chrono>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <vector>
+
+#include "dataplane/runtime/memif_guard.hpp"
+#include "dataplane/runtime/port.hpp"
+#include "dataplane/tables/tables.hpp"
+
+namespace braid::runtime {
+
+// Turns link and administrative state into the ports' gates and the neighbors' liveness words. It
+// runs on DPDK's interrupt thread, so a failover never waits for the control thread.
+class LinkMonitor {
+public:
+    struct State {
+        bool enabled = false;
+        bool link = false;
+
+        bool operator==(const State&) const = default;
+    };
+
+    // `on_change` is called, on either thread, after a liveness word has changed.
+    LinkMonitor(std::deque<Port>& ports, tables::Tables& tables, const Settings& settings,
+                std::function<void()> on_change);
+    ~LinkMonitor();
+
+    void set_enabled(tables::PortId port, bool enabled);
+    State state(tables::PortId port) const;
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    struct Watch {
+        Port* port = nullptr;
+        std::vector<tables::Neighbor*> neighbors;
+        State state;
+        tables::Liveness liveness = tables::Liveness::down;
+        bool has_failed = false;  // a port that comes up for the first time is not held
+        Clock::time_point held_until;
+    };
+
+    static void on_alarm(void* monitor);
+    void reconnect_clients();
+    void refresh_all();
+    void refresh(Watch& watch, bool enabled);
+    void set_liveness(Watch& watch, tables::Liveness liveness);
+
+    const tables::Reclaimer& reclaimer_;
+    Clock::duration hold_time_;
+    std::function<void()> on_change_;
+    std::function<void()> on_link_event_ = [this] { refresh_all(); };
+    mutable std::mutex mutex_;
+    std::vector<Watch> watches_;
+    std::vector<Clock::time_point> next_calls_;  // by port; the interrupt thread's own
+    std::optional<MemifGuard> memif_guard_;
+};
+
+}  // namespace braid::runtime
