@@ -1,1 +1,18 @@
 subdir('pcc')
+
+forwarding = declare_dependency(
+  dependencies: [model, dataplane],
+  link_with: static_library('forwarding',
+    'candidate.cpp',
+    'forwarding.cpp',
+    'next_hops.cpp',
+    'policy.cpp',
+    'policy_table.cpp',
+    'routes.cpp',
+    'sub_domain.cpp',
+    'tree_table.cpp',
+    dependencies: [model, dataplane]))
+
+executable('braid-router', 'dataplane_settings.cpp', 'main.cpp', 'views.cpp',
+  dependencies: [api, config, daemon, forwarding, pcc],
+  install: true)

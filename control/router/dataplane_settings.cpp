@@ -1,0 +1,63 @@
+#include "control/router/dataplane_settings.hpp"
+
+#include "dataplane/net/flow_hash.hpp"
+#include "dataplane/tables/reclaimer.hpp"
+
+namespace braid::router {
+namespace {
+
+static_assert(config::kMaxPorts <= tables::kMaxPorts);
+static_assert(config::kMaxWorkers <= tables::kMaxWorkers);
+
+// Different on each router, and the same after a restart, so that flows keep their paths.
+std::uint32_t seed_from(const model::IpAddress& router_id) {
+    std::uint32_t seed = 0;
+    for (const std::uint8_t byte : router_id.bytes()) {
+        seed = net::rehash(seed, byte + 1);
+    }
+    return seed;
+}
+
+std::optional<net::VectorCode> vector_code(config::VectorCode code) {
+    switch (code) {
+    case config::VectorCode::sse4:
+        return net::VectorCode::sse4;
+    case config::VectorCode::avx2:
+        return net::VectorCode::avx2;
+    case config::VectorCode::avx512:
+        return net::VectorCode::avx512;
+    default:
+        return std::nullopt;
+    }
+}
+
+}  // namespace
+
+runtime::Settings dataplane_settings(const config::RouterConfig& config) {
+    const config::Dataplane& dataplane = config.dataplane;
+    runtime::Settings settings{
+        .workers = dataplane.workers,
+        .cpus = dataplane.cpus,
+        .poll = dataplane.poll,
+        .hold_time = dataplane.revert_after,
+        .hash_seed = dataplane.hash_seed.value_or(seed_from(config.router_id)),
+        .vector_code = vector_code(dataplane.vector_code),
+        .buffers = dataplane.buffers,
+        .replicates = !config.bier.empty()};
+    for (const config::Port& port : config.ports) {
+        settings.ports.push_back({.name = port.name,
+                                  .device = port.device,
+                                  .mac = port.mac ? std::optional(port.mac->bytes) : std::nullopt,
+                                  .mtu = port.mtu,
+                                  .enabled = port.enabled,
+                                  .promiscuous = port.promiscuous,
+                                  .backpressure = port.backpressure,
+                                  .queues = port.queues});
+    }
+    for (const config::Neighbor& neighbor : config.neighbors) {
+        settings.neighbors.push_back({neighbor.port, neighbor.mac.bytes});
+    }
+    return settings;
+}
+
+}  // namespace braid::router

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "control/config/router_config.hpp"
+#include "dataplane/runtime/settings.hpp"
+
+namespace braid::router {
+
+runtime::Settings dataplane_settings(const config::RouterConfig& config);
+
+}  // namespace braid::router

@@ -1,0 +1,80 @@
+#include "control/router/forwarding.hpp"
+
+#include <algorithm>
+
+#include "control/router/routes.hpp"
+
+namespace braid::router {
+namespace {
+
+bool has_routed_adjacency(const config::SubDomain& domain) {
+    return std::ranges::any_of(domain.adjacencies, [](const config::Adjacency& adjacency) {
+        return std::holds_alternative<config::Adjacency::Routed>(adjacency.kind);
+    });
+}
+
+}  // namespace
+
+Forwarding::Forwarding(const config::RouterConfig& config, tables::Tables& tables)
+    : tables_(tables),
+      next_hops_(config, tables),
+      policies_(tables, next_hops_, changed_),
+      route_targets_(publish_routes(config, tables, next_hops_, policies_)),
+      trees_(config, tables, next_hops_, changed_),
+      trees_may_ride_on_policies_(std::ranges::any_of(config.bier, has_routed_adjacency)) {}
+
+std::optional<model::Refusal> Forwarding::install(LspId id, model::Lsp lsp) {
+    auto* tree = std::get_if<model::Tree>(&lsp);
+    if (auto refusal = tree != nullptr ? trees_.install(id, std::move(*tree))
+                                       : policies_.install(
+                                             id, std::get<model::CandidatePath>(std::move(lsp)))) {
+        return refusal;
+    }
+    // The ID may have stood for the other kind until now.
+    if (tree != nullptr) {
+        policies_.remove(id);
+    } else {
+        trees_.remove(id);
+    }
+    changed_.erase(id);
+    return std::nullopt;
+}
+
+void Forwarding::remove(LspId id) {
+    policies_.remove(id);
+    trees_.remove(id);
+    changed_.erase(id);
+}
+
+model::Lsp Forwarding::lsp(LspId id) const {
+    if (const auto tree = trees_.trees().find(id); tree != trees_.trees().end()) {
+        return tree->second.tree;
+    }
+    return policies_.candidates().at(id).model();
+}
+
+model::LspStatus Forwarding::status(LspId id) const {
+    if (const auto tree = trees_.trees().find(id); tree != trees_.trees().end()) {
+        return {tree->second.is_up ? model::OperationalState::active
+                                   : model::OperationalState::down};
+    }
+    return policies_.candidates().at(id).status();
+}
+
+std::vector<LspId> Forwarding::take_changed() {
+    if (trees_may_ride_on_policies_) {
+        trees_.follow_liveness();
+    }
+    std::vector<LspId> ids(changed_.begin(), changed_.end());
+    changed_.clear();
+    return ids;
+}
+
+void Forwarding::follow_liveness() {
+    if (next_hops_.read_liveness()) {
+        policies_.follow_liveness();
+        trees_.follow_liveness();
+    }
+}
+
+}  // namespace braid::router

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <set>
+#include <vector>
+
+#include "control/config/router_config.hpp"
+#include "control/router/lsp_table.hpp"
+#include "control/router/next_hops.hpp"
+#include "control/router/policy_table.hpp"
+#include "control/router/tree_table.hpp"
+
+namespace braid::router {
+
+// Turns the model into tables, and liveness into the status of each LSP.
+class Forwarding final : public LspTable {
+public:
+    // Publishes the file's labels, routes and BIFTs. `config` must outlive it.
+    Forwarding(const config::RouterConfig& config, tables::Tables& tables);
+
+    std::optional<model::Refusal> install(LspId id, model::Lsp lsp) override;
+    void remove(LspId id) override;
+    model::Lsp lsp(LspId id) const override;
+    model::LspStatus status(LspId id) const override;
+    std::vector<LspId> take_changed() override;
+
+    // Call it after a liveness word has changed.
+    void follow_liveness();
+
+    const tables::Tables& tables() const { return tables_; }
+    const NextHops& next_hops() const { return next_hops_; }
+    const PolicyTable& policies() const { return policies_; }
+    const TreeTable& trees() const { return trees_; }
+    tables::TargetId target_of_route(std::size_t route) const { return route_targets_[route]; }
+
+private:
+    tables::Tables& tables_;
+    std::set<LspId> changed_;
+    NextHops next_hops_;
+    PolicyTable policies_;
+    std::vector<tables::TargetId> route_targets_;
+    TreeTable trees_;
+    bool trees_may_ride_on_policies_;
+};
+
+}  // namespace braid::router

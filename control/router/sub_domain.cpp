@@ -1,0 +1,111 @@
+#include "control/router/sub_domain.hpp"
+
+#include <algorithm>
+
+#include "control/router/routes.hpp"
+
+namespace braid::router {
+namespace {
+
+using config::Adjacency;
+using tables::AdjacencyKind;
+
+static_assert(config::kMaxAdjacencies <= tables::kMaxAdjacencies);
+
+// Lowers one configured adjacency into those of the data plane.
+struct Lowering {
+    std::span<const config::Neighbor> neighbors;
+    const tables::Tables& tables;
+    NextHops& next_hops;
+    tables::AdjacencySpec common;
+    std::vector<tables::AdjacencySpec>& results;
+
+    void add(AdjacencyKind kind, std::uint32_t to, bool do_not_clear = false) const {
+        tables::AdjacencySpec& spec = results.emplace_back(common);
+        spec.kind = kind;
+        spec.to = to;
+        spec.do_not_clear = do_not_clear;
+    }
+
+    void operator()(const Adjacency::Connected& connected) const {
+        add(AdjacencyKind::connected, connected.neighbor, connected.do_not_clear);
+    }
+    void operator()(const Adjacency::Ecmp& ecmp) const {
+        add(AdjacencyKind::target, next_hops.target_for(ecmp.neighbors));
+    }
+    void operator()(const Adjacency::Decap& decap) const {
+        for (const config::PortIndex port : decap.ports) {
+            add(AdjacencyKind::decap, port);
+        }
+    }
+    void operator()(const Adjacency::Routed& routed) const { std::visit(*this, routed.to); }
+
+    void operator()(const std::vector<model::Label>& labels) const {
+        const ResolvedStack stack = next_hops.resolve(labels);
+        add(AdjacencyKind::target, next_hops.target_for(*stack.via, stack.labels));
+    }
+    void operator()(const model::IpAddress& address) const {
+        const auto direct =
+            std::ranges::find(neighbors, std::optional(address), &config::Neighbor::address);
+        if (direct != neighbors.end()) {
+            add(AdjacencyKind::connected, direct - neighbors.begin());
+        } else {
+            add(AdjacencyKind::target, route_to(address, tables));
+        }
+    }
+};
+
+}  // namespace
+
+SubDomain::SubDomain(const config::SubDomain& domain, std::span<const config::Neighbor> neighbors,
+                     tables::Tables& tables, NextHops& next_hops) {
+    for (const Adjacency& adjacency : domain.adjacencies) {
+        const tables::AdjacencySpec common{
+            .bit = adjacency.bit,
+            .bift_id = adjacency.bift_id.value_or(domain.bift_id),
+            .multi_set_bift_id =
+                adjacency.multi_set_bift_id.value_or(domain.multi_set_bift_id.value_or(0))};
+        std::visit(Lowering{neighbors, tables, next_hops, common, adjacencies_}, adjacency.kind);
+    }
+    std::ranges::stable_sort(adjacencies_, {}, &tables::AdjacencySpec::bit);
+
+    const bool mpls = domain.encapsulation == config::Encapsulation::mpls;
+    tables.publish_bift(domain.id, {.bitstring_bytes = domain.bitstring_length / 8U,
+                                    .mpls = mpls,
+                                    .multi_set = domain.multi_set_bift_id.has_value(),
+                                    .bfr_id = domain.bfr_id,
+                                    .adjacencies = adjacencies_});
+    tables::LabelTable& bift_ids = mpls ? tables.labels : tables.ethernet_bift_ids;
+    for (unsigned set = 0; set < std::max(tables.bift(domain.id)->set_count(), 1U); ++set) {
+        bift_ids.set(domain.bift_id + set, tables::LabelEntry::bier(domain.id, set));
+    }
+    if (domain.multi_set_bift_id) {
+        bift_ids.set(*domain.multi_set_bift_id,
+                     tables::LabelEntry::bier(domain.id, tables::LabelEntry::kMultiSet));
+    }
+    follow_liveness(tables, next_hops);
+}
+
+bool SubDomain::follow_liveness(const tables::Tables& tables, const NextHops& next_hops) {
+    const auto is_live = [&](const tables::AdjacencySpec& adjacency) {
+        if (adjacency.kind == AdjacencyKind::connected) {
+            return next_hops.liveness(adjacency.to) != tables::Liveness::down;
+        }
+        return adjacency.kind == AdjacencyKind::decap || tables.is_reachable(adjacency.to);
+    };
+    std::vector<std::uint32_t> live_bits;
+    for (const tables::AdjacencySpec& adjacency : adjacencies_) {
+        if (is_live(adjacency)) {
+            live_bits.push_back(adjacency.bit);
+        }
+    }
+    live_bits.swap(live_bits_);
+    return live_bits != live_bits_;
+}
+
+bool SubDomain::has_live_adjacency(std::span<const std::uint32_t> bits) const {
+    return std::ranges::any_of(
+        bits, [this](std::uint32_t bit) { return std::ranges::binary_search(live_bits_, bit); });
+}
+
+}  // namespace braid::router

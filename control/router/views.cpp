@@ -1,0 +1,228 @@
+#include "control/router/views.hpp"
+
+#include <map>
+
+#include <nlohmann/json.hpp>
+
+#include "control/pcep/convert/policy.hpp"
+
+namespace braid::router {
+namespace {
+
+using Json = Views::Json;
+using model::OperationalState;
+using tables::Liveness;
+
+template <typename Value>
+Json or_null(const std::optional<Value>& value) {
+    return value ? Json(*value) : Json();
+}
+
+Json text_or_null(const std::optional<model::IpAddress>& address) {
+    return address ? Json(address->to_string()) : Json();
+}
+
+Json names_of(const Via& via, const config::RouterConfig& config) {
+    Json names = Json::array();
+    for (const config::NeighborIndex neighbor : via) {
+        names.push_back(config.neighbors[neighbor].name);
+    }
+    return names;
+}
+
+Json to_json(const config::PolicyReference& policy) {
+    if (const auto* key = std::get_if<config::ColorAndEndpoint>(&policy)) {
+        return {{"color", key->color}, {"endpoint", key->endpoint.to_string()}};
+    }
+    return {{"name", std::get<std::string>(policy)}};
+}
+
+Json paths_of(const Candidate& candidate, const Views& views) {
+    Json rows = Json::array();
+    for (std::size_t i = 0; i < candidate.paths().size(); ++i) {
+        const model::Path& path = candidate.model().paths[i];
+        const OperationalState state = candidate.status().paths[i];
+        const auto traffic = views.forwarding.tables().counters.read(candidate.paths()[i].counter);
+        Json& row = rows.emplace_back();
+        row["id"] = path.id;
+        row["weight"] = path.weight;
+        row["labels"] = path.labels;
+        row["backup"] = path.pure_backup;
+        row["backups"] = or_null(path.backups);
+        row["via"] = names_of(*candidate.paths()[i].via, views.config);
+        row["up"] = state != OperationalState::down;
+        row["active"] = state == OperationalState::active;
+        row["packets"] = traffic.packets;
+        row["bytes"] = traffic.bytes;
+    }
+    return rows;
+}
+
+}  // namespace
+
+Json Views::port(tables::PortId id) const {
+    const runtime::PortStatus status = dataplane.port_status(id);
+    Json row;
+    row["name"] = config.ports[id].name;
+    row["device"] = config.ports[id].device;
+    row["mac"] = model::MacAddress{status.mac}.to_string();
+    row["mtu"] = status.mtu;
+    row["addresses"] = Json::array();
+    for (const model::Prefix& address : config.ports[id].addresses) {
+        row["addresses"].push_back(address.to_string());
+    }
+    row["enabled"] = status.enabled;
+    row["link"] = status.link;
+    row["up"] = status.enabled && status.link;
+    row["rx-queues"] = status.rx_queues;
+    row["tx-queues"] = status.tx_queues;
+    row["rx-packets"] = status.received.packets;
+    row["rx-bytes"] = status.received.bytes;
+    row["tx-packets"] = status.sent.packets;
+    row["tx-bytes"] = status.sent.bytes;
+    row["rx-missed"] = status.rx_missed;
+    return row;
+}
+
+Json Views::ports() const {
+    Json rows = Json::array();
+    for (tables::PortId id = 0; id < config.ports.size(); ++id) {
+        rows.push_back(port(id));
+    }
+    return rows;
+}
+
+Json Views::counters() const {
+    Json total;
+    Json workers = Json::array();
+    const auto add = [](Json& sum, std::uint64_t more) {
+        sum = (sum.is_null() ? 0 : sum.get<std::uint64_t>()) + more;
+    };
+    for (const runtime::WorkerStatus& worker : dataplane.worker_status()) {
+        add(total["rx-packets"], worker.received);
+        add(total["copies"], worker.copies);
+        add(total["tx-packets"], worker.sent);
+        add(total["queued"], worker.queued);
+        for (const auto& [cause, count] : worker.drops) {
+            add(total["drops"][std::string(cause)], count);
+        }
+        add(total["buffers"]["total"], worker.buffers);
+        add(total["buffers"]["in-use"], worker.buffers_in_use);
+        Json& row = workers.emplace_back();
+        row["cpu"] = worker.cpu;
+        row["numa-node"] = worker.numa_node;
+        row["rx-packets"] = worker.received;
+        row["tx-packets"] = worker.sent;
+    }
+    total["vector-code"] = net::name_of(dataplane.vector_code());
+    total["workers"] = std::move(workers);
+    return total;
+}
+
+Json Views::neighbors() const {
+    Json rows = Json::array();
+    for (const config::Neighbor& neighbor : config.neighbors) {
+        const Liveness liveness = forwarding.next_hops().liveness(rows.size());
+        Json& row = rows.emplace_back();
+        row["name"] = neighbor.name;
+        row["port"] = config.ports[neighbor.port].name;
+        row["address"] = text_or_null(neighbor.address);
+        row["mac"] = neighbor.mac.to_string();
+        row["up"] = liveness != Liveness::down;
+        row["held"] = liveness == Liveness::held;
+    }
+    return rows;
+}
+
+Json Views::routes() const {
+    Json rows = Json::array();
+    for (const config::Route& route : config.routes) {
+        const tables::TargetId target = forwarding.target_of_route(rows.size());
+        Json& row = rows.emplace_back();
+        row["prefix"] = route.prefix.to_string();
+        row["policy"] = route.policy ? to_json(*route.policy) : Json();
+        row["via"] = names_of(route.via, config);
+        row["up"] = forwarding.tables().is_reachable(target);
+    }
+    return rows;
+}
+
+Json Views::labels() const {
+    Json rows = Json::array();
+    const auto add = [&](model::Label in, Json out, const Via& via, Json policy) {
+        const tables::LabelEntry entry = forwarding.tables().labels.find(in);
+        Json& row = rows.emplace_back();
+        row["in"] = in;
+        row["out"] = std::move(out);
+        row["via"] = names_of(via, config);
+        row["policy"] = std::move(policy);
+        row["up"] = entry.action() == tables::LabelAction::terminate ||
+                    forwarding.tables().is_reachable(entry.target());
+    };
+    for (const config::LabelEntry& label : config.labels) {
+        add(label.in, label.out ? Json(*label.out) : Json("pop"), label.via, {});
+    }
+    for (const auto& [binding_sid, policy] : forwarding.policies().bindings()) {
+        add(binding_sid, "pop", {}, to_json(policy));
+    }
+    return rows;
+}
+
+Json Views::policies() const {
+    Json rows = Json::array();
+    for (const auto& [id, candidate] : forwarding.policies().candidates()) {
+        const model::CandidatePath& model = candidate.model();
+        Json& row = rows.emplace_back();
+        row["name"] = model.name;
+        row["color"] = or_null(model.color);
+        row["endpoint"] = model.endpoint.to_string();
+        row["preference"] = model.preference;
+        row["origin"] = model.id.origin == model::Origin::configuration ? "configuration" : "pcep";
+        row["plsp-id"] = id;
+        row["binding-sid"] = or_null(model.binding_sid);
+        row["up"] = candidate.status().state != OperationalState::down;
+        row["active"] = candidate.status().state == OperationalState::active;
+        row["paths"] = paths_of(candidate, *this);
+    }
+    return rows;
+}
+
+Json Views::multicast() const {
+    Json rows = Json::array();
+    for (const auto& [id, entry] : forwarding.trees().trees()) {
+        const tables::Traffic traffic = forwarding.tables().counters.read(entry.counter);
+        Json& row = rows.emplace_back();
+        row["name"] = entry.tree.name;
+        row["source"] = text_or_null(entry.tree.flow.source);
+        row["group"] = entry.tree.flow.group.to_string();
+        row["sub-domain"] = entry.tree.sub_domain;
+        row["bits"] = entry.tree.bits;
+        row["plsp-id"] = id;
+        row["up"] = entry.is_up;
+        row["packets"] = traffic.packets;
+        row["bytes"] = traffic.bytes;
+    }
+    return rows;
+}
+
+Json Views::associations() const {
+    std::map<config::ColorAndEndpoint, std::vector<std::string>> groups;
+    for (const auto& [id, candidate] : forwarding.policies().candidates()) {
+        if (const model::CandidatePath& model = candidate.model(); model.color) {
+            groups[{*model.color, model.endpoint}].push_back(model.name);
+        }
+    }
+    Json rows = Json::array();
+    for (const auto& [policy, members] : groups) {
+        Json& row = rows.emplace_back();
+        row["type"] = pcep::kSrPolicyAssociation;
+        row["id"] = pcep::kSrPolicyAssociationId;
+        row["source"] = config.router_id.to_string();
+        row["color"] = policy.color;
+        row["endpoint"] = policy.endpoint.to_string();
+        row["members"] = members;
+    }
+    return rows;
+}
+
+}  // namespace braid::router

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "control/config/router_config.hpp"
+#include "control/router/forwarding.hpp"
+#include "dataplane/runtime/dataplane.hpp"
+
+namespace braid::router {
+
+// The answers of the router's API.
+struct Views {
+    using Json = nlohmann::ordered_json;
+
+    Json port(tables::PortId id) const;
+    Json ports() const;
+    Json counters() const;
+    Json neighbors() const;
+    Json routes() const;
+    Json labels() const;
+    Json policies() const;
+    Json multicast() const;
+    Json associations() const;
+
+    const config::RouterConfig& config;
+    const runtime::Dataplane& dataplane;
+    const Forwarding& forwarding;
+};
+
+}  // namespace braid::router
