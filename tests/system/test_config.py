@@ -1,0 +1,247 @@
+"""Configuration files: what is taken, and how the rest is refused."""
+
+import json
+import re
+import shutil
+
+import pytest
+import yaml
+
+from harness import ROOT, free_port, run, wait_for
+
+EXAMPLES = {"braid-router": ROOT / "configs/router.yaml", "braid-pce": ROOT / "configs/pce.yaml"}
+
+ROUTER = """\
+router-id: 192.0.2.1
+ports:
+  - {name: p, device: "net_null0,no-rx=1"}
+neighbors:
+  - {name: b, port: p, mac: "02:00:00:00:0b:01"}
+"""
+PCE = """\
+topology:
+  nodes: [{name: A, sid: 16001, msd: 2}, {name: B, router-id: 192.0.2.2}]
+"""
+PATHS = "paths: [{labels: [16]}]"
+BIER = "bier: [{bitstring-length: 64, bift-id: 1000, adjacencies: [{bit: 65, via: b}]}]\n"
+
+
+def adjacency(fields, domain=""):
+    return f"bier:\n- {{{domain}adjacencies: [{{{fields}}}]}}"
+
+
+def paths(*entries):
+    return "policies:\n- paths:\n" + "\n".join(f"  - {{{entry}}}" for entry in entries)
+
+
+# What is added to the file, with the fault on its last line; then the key and the cause.
+ROUTER_FAULTS = [
+    ("rotes: []", "rotes", 'unknown key; did you mean "routes"'),
+    ("dataplane: {revert_after: 1s}", "revert_after", 'did you mean "revert-after"'),
+    ("zzz: 1", "zzz", "known here: name, router-id"),
+    ("router-id: 192.0.2.2", "router-id", "repeated key"),
+    ("name: [a]", "name", "not a list"),
+    ('name: "a\\e[31m"', "name", "control character"),
+    ("name: a/b", "name", "set `api`"),
+    ("routes: {prefix: 10.0.0.0/8}", "routes", "expected a list"),
+    ("dataplane: {workers: 0}", "workers", "out of range: 1 to 64"),
+    ("dataplane: {workers: two}", "workers", "not a whole number"),
+    ("dataplane: {hash-seed: 99999999999999999999}", "hash-seed", "out of range"),
+    ("dataplane: {workers: 2, cpus: [0]}", "cpus", "contradicts"),
+    ("dataplane: {cpus: [0, 0]}", "cpus", "duplicate"),
+    ("dataplane: {idle: nap}", "idle", "sleep, poll"),
+    ("dataplane: {revert-after: 5}", "revert-after", "with a unit"),
+    ("dataplane: {revert-after: -1s}", "revert-after", "not a duration"),
+    ("dataplane: {revert-after: 1e30h}", "revert-after", "out of range"),
+    ('  - {name: b, port: p, mac: "02:00:00:00:0b:02"}', "name", "line 5"),
+    ('  - {name: c, port: q, mac: "02:00:00:00:0b:02"}', "port", 'unknown port "q"'),
+    ('  - {name: c, mac: "01:00:5e:00:00:01"}', "mac", "group address"),
+    ('  - {name: c, mac: "02:00"}', "mac", "not a MAC"),
+    ("  - {name: c, address: 10.0.0.2}", "neighbors", "this release does not"),
+    ("  - {name: c, bfd: {interval: 10ms}}", "bfd", "this release does not"),
+    ("routes: [{prefix: 10.0.0.1/8, via: b}]", "prefix", "did you mean 10.0.0.0/8"),
+    ("routes: [{prefix: 10.0.0.0/33, via: b}]", "prefix", "not an address and prefix"),
+    ("routes: [{prefix: 232.0.0.0/8, via: b}]", "prefix", "multicast"),
+    ("routes: [{via: b}]", "prefix", "required"),
+    ("routes: [{prefix: 10.0.0.0/8}]", "routes", "needs `via`"),
+    ("routes: [{prefix: 10.0.0.0/8, via: [bb]}]", "via", 'did you mean "b"'),
+    ("routes: [{prefix: 10.0.0.0/8, via: [b, b]}]", "via", "duplicate"),
+    ("routes: [{prefix: 10.0.0.0/8, policy: {color: 1}}]", "endpoint", "required"),
+    ("routes:\n- {prefix: '::/0', via: b}\n- {prefix: '0::0/0', via: b}", "prefix", "duplicate"),
+    ("labels: [{in: 15}]", "in", "16 to 1048575"),
+    ("labels: [{in: 16, out: 7, via: b}]", "out", "reserved"),
+    ("labels: [{in: 16, out: swap, via: b}]", "out", "neither"),
+    ("labels: [{in: 16, out: 17}]", "out", "needs `via`"),
+    ("labels:\n- {in: 16}\n- {in: 0x10}", "in", "line 7"),
+    (f"labels: [{{in: 16}}]\npolicies: [{{binding-sid: 16, {PATHS}}}]", "binding-sid", "label"),
+    (f"policies:\n- {{binding-sid: 16, {PATHS}}}\n- {{binding-sid: 16, {PATHS}}}", "binding-sid",
+     "already a binding SID"),
+    (f"policies:\n- {{name: x, {PATHS}}}\n- {{name: x, {PATHS}}}", "name", "duplicate"),
+    (f"policies: [{{color: 0, endpoint: 192.0.2.4, {PATHS}}}]", "color", "out of range"),
+    ("policies: [{name: x}]", "policies", "give `paths`"),
+    (paths("labels: []"), "labels", "empty"),
+    (paths("labels: [1048576]"), "labels", "out of range"),
+    (paths("labels: [3]"), "labels", "implicit null"),
+    (paths(f"labels: {[16] * 17}"), "labels", "limit is 16"),
+    (paths("labels: [16], weight: -1"), "weight", "out of range"),
+    (paths("id: 1, labels: [16]", "id: 1, labels: [17]"), "id", "duplicate"),
+    (paths("id: 1, labels: [16]", "id: 2, labels: [17], backups: [3]"), "backups", "no path has"),
+    (paths("labels: [16]", "id: 2, labels: [17], backups: [2]"), "backups", "itself"),
+    (paths("sids: ['2001:db8::1']"), "sids", "this release does not"),
+    (paths("color: 5"), "color", "this release does not"),
+    (f"policies: [{{paths: {[{'labels': [16]}] * 65}}}]", "paths", "limit is 64"),
+    ("bier: [{bitstring-length: 100}]", "bitstring-length", "64, 128"),
+    ("bier:\n- {sub-domain: 1}\n- {sub-domain: 1, bift-id: 50}", "sub-domain", "duplicate"),
+    ("labels: [{in: 1001}]\n" + BIER.strip(), "bift-id", "1001, which is already an incoming"),
+    ("bier:\n- {encapsulation: ethernet, bift-id: 1}\n"
+     "- {sub-domain: 1, encapsulation: ethernet, multi-set-bift-id: 1}", "multi-set-bift-id",
+     "already the BIFT-id"),
+    (adjacency("bit: 257, via: b", "bift-id: 1048575, "), "bift-id", "20 bits"),
+    (adjacency("bit: 257, via: b, bift-id: 1048575"), "bift-id", "20 bits"),
+    (adjacency("bit: 65537, via: b"), "bit", "1 to 65536"),
+    (adjacency("bit: 1"), "adjacencies", "exactly one"),
+    (adjacency("bit: 1, via: b, decap: p"), "adjacencies", "exactly one"),
+    (adjacency("bit: 1, decap: p, dnc: true"), "dnc", "only with `via`"),
+    (adjacency("bit: 1, routed: [16]", "encapsulation: ethernet, "), "routed", "mpls"),
+    (adjacency("bit: 1, via: b, multi-set-bift-id: 20"), "multi-set-bift-id", "of its own"),
+    (BIER + "multicast: [{group: 232.1.1.1, sub-domain: 4, bits: [1]}]", "sub-domain", "has no"),
+    (BIER + "multicast: [{group: 224.0.0.5, bits: [1]}]", "group", "not a routable"),
+    (BIER + "multicast: [{group: 232.1.1.1, source: '::2', bits: [1]}]", "source", "cannot be"),
+    (BIER + "multicast: [{group: 232.1.1.1, bits: [16385]}]", "bits", "1 to 16384"),
+    (BIER + "multicast:\n" + "\n".join(["- {group: 232.1.1.1, bits: [1]}"] * 2), "group",
+     "duplicate flow"),
+    (BIER + f"policies: [{{name: x, {PATHS}}}]\n"
+     "multicast: [{name: x, group: 232.1.1.1, bits: 1}]", "name", "duplicate"),
+    ("pcep: {source: '::1', pces: [{address: 127.0.0.1}]}", "address", "cannot be reached"),
+    ("pcep: {keepalive: 500ms}", "keepalive", "whole seconds"),
+    ("pcep: {keepalive: 30s, dead-timer: 10s}", "dead-timer", "longer than"),
+    ("dataplane:\n\tworkers: 1", "", "tab"),
+    ("name:\u00a0a", "", "no-break space"),
+    ("```", "", 'at "```"'),
+    ("x-deep: " + "[" * 40, "", "nested deeper"),
+    ('name: "a', "", "quote is never closed"),
+    ("name: *nowhere", "", "anchor"),
+    ("x-loop: &a [*a]", "", "its own anchor"),
+    ("x-deep: " + "[" * 100000, "", "nested deeper"),
+    ("---\nname: a", "", "second YAML document"),
+    ("name: a\0", "", "control character"),
+    ("name: caf\udce9", "", "not UTF-8"),
+    ("x-0: &a0 [1, 1, 1]\n" + "\n".join(
+        f"x-{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 100)}]" for n in range(4)), "", "aliases"),
+]
+
+PCE_FAULTS = [
+    ("listen: {port: 0}", "port", "1 to 65535"),
+    ("state: pce.db", "state", "this release does not"),
+    ("  file: geant.graphml", "file", "this release does not"),
+    ("  links: [{a: A, b: C}]", "b", 'unknown node "C"'),
+    ("  links: [{a: A, b: A}]", "b", "itself"),
+    ("  links: [{a: A, b: B, capacity: 10GB}]", "capacity", "bits a second"),
+    ("  links: [{a: A, b: B, bits: [1]}]", "bits", "pair"),
+    ("  links: [{a: A, b: B, sids: [16001, 20]}]", "sids", "node's SID"),
+    ("policies: [{headend: A, endpoint: B}]", "policies", "this release does not"),
+    (f"policies: [{{headend: A, endpoint: b, {PATHS}}}]", "endpoint", "unknown node"),
+    ("policies: [{headend: A, endpoint: B, paths: [{labels: [16, 17, 18]}]}]", "labels", "msd"),
+    *((f"policies: [{{headend: A, endpoint: B, {key}: x}}]", key, "this release does not")
+      for key in ("bandwidth", "protection", "bidirectional")),
+    ("multicast: [{group: 232.1.1.1, ingress: A, egresses: [B]}]", "multicast", "give `bits`"),
+    ("multicast: [{group: 232.1.1.1, ingress: A, egresses: [C], bits: [1]}]", "egresses", '"C"'),
+    ("multicast: [{group: 232.1.1.1, objective: cost}]", "objective", "this release does not"),
+]
+
+
+@pytest.mark.parametrize("program, text, key, cause", [
+    pytest.param(program, base + addition, key, cause, id=f"{program}-{key}-{cause}")
+    for program, base, faults in (("braid-router", ROUTER, ROUTER_FAULTS),
+                                  ("braid-pce", PCE, PCE_FAULTS))
+    for addition, key, cause in faults])
+def test_a_fault_is_named_with_file_line_key_and_cause(tmp_path, program, text, key, cause):
+    (tmp_path / "my.yaml").write_text(text + "\n", errors="surrogateescape")
+    result = run(program, "--config", "my.yaml", "--check", cwd=tmp_path)
+    assert result.returncode == 2
+    assert re.fullmatch(rf'my.yaml:{len(text.splitlines())}: "?{key}.*{re.escape(cause)}.*\n',
+                        result.stderr)
+
+
+@pytest.mark.parametrize("program", EXAMPLES)
+@pytest.mark.parametrize("content, cause", [
+    (None, "No such file"), ("", "empty"), ("- a\n", "expected a mapping"), (",\n", "not valid"),
+    ("api: [a,\n", "not valid YAML")])
+def test_a_file_that_is_no_configuration(tmp_path, program, content, cause):
+    if content is not None:
+        (tmp_path / "my.yaml").write_text(content)
+    result = run(program, "--config", tmp_path / "my.yaml")
+    assert result.returncode == 2 and "my.yaml" in result.stderr and cause in result.stderr
+
+
+def test_check_opens_nothing(tmp_path):
+    (tmp_path / "my.yaml").write_text("api: a.sock\n" + ROUTER.replace("net_null", "net_nonsense"))
+    assert run("braid-router", "--check", "--config", tmp_path / "my.yaml").returncode == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["my.yaml"]
+
+
+PLAIN = """\
+api: api.sock
+router-id: 192.0.2.1
+ports:
+  - {name: zürich, device: "net_null0,no-rx=1", mac: "02:00:00:00:0a:01", mtu: 9000}
+  - {name: q, device: "net_null1,no-rx=1", mac: "02:00:00:00:0a:02", mtu: 9000, enabled: false}
+"""
+SPELLINGS = {
+    "bom-and-crlf": ("\ufeff" + PLAIN.replace("\n", "\r\n")).encode(),
+    "utf-16": PLAIN.encode("utf-16"),
+    "utf-16be-without-bom": PLAIN.encode("utf-16-be"),
+    "utf-32": PLAIN.encode("utf-32"),
+    "latin-1-comment": b"\t# caf\xe9\n---\n" + PLAIN.encode() + b"...\n",
+    "json-with-tabs": json.dumps(yaml.safe_load(PLAIN), indent="\t").encode(),
+    "scalars": PLAIN.replace("9000", '"9000"').replace("false", "No")
+    .replace("02:00:00:00:0a:01", "02-00-00-00-0A-01")
+    .replace("02:00:00:00:0a:02", "0200.0000.0a02").encode(),
+    "anchors": ("x-jumbo: &jumbo {mtu: 9000, name: overridden}\n"
+                + PLAIN.replace("mtu: 9000", "<<: *jumbo")).encode(),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_file_means_the_same_however_it_is_saved(router, spelling):
+    router.file.write_bytes(SPELLINGS[spelling])
+    ports = router.start(file=router.file).show("ports")
+    assert [(port["name"], port["mac"], port["mtu"], port["enabled"]) for port in ports] == [
+        ("zürich", "02:00:00:00:0a:01", 9000, True), ("q", "02:00:00:00:0a:02", 9000, False)]
+
+
+def test_rates_and_delays_take_units_and_router_ids_are_assigned(lab):
+    spellings = [("10G", "2ms"), ("10 Gbps", "2000us"), ("10000M", "0.002 s"), (10**10, "2MS")]
+    topology = lab.pce({"listen": {"port": free_port()}, "topology": {
+        "nodes": [{"name": "A"}, {"name": "B", "router-id": "198.18.0.1"}],
+        "links": [{"a": "A", "b": "B", "capacity": rate, "delay": delay}
+                  for rate, delay in spellings]}}).start().show("topology")
+    assert {(link["capacity"], link["delay-us"]) for link in topology["links"]} == {(1e10, 2000)}
+    assert [node["router-id"] for node in topology["nodes"]] == ["198.18.0.2", "198.18.0.1"]
+
+
+def test_ten_thousand_policies_and_routes_load(router):
+    router.add_output("b")
+    router.add("labels", {"in": 16, "out": 16, "via": ["b"]})
+    for n in range(1, 10001):
+        target = {"color": n, "endpoint": "192.0.2.4"}
+        router.add("policies", {**target, "paths": [{"labels": [16]}, {"id": 1, "labels": [16]}]})
+        router.add("routes", {"prefix": f"10.{n // 256}.{n % 256}.0/24", "policy": target})
+    policies = router.start().show("policies")
+    assert sum(policy["active"] for policy in policies) == 10000
+    assert [path["id"] for path in policies[0]["paths"]] == [2, 1]
+
+
+def test_the_examples_run_together(lab):
+    port = free_port()
+    pce, router = lab.pce({"api": "pce.sock"}), lab.router({"api": "a.sock"})
+    for daemon in (pce, router):
+        shutil.copy(EXAMPLES[daemon.program], daemon.file)
+        daemon.file.write_text(daemon.file.read_text().replace("port: 4189", f"port: {port}"))
+        daemon.start(file=daemon.file)
+
+    def working():
+        return {row["name"] for row in router.show("policies") + router.show("multicast")
+                if row["up"]}
+    wait_for(lambda: working() == {"gold", "silver", "tv", "radio"}, "every policy and tree")
+    assert all(route["up"] for route in router.show("routes"))
