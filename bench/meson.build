@@ -1,0 +1,2 @@
+executable('braid-microbench', 'micro.cpp', 'replication.cpp',
+  dependencies: [dataplane, dpdk, dependency('benchmark', include_type: 'system')])

@@ -19,6 +19,13 @@ inline bool cpu_supports(VectorCode code) {
     return code == VectorCode::sse4 || (avx2 && (code == VectorCode::avx2 || avx512));
 }
 
+inline VectorCode best_vector_code() {
+    if (cpu_supports(VectorCode::avx512)) {
+        return VectorCode::avx512;
+    }
+    return cpu_supports(VectorCode::avx2) ? VectorCode::avx2 : VectorCode::sse4;
+}
+
 inline const char* name_of(VectorCode code) {
     return std::array{"sse4", "avx2", "avx512"}[static_cast<unsigned>(code)];
 }

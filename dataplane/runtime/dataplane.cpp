@@ -24,10 +24,7 @@ VectorCode choose_vector_code(std::optional<VectorCode> asked) {
         throw std::runtime_error(
             fmt::format("dataplane.vector-code: this CPU has no {}", net::name_of(*asked)));
     }
-    const VectorCode best = net::cpu_supports(VectorCode::avx512) ? VectorCode::avx512
-                            : net::cpu_supports(VectorCode::avx2) ? VectorCode::avx2
-                                                                  : VectorCode::sse4;
-    return asked.value_or(best);
+    return asked.value_or(net::best_vector_code());
 }
 
 Placement::Request placement_request(const Settings& settings,

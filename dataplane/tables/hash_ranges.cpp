@@ -25,9 +25,9 @@ std::vector<std::size_t> order_by(std::size_t count, Key key) {
     return order;
 }
 
-// Largest remainders, except that every weight above 0 gets a slot.
+// Largest remainders, except that every weight above 0 gets a slot. Ties go to the holder.
 std::vector<std::int32_t> quotas_for(std::span<const HashRanges::Share> shares,
-                                     std::uint64_t total_weight) {
+                                     std::uint64_t total_weight, const Surplus& held) {
     const auto scaled = [&](std::size_t i) {
         return std::uint64_t{shares[i].weight} * HashRanges::kSlots;
     };
@@ -38,7 +38,7 @@ std::vector<std::int32_t> quotas_for(std::span<const HashRanges::Share> shares,
         left -= quotas[i];
     }
     const auto excess = [&](std::size_t i) {
-        return static_cast<std::int64_t>(quotas[i] * total_weight - scaled(i));
+        return std::pair(static_cast<std::int64_t>(quotas[i] * total_weight - scaled(i)), -held[i]);
     };
     for (const std::size_t i : order_by(shares.size(), excess)) {
         if (left > 0) {
@@ -148,11 +148,12 @@ void HashRanges::rebalance(std::span<const Share> shares) {
     }
 
     Surplus surplus{};
-    std::ranges::transform(quotas_for(shares, total_weight), surplus.begin(), std::negate{});
     for (Range& range : ranges_) {
         range.owner = new_position[range.owner];
         surplus[range.owner] += range.slots;
     }
+    std::ranges::transform(surplus, quotas_for(shares, total_weight, surplus), surplus.begin(),
+                           std::minus{});
     if (surplus == Surplus{}) {
         return;
     }

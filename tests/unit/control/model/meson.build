@@ -1,0 +1,1 @@
+test('model', executable('model-test', 'model_test.cpp', dependencies: [model, gtest]))

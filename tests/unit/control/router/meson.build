@@ -1,0 +1,3 @@
+test('forwarding',
+  executable('forwarding-test', 'forwarding_test.cpp', dependencies: [forwarding, gtest]),
+  timeout: 120)
