@@ -55,7 +55,7 @@ def run(file: Path, folder: Path, report: Report) -> None:
         for path in net.PATHS])
     report.say("  A flow keeps to one path, so only many flows come near the weights.")
     if cut_short:
-        report.say(f"  The capture holds only the start of {cut_short} packets.")
+        report.say(f"  Packets of which the capture holds only the start: {cut_short}.")
     if dropped:
         report.table(["dropped at", "cause", "", "packets"],
                      [[node, cause, MEANINGS.get(cause, ""), packets]

@@ -3,6 +3,7 @@
 import gzip
 import os
 import re
+import runpy
 import shutil
 import signal
 import struct
@@ -117,13 +118,21 @@ def test_a_users_capture_is_split_and_accounted_for(tmp_path):
     assert all(per_path) and sum(map(len, per_path)) == 201
 
 
-def test_every_real_capture_goes_through(tmp_path):
+def test_real_captures_go_through(tmp_path):
+    """All of them in one run, since a run starts nine daemons."""
     captures = sorted(shared_data("pcaps").glob("*.pcap"))
-    assert captures
-    for capture in captures:
-        status, output = demo(tmp_path, capture)
-        sent, delivered, dropped = accounts(output)
-        assert status == 0 and sent == delivered + dropped == len(pcap.read_foreign(capture))
+    frames = [frame for capture in captures for frame in pcap.read_foreign(capture)]
+    pcap.write(tmp_path / "all.pcap", frames)
+    status, output = demo(tmp_path, "all.pcap")
+    sent, delivered, dropped = accounts(output)
+    assert status == 0 and sent == delivered + dropped == len(frames)
+    assert delivered > dropped > 0
+
+
+def test_the_demo_reads_each_real_capture_as_scapy_does():
+    read = runpy.run_path(str(ROOT / "configs/demo/capture.py"))["read"]
+    for capture in shared_data("pcaps").glob("*.pcap"):
+        assert [frame.data for frame in read(capture)] == pcap.read_foreign(capture), capture
 
 
 ONE_FRAME = pcap.FILE_HEADER + struct.pack("<4I", 0, 0, 62, 62) + FRAMES[0]
