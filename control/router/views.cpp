@@ -86,7 +86,7 @@ Json Views::port(tables::PortId id) const {
 
 Json Views::ports() const {
     Json rows = Json::array();
-    for (tables::PortId id = 0; id < config.ports.size(); ++id) {
+    for (std::size_t id = 0; id < config.ports.size(); ++id) {
         rows.push_back(port(id));
     }
     return rows;

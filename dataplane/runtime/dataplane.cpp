@@ -86,7 +86,7 @@ Dataplane::Parts::Parts(const Settings& settings, std::function<void()> on_liven
     for (unsigned index = 0; index < worker_count; ++index) {
         placement.run_on(placement.workers()[index], [&] { add_worker(settings, owners, index); });
     }
-    for (tables::PortId id = 0; id < ports.size(); ++id) {
+    for (std::size_t id = 0; id < ports.size(); ++id) {
         start_port(id, owners[id]);
     }
 
@@ -184,11 +184,11 @@ std::vector<WorkerStatus> Dataplane::worker_status() const {
         const stages::Context& context = worker.context();
         const Cpu& cpu = parts_->placement.workers()[index];
         WorkerStatus& status = all.emplace_back(WorkerStatus{cpu.id, cpu.numa_node});
-        for (tables::PortId port = 0; port < parts_->ports.size(); ++port) {
+        for (std::size_t port = 0; port < parts_->ports.size(); ++port) {
             status.received += worker.received(port).packets;
         }
         // Read second, so that it covers every packet counted as received.
-        for (tables::PortId port = 0; port < parts_->ports.size(); ++port) {
+        for (std::size_t port = 0; port < parts_->ports.size(); ++port) {
             status.sent += context.egress.sent(port).packets;
         }
         status.copies = context.copies.read();

@@ -50,7 +50,7 @@ public:
 
     void set_enabled(tables::PortId port, bool enabled);
 
-    PortStatus port_status(tables::PortId port) const;
+    PortStatus port_status(tables::PortId id) const;
     std::vector<WorkerStatus> worker_status() const;
     net::VectorCode vector_code() const;
 

@@ -75,7 +75,7 @@ void LinkMonitor::on_alarm(void* monitor) {
 
 void LinkMonitor::reconnect_clients() {
     const Clock::time_point now = Clock::now();
-    for (tables::PortId id = 0; id < watches_.size(); ++id) {
+    for (std::size_t id = 0; id < watches_.size(); ++id) {
         Port& port = *watches_[id].port;
         if (port.needs_reconnecting() && now >= next_calls_[id] && !state(id).link) {
             next_calls_[id] = now + (port.reconnect() ? kHandshakeTime : kReconnectInterval);
