@@ -22,9 +22,7 @@ void start_logging(const std::string& name, const std::string& level) {
     spdlog::set_level(spdlog::level::from_str(level));
 }
 
-}  // namespace
-
-int main(int argc, char** argv, const Program& program) {
+int run(int argc, char** argv, const Program& program) {
     hold_stop_signals();
 
     std::string file;
@@ -50,8 +48,18 @@ int main(int argc, char** argv, const Program& program) {
         release_stop_signals();
     }
     start_logging(program.name, log_level);
+    program.run({.config = file, .check = check});
+    if (check) {
+        std::cout << file << ": ok\n";
+    }
+    return kDone;
+}
+
+}  // namespace
+
+int main(int argc, char** argv, const Program& program) {
     try {
-        program.run({.config = file, .check = check});
+        return run(argc, argv, program);
     } catch (const config::Error& error) {
         std::cerr << error.what() << '\n';
         return kBadInput;
@@ -59,10 +67,6 @@ int main(int argc, char** argv, const Program& program) {
         std::cerr << program.name << ": " << error.what() << '\n';
         return kFailed;
     }
-    if (check) {
-        std::cout << file << ": ok\n";
-    }
-    return kDone;
 }
 
 }  // namespace braid::daemon
