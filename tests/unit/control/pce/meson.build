@@ -1,0 +1,1 @@
+test('pce', executable('pce-test', 'peer_test.cpp', dependencies: [gtest, pce]))

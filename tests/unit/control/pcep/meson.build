@@ -1,0 +1,8 @@
+test('pcep',
+  executable('pcep-test',
+    'codec_test.cpp',
+    'convert_test.cpp',
+    'session_test.cpp',
+    'stream_test.cpp',
+    dependencies: [gtest, pcep]),
+  env: {'BRAID_PCEP_CAPTURES': meson.project_source_root() / '../shared/data/pcep'})

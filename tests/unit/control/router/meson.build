@@ -1,3 +1,5 @@
 test('forwarding',
   executable('forwarding-test', 'forwarding_test.cpp', dependencies: [forwarding, gtest]),
   timeout: 120)
+
+subdir('pcc')

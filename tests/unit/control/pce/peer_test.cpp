@@ -1,0 +1,79 @@
+#include "control/pce/peer.hpp"
+
+#include <gtest/gtest.h>
+
+#include "control/pcep/convert/policy.hpp"
+#include "tests/unit/control/pcep/support.hpp"
+
+namespace braid::pce {
+namespace {
+
+using pcep::LspEntry;
+using pcep::testing::ip;
+
+model::CandidatePath candidate(const char* name, std::uint32_t discriminator,
+                               const char* originator = "192.0.2.9") {
+    return {.name = name,
+            .color = 100,
+            .endpoint = ip("192.0.2.4"),
+            .id = {model::Origin::pcep, 0, ip(originator), discriminator},
+            .paths = {{.labels = {100}}}};
+}
+
+class PeerTest : public testing::Test {
+protected:
+    void report(pcep::PlspId id, const model::CandidatePath& lsp) {
+        LspEntry entry{
+            .lsp = pcep::LspObject{
+                .plsp_id = id, .delegate = true, .sync = true, .create = true, .name = lsp.name}};
+        pcep::write_policy(entry, lsp, ip("192.0.2.1"), capabilities_);
+        pcep::write_paths(entry, lsp.paths, {}, {});
+        peer_.on_message(pcep::to_message(pcep::MessageType::report, entry));
+    }
+    void end_synchronization() {
+        peer_.on_message(pcep::Message{pcep::MessageType::report}.add(pcep::LspObject{}));
+    }
+
+    const pcep::Capabilities capabilities_ = pcep::own_capabilities(pcep::Role::pcc, {});
+    const Headends headends_{
+        config::PceConfig{.topology = {.nodes = {{.name = "A", .router_id = ip("192.0.2.1")}}},
+                          .policies = {{0, candidate("first", 1)}, {0, candidate("second", 2)}}}};
+    pcep::testing::RecordingOutbox outbox_;
+    Peer peer_{{ip("192.0.2.1"), capabilities_, headends_.find(ip("192.0.2.1")), ip("192.0.2.9")},
+               outbox_};
+};
+
+TEST_F(PeerTest, RequestsWaitForSynchronizationAndForRoom) {
+    outbox_.room = 1;
+    peer_.send_requests();
+    EXPECT_TRUE(outbox_.sent.empty());
+    end_synchronization();
+    ASSERT_EQ(outbox_.sent.size(), 1);
+    EXPECT_EQ(outbox_.take_entries()[0].lsp->name, "first");
+    peer_.send_requests();
+    EXPECT_EQ(outbox_.take_entries().at(0).lsp->name, "second");
+}
+
+TEST_F(PeerTest, ANewCandidateAvoidsTheIdOfOneThatStays) {
+    report(1, candidate("second", 1));
+    end_synchronization();
+    const auto requests = outbox_.take_entries();
+    ASSERT_EQ(requests.size(), 1);
+    EXPECT_EQ(requests[0].lsp->name, "first");
+    EXPECT_NE(requests[0].associations.at(0).candidate->discriminator, 1);
+}
+
+TEST_F(PeerTest, RemovesOnlyWhatItMadeItself) {
+    report(1, candidate("first", 1));
+    report(2, candidate("second", 2));
+    report(3, candidate("foreign", 3, "192.0.2.8"));
+    report(4, candidate("stale", 4));
+    end_synchronization();
+    const auto requests = outbox_.take_entries();
+    ASSERT_EQ(requests.size(), 1);
+    EXPECT_TRUE(requests[0].srp->remove);
+    EXPECT_EQ(requests[0].lsp->plsp_id, 4);
+}
+
+}  // namespace
+}  // namespace braid::pce

@@ -1,0 +1,193 @@
+#include <gtest/gtest.h>
+
+#include "tests/unit/control/pcep/support.hpp"
+
+namespace braid::pcep::testing {
+namespace {
+
+// Holds the encoder and the decoder, each by itself, to bytes worked out from a spec's figure.
+template <typename Kind>
+void expect_wire(const Kind& object, std::string_view text, const BierCodePoints& points = {}) {
+    const Bytes bytes = frame(MessageType::report, text);
+    EXPECT_EQ(encoded(Message{MessageType::report}.add(object), points), bytes) << text;
+    const Message message = decode(bytes, points);
+    ASSERT_EQ(message.objects.size(), 1);
+    EXPECT_FALSE(message.objects[0].error) << text;
+    EXPECT_TRUE(message.objects[0].body == Object::Body{object}) << text;
+}
+
+Object object_in(std::string_view text) {
+    return decode(frame(MessageType::update, text)).objects.at(0);
+}
+
+std::string error_in(std::string_view text) {
+    const auto error = object_in(text).error;
+    return error ? std::to_string(error->code().type) + "/" + std::to_string(error->code().value)
+                 : "none";
+}
+
+TEST(Codec, RoutersOpen) {
+    expect_wire(OpenObject{30, 120, 7, own_capabilities(Role::pcc, BierCapability{8, 3})},
+                "01100044 201e7807 00100004 00000805"
+                "00220018 00000002 01fa0000 001a0004 00000010 fff00004 00000803"
+                "00230002 00060000 003c0004 00400003 00470004 00000000");
+}
+
+TEST(Codec, SetupTypesWithoutSubTlvsExcludeTheirPadding) {
+    expect_wire(OpenObject{.capabilities = {.setup_types = {SetupType::rsvp_te}}},
+                "01100014 20000000 00220005 00000001 00000000");
+}
+
+TEST(Codec, BaseObjects) {
+    expect_wire(RpObject{0x80, 9, SetupType::sr_mpls},
+                "02100014 00000080 00000009 001c0004 00000001");
+    expect_wire(EndPointsObject{ip("192.0.2.1"), ip("192.0.2.4")}, "0410000c c0000201 c0000204");
+    expect_wire(EndPointsObject{ip("::"), ip("2001:db8::4")},
+                "04200024 00000000 00000000 00000000 00000000 20010db8 00000000 00000000 00000004");
+    expect_wire(ErrorObject{{19, 3}}, "0d100008 00001303");
+    expect_wire(CloseObject{CloseReason::dead_timer}, "0f100008 00000002");
+    expect_wire(OpaqueObject{ObjectClass{200}, 3, hex("01020304")}, "c8300008 01020304");
+}
+
+TEST(Codec, SrpWithMulticastFlows) {
+    expect_wire(SrpObject{.id = 5, .remove = true}, "2110000c 00000001 00000005");
+    expect_wire(SrpObject{.id = 6,
+                          .operation = AssistantOperation::leave,
+                          .setup_type = SetupType::bier_te,
+                          .flow = MulticastFlowTlv{model::Family::ipv4,
+                                                   model::Prefix{ip("198.51.100.9"), 32},
+                                                   model::Prefix{ip("232.1.1.1"), 32}}},
+                "21100024 00000008 00000006 001c0004 000000fa 0101000c 00002020 c6336409 e8010101");
+    expect_wire(
+        SrpObject{.flow =
+                      MulticastFlowTlv{model::Family::ipv6, {}, model::Prefix{ip("ff3e::1"), 128}}},
+        "21100034 00000000 00000000 01020024 00020080"
+        "00000000 00000000 00000000 00000000 ff3e0000 00000000 00000000 00000001");
+}
+
+TEST(Codec, FlowInsideAFlowFilter) {
+    const Object object =
+        object_in("21100020 00000000 00000001 00340010 0101000c 00020020 00000000 e8010101");
+    EXPECT_EQ(std::get<SrpObject>(object.body).flow.value().group.value().address, ip("232.1.1.1"));
+}
+
+TEST(Codec, BierCodePointsAreSettings) {
+    const BierCodePoints points{.setup_type = 9, .subobject = 99};
+    expect_wire(SrpObject{.setup_type = SetupType::bier_te},
+                "21100014 00000000 00000000 001c0004 00000009", points);
+    expect_wire(EroObject{{BierSubobject{1, 0, hex("00020001")}}}, "0710000c 63080100 00020001",
+                points);
+}
+
+TEST(Codec, Lsp) {
+    expect_wire(LspObject{.plsp_id = 100,
+                          .delegate = true,
+                          .administrative = true,
+                          .operational = Operational::active,
+                          .create = true,
+                          .name = "gold!",
+                          .identifiers = LspIdentifiersTlv{ip("192.0.2.1"), 1, 100, ip("192.0.2.1"),
+                                                           ip("192.0.2.4")},
+                          .error_code = LspErrorCode::unacceptable_parameters,
+                          .bindings = {{.remove = true, .label = 24100}},
+                          .multipath = MultipathCapability{2, true, false, true, true},
+                          .color = 7},
+                "2010004c 000640a9 00110005 676f6c64 21000000"
+                "00120010 c0000201 00010064 c0000201 c0000204 00140004 00000004"
+                "00370007 00800000 05e24000 003c0004 00020015 00430004 00000007");
+    expect_wire(LspObject{.plsp_id = 1, .sync = true, .remove = true}, "20100008 00001006");
+}
+
+TEST(Codec, CiscosBindingSid) {
+    const Object object = object_in("20100014 00001000 ffe10006 00000045 70000000");
+    EXPECT_EQ(std::get<LspObject>(object.body).bindings.at(0).label, 1111);
+}
+
+TEST(Codec, Segments) {
+    expect_wire(
+        EroObject{{SrSubobject{.is_label = true, .sid = 16002 << 12},
+                   SrSubobject{.loose = true, .sid = 4, .nai_type = 1, .nai = hex("c0000204")},
+                   OpaqueSubobject{1, hex("c0000201 2000")}}},
+        "07100020 24080009 03e82000 a40c1000 00000004 c0000204 0108c000 02012000");
+    expect_wire(RroObject{{SrSubobject{.nai_type = 1, .nai = hex("c0000204")}}},
+                "0810000c 24081004 c0000204");
+}
+
+TEST(Codec, PathAttrib) {
+    expect_wire(PathAttribObject{.id = 1,
+                                 .operational = Operational::active,
+                                 .weight = 3,
+                                 .backup = BackupTlv{false, {3, 4}}},
+                "2d100024 00000002 00000001 003d0004 00000003 003e000c 00020000 00000003 00000004");
+    expect_wire(PathAttribObject{.id = 3,
+                                 .reverse = true,
+                                 .backup = BackupTlv{true, {}},
+                                 .opposites = {{false, true, 1}},
+                                 .color = 2},
+                "2d100028 00000008 00000003 003e0004 00000001 003f0008 00000002 00000001 00430004 "
+                "00000002");
+}
+
+TEST(Codec, SrPolicyAssociation) {
+    expect_wire(AssociationObject{.type = 6,
+                                  .id = 1,
+                                  .source = ip("192.0.2.1"),
+                                  .policy = PolicyIdTlv{100, ip("192.0.2.4")},
+                                  .policy_name = "POL1",
+                                  .candidate = model::CandidateId{model::Origin::pcep, 100,
+                                                                  ip("1.1.1.1"), 2},
+                                  .candidate_name = "CP1",
+                                  .preference = 200},
+                "28100054 00000000 00060001 c0000201 001f0008 00000064 c0000204 00380004 504f4c31"
+                "0039001c 0a000000 00000064 00000000 00000000 00000000 01010101 00000002"
+                "003a0003 43503100 003b0004 000000c8");
+}
+
+TEST(Codec, TlvsMeanNothingOutsideTheirObjectAndTheFirstCounts) {
+    const Object lsp =
+        object_in("20100020 00001000 003d0001 ff000000 00430004 00000001 00430004 00000002");
+    EXPECT_FALSE(lsp.error);
+    EXPECT_TRUE(lsp.body == Object::Body(LspObject{.plsp_id = 1, .color = 1}));
+}
+
+TEST(Codec, FaultsWithinAnObject) {
+    EXPECT_EQ(error_in("c8100004"), "none");
+    EXPECT_EQ(error_in("c8120004"), "3/1");
+    EXPECT_EQ(error_in("20520004"), "3/2");
+    EXPECT_EQ(error_in("05120008 00000000"), "none");  // BANDWIDTH
+    EXPECT_EQ(error_in("20100004"), "10/11");
+    EXPECT_EQ(error_in("2010000c 00000000 00110009"), "10/11");
+    EXPECT_EQ(error_in("07100008 24000000"), "10/11");
+    EXPECT_EQ(error_in("07100008 2404000c"), "10/6");
+    EXPECT_EQ(error_in("08100008 2404000c"), "10/7");
+    EXPECT_EQ(error_in("0710000c 24087001 03e82000"), "10/13");
+    EXPECT_EQ(error_in("0710000c 24081001 03e82000"), "10/11");  // its NAI is missing
+    EXPECT_EQ(error_in("0710000c 2408000a 03e82000"), "10/11");  // C without M
+    EXPECT_EQ(error_in("2d100014 00000000 00000001 003e0004 00010000"), "10/11");
+    EXPECT_EQ(error_in("21100014 00000010 00000001 001c0004 000000fa"), "10/11");
+    EXPECT_EQ(error_in("21100014 00000010 00000001 001c0004 00000001"), "none");
+    EXPECT_EQ(error_in("2110001c 00000000 00000001 0101000c 00012000 c6336409 00000000"), "30/2");
+}
+
+TEST(Codec, AFaultyObjectKeepsWhatWasRead) {
+    const Object srp = object_in("21100010 00000000 0000002a 001c0004");
+    EXPECT_TRUE(srp.error);
+    EXPECT_EQ(std::get<SrpObject>(srp.body).id, 42);
+}
+
+TEST(Codec, ObjectsMustFillTheirMessage) {
+    for (const char* text :
+         {"20100000", "20100006 0000", "2010000c 00000000", "20100008 00000000 00"}) {
+        EXPECT_THROW(decode(frame(MessageType::update, text)), FramingError) << text;
+    }
+}
+
+TEST(Codec, AnOversizedMessageLeavesTheBufferAlone) {
+    Bytes out = hex("20020004");
+    const LspObject half{.name = std::string(40000, 'x')};
+    EXPECT_THROW(encode(Message{MessageType::report}.add(half).add(half), out), std::length_error);
+    EXPECT_EQ(out, hex("20020004"));
+}
+
+}  // namespace
+}  // namespace braid::pcep::testing

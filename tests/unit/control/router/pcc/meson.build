@@ -1,0 +1,1 @@
+test('pcc', executable('pcc-test', 'pcc_test.cpp', dependencies: [gtest, pcc]))
