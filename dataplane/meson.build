@@ -16,6 +16,7 @@ dataplane = declare_dependency(
     'runtime/capture_file.cpp',
     'runtime/dataplane.cpp',
     'runtime/device_string.cpp',
+    'runtime/dpdk_log.cpp',
     'runtime/eal.cpp',
     'runtime/kernel_interface.cpp',
     'runtime/link_monitor.cpp',

@@ -11,7 +11,8 @@
 #include <rte_alarm.h>
 #include <rte_eal.h>
 #include <rte_errno.h>
-#include <rte_log.h>
+
+#include "dataplane/runtime/dpdk_log.hpp"
 
 namespace braid::runtime {
 namespace {
@@ -65,7 +66,7 @@ void start_eal(std::span<const DeviceString> devices, std::span<const Cpu> contr
     std::vector<std::string> arguments = eal_arguments(devices, control_cpus, buffer_megabytes);
     std::vector<char*> pointers(arguments.size() + 1);
     std::ranges::transform(arguments, pointers.begin(), [](std::string& a) { return a.data(); });
-    rte_openlog_stream(stderr);
+    capture_dpdk_log();
     if (rte_eal_init(arguments.size(), pointers.data()) < 0) {
         throw std::runtime_error(fmt::format("DPDK did not start: {} (its arguments: {})",
                                              rte_strerror(rte_errno), fmt::join(arguments, " ")));

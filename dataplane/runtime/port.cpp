@@ -187,14 +187,8 @@ bool Port::needs_reconnecting() const {
 }
 
 bool Port::reconnect() {
-    // The driver would log every failed attempt.
-    const int log = rte_log_register("pmd.net.memif");
-    const int level = rte_log_get_level(log);
-    rte_log_set_level(log, RTE_LOG_CRIT);
     rte_eth_dev_stop(id_);
-    const bool answered = rte_eth_dev_start(id_) == 0;
-    rte_log_set_level(log, level);
-    return answered;
+    return rte_eth_dev_start(id_) == 0;
 }
 
 void Port::close() {
