@@ -12,6 +12,13 @@ add_project_arguments(
 # The baseline, as DPDK's own: wider vector code is chosen at start-up.
 add_project_arguments('-march=corei7', '-mtune=generic', language: 'cpp')
 
+# Under sanitizers GCC warns of Asio's and DPDK's fences, and wrongly of std::optional.
+if get_option('b_sanitize') != 'none'
+  add_project_arguments(
+    meson.get_compiler('cpp').get_supported_arguments('-Wno-tsan', '-Wno-maybe-uninitialized'),
+    language: 'cpp')
+endif
+
 root = include_directories('.')
 
 threads = dependency('threads')

@@ -68,7 +68,7 @@ void replication(benchmark::State& state) {
             std::ranges::copy(frame, rte_pktmbuf_mtod(mbuf, std::uint8_t*));
             mbuf->pkt_len = mbuf->data_len = frame.size();
         }
-        stages::run_stages(*context, burst, {{}, true});
+        stages::run_stages(*context, burst, {{}, true, port.max_frame()});
         context->egress.flush();
     }
     state.SetItemsProcessed(state.iterations() * kBurst);

@@ -88,7 +88,7 @@ def print_row(title: str, result: dict[str, Any]) -> None:
 def main() -> int:
     arguments = parse_arguments()
     if not arguments.json:
-        print(f"{'Workload':<40}{'Mpps':>6}{'Bare I/O':>10}{'Share':>7}  {'Range':<12}  VPP's share")
+        print(f"{'Workload':<40}  Mpps  Bare I/O  Share  {'Range':<12}  VPP's share")
     results = []
     for workload in WORKLOADS:
         if not arguments.workloads or workload.name in arguments.workloads:

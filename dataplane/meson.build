@@ -3,8 +3,7 @@ hwloc = dependency('hwloc', include_type: 'system')
 pcap = dependency('libpcap', include_type: 'system')
 
 # Generic vectors pass between functions that are always inlined, so their ABI does not matter.
-# DPDK's QSBR has a fence, which ThreadSanitizer warns of but does not need.
-dataplane_args = meson.get_compiler('cpp').get_supported_arguments('-Wno-psabi', '-Wno-tsan')
+dataplane_args = ['-Wno-psabi']
 
 dataplane = declare_dependency(
   include_directories: root,
@@ -18,6 +17,7 @@ dataplane = declare_dependency(
     'runtime/device_string.cpp',
     'runtime/dpdk_log.cpp',
     'runtime/eal.cpp',
+    'runtime/impatience.cpp',
     'runtime/kernel_interface.cpp',
     'runtime/link_monitor.cpp',
     'runtime/memif_guard.cpp',

@@ -96,12 +96,13 @@ std::optional<tables::PathSetSpec> Candidate::compile(const NextHops& next_hops)
 }
 
 Liveness Candidate::liveness(const NextHops& next_hops) const {
-    for (const Liveness wanted : {Liveness::up, Liveness::held}) {
-        if ((paths_at_least(wanted, next_hops) & (primaries_ | protectors_)) != 0) {
-            return wanted;
+    Liveness best = Liveness::down;
+    for (std::size_t i = 0; i < paths_.size(); ++i) {
+        if (((primaries_ | protectors_) & bit(i)) != 0 && model_.paths[i].weight > 0) {
+            best = std::max(best, next_hops.best_liveness(*paths_[i].via));
         }
     }
-    return Liveness::down;
+    return best;
 }
 
 bool Candidate::update_status(const NextHops& next_hops, bool is_active) {

@@ -26,21 +26,22 @@ void Policy::remove(Candidate& candidate) {
 }
 
 bool Policy::select(const NextHops& next_hops, const Candidate* touched) {
-    std::vector<Candidate*> up, held, down;
-    for (auto next = candidates_.begin(); next != candidates_.end() && up.size() < kMostPrepared;
-         ++next) {
-        const Liveness liveness = (*next)->liveness(next_hops);
-        (liveness == Liveness::up ? up : liveness == Liveness::held ? held : down).push_back(*next);
+    std::vector<std::pair<Liveness, Candidate*>> ranked;
+    std::size_t up = 0;
+    for (auto next = candidates_.begin(); next != candidates_.end() && up < kMostPrepared; ++next) {
+        ranked.emplace_back((*next)->liveness(next_hops), *next);
+        up += ranked.back().first == Liveness::up ? 1 : 0;
     }
-    std::vector<Candidate*> prepared = std::move(up);
-    prepared.insert(prepared.end(), held.begin(), held.end());
-    active_ = prepared.empty() ? nullptr : prepared.front();
+    std::ranges::stable_sort(ranked, std::greater{}, [](const auto& rank) { return rank.first; });
+    active_ = ranked.empty() || ranked[0].first == Liveness::down ? nullptr : ranked[0].second;
 
-    prepared.insert(prepared.end(), down.begin(), down.end());
-    prepared.resize(std::min(prepared.size(), kMostPrepared));
+    std::vector<Candidate*> prepared(std::min(ranked.size(), kMostPrepared));
+    for (std::size_t i = 0; i < prepared.size(); ++i) {
+        prepared[i] = ranked[i].second;
+    }
     std::ranges::sort(prepared, BestFirst{});
     const bool changed = prepared != prepared_ || std::ranges::count(prepared, touched) > 0;
-    prepared_.assign(prepared.begin(), prepared.end());
+    prepared_ = std::move(prepared);
     return changed;
 }
 

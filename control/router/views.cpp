@@ -129,7 +129,7 @@ Json Views::neighbors() const {
         row["address"] = text_or_null(neighbor.address);
         row["mac"] = neighbor.mac.to_string();
         row["up"] = liveness != Liveness::down;
-        row["held"] = liveness == Liveness::held;
+        row["held"] = is_held(liveness);
     }
     return rows;
 }

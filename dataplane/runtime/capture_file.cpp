@@ -11,12 +11,12 @@
 namespace braid::runtime {
 
 unsigned count_captured_packets(const std::string& file) {
-    if (std::error_code ignored; std::filesystem::is_fifo(file, ignored)) {
-        return 0;
-    }
     const auto failure = [&](std::string_view cause) {
         return std::runtime_error(fmt::format("cannot replay {:?}: {}", file, cause));
     };
+    if (std::error_code ignored; std::filesystem::is_other(file, ignored)) {
+        throw failure("it is not a regular file, and a worker cannot wait for it");
+    }
     std::array<char, PCAP_ERRBUF_SIZE> error{};
     const std::unique_ptr<pcap_t, decltype(&pcap_close)> capture(
         pcap_open_offline(file.c_str(), error.data()), pcap_close);

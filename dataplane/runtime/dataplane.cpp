@@ -41,7 +41,7 @@ Placement::Request placement_request(const Settings& settings,
 std::vector<DeviceString> devices_of(const Settings& settings) {
     std::vector<DeviceString> devices;
     for (const PortSettings& port : settings.ports) {
-        devices.emplace_back(port.device);
+        devices.emplace_back(port.device, port.mtu);
     }
     return devices;
 }

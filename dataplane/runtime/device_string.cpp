@@ -5,12 +5,20 @@
 #include <fstream>
 #include <sstream>
 
+#include <rte_common.h>
 #include <rte_pci.h>
+
+#include "dataplane/net/ethernet.hpp"
 
 namespace braid::runtime {
 namespace {
 
 using Driver = DeviceString::Driver;
+
+constexpr unsigned kDefaultSlot = 2048;
+// The kernel takes 66 bytes of a slot, and cuts a longer frame to fit; so one that fills it may not
+// be whole.
+constexpr unsigned kAfPacketOverhead = 66 + 1;
 
 Driver virtual_driver(std::string_view name) {
     if (!name.starts_with("net_") && !name.starts_with("eth_")) {
@@ -30,7 +38,7 @@ Driver virtual_driver(std::string_view name) {
 
 }  // namespace
 
-DeviceString::DeviceString(std::string text) : text_(std::move(text)) {
+DeviceString::DeviceString(std::string text, unsigned mtu) : text_(std::move(text)) {
     std::istringstream parts(text_);
     std::getline(parts, name_, ',');
     for (std::string part; std::getline(parts, part, ',');) {
@@ -50,6 +58,34 @@ DeviceString::DeviceString(std::string text) : text_(std::move(text)) {
     } else {
         driver_ = virtual_driver(name_);
     }
+    make_room_for(mtu + sizeof(net::EthernetHeader));
+}
+
+void DeviceString::make_room_for(unsigned frame) {
+    if (frame <= max_frame()) {
+        return;
+    }
+    if (driver_ == Driver::memif && values("bsize").empty()) {
+        add("bsize", RTE_ALIGN_CEIL(frame, RTE_CACHE_LINE_SIZE));
+    } else if (driver_ == Driver::af_packet && values("framesz").empty() &&
+               values("blocksz").empty()) {
+        const unsigned pages = RTE_ALIGN_CEIL(frame + kAfPacketOverhead, 4096);
+        add("framesz", pages);
+        add("blocksz", pages);
+    }
+}
+
+void DeviceString::add(const std::string& key, unsigned value) {
+    arguments_.emplace_back(key, std::to_string(value));
+    text_ += "," + key + "=" + arguments_.back().second;
+}
+
+// The memif driver leaves a stale flag behind a frame that spans slots, and later joins others.
+unsigned DeviceString::max_frame() const {
+    if (driver_ == Driver::af_packet) {
+        return std::max(number("framesz", kDefaultSlot), 2 * kAfPacketOverhead) - kAfPacketOverhead;
+    }
+    return driver_ == Driver::memif ? std::max(number("bsize", kDefaultSlot), 64U) : 0;
 }
 
 std::vector<std::string> DeviceString::values(std::string_view key) const {

@@ -12,7 +12,9 @@ class DeviceString {
 public:
     enum class Driver { pci, pcap, null, af_packet, memif, other };
 
-    explicit DeviceString(std::string text);
+    // Frames of `mtu` must fit one slot of a memif's or af_packet's ring. Where the string leaves
+    // the slots at a default that is too small, their size is added to it.
+    DeviceString(std::string text, unsigned mtu);
 
     const std::string& text() const { return text_; }
     const std::string& name() const { return name_; }
@@ -22,6 +24,8 @@ public:
     bool has(std::string_view key, std::string_view value) const;
     unsigned number(std::string_view key, unsigned fallback) const;
 
+    // The longest frame that passes whole; 0 if the string sets no limit.
+    unsigned max_frame() const;
     bool replays_capture() const { return driver_ == Driver::pcap && !values("rx_pcap").empty(); }
     // Whether nothing ever arrives from it.
     bool is_only_a_sink() const;
@@ -33,6 +37,9 @@ public:
     int numa_node() const;
 
 private:
+    void make_room_for(unsigned frame);
+    void add(const std::string& key, unsigned value);
+
     std::string text_;
     std::string name_;
     Driver driver_;

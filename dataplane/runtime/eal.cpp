@@ -11,6 +11,7 @@
 #include <rte_alarm.h>
 #include <rte_eal.h>
 #include <rte_errno.h>
+#include <spdlog/spdlog.h>
 
 #include "dataplane/runtime/dpdk_log.hpp"
 
@@ -55,6 +56,9 @@ std::vector<std::string> eal_arguments(std::span<const DeviceString> devices,
     } else {
         arguments.insert(arguments.end(),
                          {"--no-huge", "--no-shconf", "-m", fmt::to_string(needed)});
+        if (has_pci) {
+            spdlog::warn("NICs run slower without huge pages; reserve {} MB of them", needed);
+        }
     }
     return arguments;
 }

@@ -1,5 +1,7 @@
 #include "dataplane/runtime/link_monitor.hpp"
 
+#include <algorithm>
+
 #include <rte_alarm.h>
 #include <rte_ethdev.h>
 #include <spdlog/spdlog.h>
@@ -85,8 +87,12 @@ void LinkMonitor::reconnect_clients() {
 
 void LinkMonitor::refresh_all() {
     const std::lock_guard lock(mutex_);
-    for (Watch& watch : watches_) {
-        refresh(watch, watch.state.enabled);
+    // In the order of repair, which is the order in which holds must end.
+    std::vector<Watch*> order(watches_.size());
+    std::ranges::transform(watches_, order.begin(), [](Watch& watch) { return &watch; });
+    std::ranges::sort(order, std::greater{}, &Watch::liveness);
+    for (Watch* watch : order) {
+        refresh(*watch, watch->state.enabled);
     }
 }
 
@@ -94,7 +100,7 @@ void LinkMonitor::refresh(Watch& watch, bool enabled) {
     Port& port = *watch.port;
     const State state{.enabled = enabled, .link = port.has_link()};
     if (state == watch.state) {
-        if (watch.liveness == Liveness::held && Clock::now() >= watch.held_until) {
+        if (is_held(watch.liveness) && Clock::now() >= watch.held_until) {
             set_liveness(watch, Liveness::up);
         }
         return;
@@ -104,9 +110,11 @@ void LinkMonitor::refresh(Watch& watch, bool enabled) {
     // In this order, no worker picks the port and then finds it shut.
     Port::Gate& gate = port.gate();
     if (state.enabled && state.link) {
+        port.prepare_to_transmit();
         gate.transmits = true;
         watch.held_until = Clock::now() + hold_time_;
-        set_liveness(watch, watch.has_failed && hold_time_ > 0s ? Liveness::held : Liveness::up);
+        set_liveness(watch, watch.has_failed && hold_time_ > 0s ? tables::held_after(repairs_++)
+                                                                : Liveness::up);
         gate.reception = Reception::on;
     } else {
         watch.has_failed |= watch.liveness != Liveness::down;

@@ -55,6 +55,7 @@ private:
     std::function<void()> on_link_event_ = [this] { refresh_all(); };
     mutable std::mutex mutex_;
     std::vector<Watch> watches_;
+    std::uint32_t repairs_ = 0;
     std::vector<Clock::time_point> next_calls_;  // by port; the interrupt thread's own
     std::optional<MemifGuard> memif_guard_;
 };

@@ -11,6 +11,7 @@
 
 #include "dataplane/runtime/capture_file.hpp"
 #include "dataplane/runtime/eal.hpp"
+#include "dataplane/runtime/impatience.hpp"
 
 namespace braid::runtime {
 namespace {
@@ -45,7 +46,7 @@ const char* advice_for(Driver driver) {
 
 Port::Port(PortSettings settings, unsigned worker_count, bool wants_chains)
     : settings_(std::move(settings)),
-      device_(settings_.device),
+      device_(settings_.device, settings_.mtu),
       worker_count_(worker_count),
       takes_chains_(wants_chains),
       mtu_(settings_.mtu) {
@@ -86,26 +87,28 @@ void Port::open() {
     mac_ = settings_.mac.value_or(std::to_array(own.addr_bytes));
     takes_chains_ &= (info_of(id_).tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS) != 0;
     if (device_.driver() == Driver::af_packet) {
-        limit_mtu_to_kernel();
+        kernel_interface_.emplace(device_.values("iface").back());
     }
+    limit_mtu();
 }
 
-// The driver and the kernel would both discard a longer frame without telling.
-void Port::limit_mtu_to_kernel() {
-    kernel_interface_.emplace(device_.values("iface").back());
-    const unsigned frame = device_.number("framesz", 2048) - TPACKET2_HDRLEN - RTE_ETHER_HDR_LEN;
-    mtu_ = std::min({unsigned{mtu_}, kernel_interface_->mtu(), frame});
+// Drivers and the kernel would lose a longer frame without telling.
+void Port::limit_mtu() {
+    mtu_ = std::min({unsigned{mtu_}, max_frame() - RTE_ETHER_HDR_LEN,
+                     kernel_interface_ ? kernel_interface_->mtu() : mtu_});
     if (mtu_ != settings_.mtu) {
-        spdlog::warn("port {:?}: the interface's MTU or the device's framesz lowers the MTU to {}",
+        spdlog::warn("port {:?}: its interface, framesz or bsize lowers the MTU to {}",
                      settings_.name, mtu_);
     }
 }
 
 void Port::plan_queues() {
-    const rte_eth_dev_info info = info_of(id_);
-    // Both ends of a memif must agree on their queues, and neither knows the other's workers.
-    const unsigned usual = device_.driver() == Driver::memif ? 1 : worker_count_;
-    const unsigned wanted = settings_.queues != 0 ? settings_.queues : usual;
+    rte_eth_dev_info info = info_of(id_);
+    if (device_.driver() == Driver::memif) {
+        // Where the ends disagree, the driver repeats and loses packets, and neither end can tell.
+        info.max_rx_queues = info.max_tx_queues = 1;
+    }
+    const unsigned wanted = settings_.queues != 0 ? settings_.queues : worker_count_;
     if (settings_.queues > std::min(info.max_rx_queues, info.max_tx_queues)) {
         throw std::runtime_error(
             fmt::format("the device has {} receive and {} transmit queues, not {}",
@@ -134,7 +137,7 @@ void Port::start(std::span<rte_mempool* const> pools) {
 void Port::configure(std::span<rte_mempool* const> pools) {
     const rte_eth_dev_info info = info_of(id_);
     rte_eth_conf conf{};
-    if (device_.driver() == Driver::pci) {  // virtual devices understate what they can carry
+    if (device_.maps_buffers()) {  // the others understate what they can carry
         conf.rxmode.mtu = mtu_;
     }
     if (rx_queues_ > 1 && (info.flow_type_rss_offloads & kRssFields) != 0) {
@@ -188,6 +191,8 @@ bool Port::needs_reconnecting() const {
 
 bool Port::reconnect() {
     rte_eth_dev_stop(id_);
+    // The driver's connect() would wait for ever for a server that has stopped accepting.
+    const Impatience impatience(std::chrono::milliseconds(2));
     return rte_eth_dev_start(id_) == 0;
 }
 
@@ -240,6 +245,16 @@ stages::EgressPort Port::egress_for(unsigned worker) {
             .takes_chains = takes_chains_};
 }
 
+unsigned Port::max_frame() const {
+    return device_.max_frame() != 0 ? device_.max_frame() : UINT16_MAX;
+}
+
+void Port::prepare_to_transmit() const {
+    if (kernel_interface_) {
+        kernel_interface_->clear_errors();
+    }
+}
+
 bool Port::has_link() const {
     rte_eth_link link{};
     return rte_eth_link_get_nowait(id_, &link) == 0 && link.link_status == RTE_ETH_LINK_UP &&
@@ -249,7 +264,10 @@ bool Port::has_link() const {
 std::uint64_t Port::rx_missed() const {
     rte_eth_stats stats{};
     rte_eth_stats_get(id_, &stats);
-    return stats.imissed + stats.ierrors;
+    // A NIC keeps the packet for which it found no buffer; net_pcap has already read it.
+    return stats.imissed + stats.ierrors +
+           (device_.driver() == Driver::pcap ? stats.rx_nombuf : 0) +
+           (kernel_interface_ ? kernel_interface_->ring_overflows() : 0);
 }
 
 }  // namespace braid::runtime

@@ -52,6 +52,7 @@ public:
     std::uint16_t id() const { return id_; }
     const net::Mac& mac() const { return mac_; }
     std::uint16_t mtu() const { return mtu_; }
+    unsigned max_frame() const;
     bool is_promiscuous() const;
     bool has_backpressure() const;
     bool takes_chains() const { return takes_chains_; }
@@ -65,6 +66,8 @@ public:
     Gate& gate() { return gate_; }
 
     bool has_link() const;
+    // Call it when the link has returned.
+    void prepare_to_transmit() const;
     std::uint64_t rx_missed() const;
 
 private:
@@ -74,7 +77,7 @@ private:
 
     void open();
     void plan_queues();
-    void limit_mtu_to_kernel();
+    void limit_mtu();
     void configure(std::span<rte_mempool* const> pools);
     void program_filters();
     void close();

@@ -7,6 +7,7 @@
 
 #include <fmt/core.h>
 #include <rte_mbuf.h>
+#include <spdlog/spdlog.h>
 
 #include "dataplane/stages/packet.hpp"
 
@@ -24,14 +25,15 @@ unsigned data_room(const Settings& settings) {
     constexpr unsigned kSlack = 768;
     unsigned room = RTE_MBUF_DEFAULT_DATAROOM;
     for (const PortSettings& port : settings.ports) {
-        room = std::max({room, port.mtu + kSlack, DeviceString(port.device).number("framesz", 0)});
+        room = std::max(
+            {room, port.mtu + kSlack, DeviceString(port.device, port.mtu).number("framesz", 0)});
     }
     return RTE_ALIGN_CEIL(std::min(room, 32768U), RTE_CACHE_LINE_SIZE);
 }
 
 bool any_maps_buffers(const Settings& settings) {
     return std::ranges::any_of(settings.ports, [](const PortSettings& port) {
-        return DeviceString(port.device).maps_buffers();
+        return DeviceString(port.device, port.mtu).maps_buffers();
     });
 }
 
@@ -87,6 +89,10 @@ BufferPool::Shape pool_shape(const Settings& settings, const std::deque<Port>& p
         throw std::runtime_error(
             fmt::format("dataplane.buffers: {} is too few; these ports need at least {}",
                         settings.buffers, least));
+    }
+    if (settings.buffers != 0 && settings.buffers < in_devices + backlogs) {
+        spdlog::warn("dataplane.buffers: with fewer than {}, one full port can starve the others",
+                     in_devices + backlogs);
     }
     return {
         .count = settings.buffers != 0 ? settings.buffers : in_devices + backlogs + kWorkingBuffers,

@@ -34,7 +34,7 @@ void Worker::add_rx_queue(tables::PortId id, Port& port, std::uint16_t queue) {
                           .queue = queue,
                           .port = id,
                           .reception = &port.gate().reception,
-                          .filter = {port.mac(), port.is_promiscuous()},
+                          .filter = {port.mac(), port.is_promiscuous(), port.max_frame()},
                           .waits_for = port.has_backpressure() ? waits_for : 0,
                           .patience = is_file ? stages::Egress::kPatience : kLinkPatience});
 }

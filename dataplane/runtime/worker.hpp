@@ -32,7 +32,7 @@ private:
         std::uint16_t queue;
         tables::PortId port;
         const std::atomic<Reception>* reception;
-        stages::MacFilter filter;
+        stages::FrameFilter filter;
         // Backpressure: it is left unread while one of these ports drains its backlog.
         stages::PortMask waits_for;
         std::chrono::milliseconds patience;

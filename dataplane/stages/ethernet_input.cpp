@@ -3,6 +3,8 @@
 // Exits: ipv4, ipv6, mpls, bier_over_ethernet; runt-frame, oversize-frame, foreign-mac,
 // unknown-ethertype.
 
+#include <algorithm>
+
 #include "dataplane/net/ethernet.hpp"
 #include "dataplane/net/ip.hpp"
 #include "dataplane/stages/stages.hpp"
@@ -26,14 +28,15 @@ bool is_ip_multicast(const EthernetHeader& ethernet, const std::uint8_t* payload
 
 }  // namespace
 
-std::uint64_t ethernet_input(Context& context, std::span<rte_mbuf*> burst, MacFilter filter) {
+std::uint64_t ethernet_input(Context& context, std::span<rte_mbuf*> burst, FrameFilter filter) {
     for (const rte_mbuf* mbuf : burst) {
         __builtin_prefetch(rte_pktmbuf_mtod(mbuf, void*), 1);
     }
 
     Batch<Packet>::Appender ipv4(context.ipv4);
     Batch<Packet>::Appender mpls(context.mpls);
-    const unsigned max_payload = context.max_frame - sizeof(EthernetHeader);
+    const unsigned max_payload =
+        std::min(context.max_frame, filter.max_frame()) - sizeof(EthernetHeader);
     std::uint64_t bytes = 0;
     for (rte_mbuf* mbuf : burst) {
         Packet packet{mbuf, rte_pktmbuf_mtod(mbuf, std::uint8_t*), mbuf->pkt_len};

@@ -1,7 +1,7 @@
 // Picks each unicast packet's path and next hop, and writes its labels and Ethernet header. The
 // burst goes through one step at a time, each prefetching what the next will read.
 //
-// Exits: egress; no-route, local-address, martian-address, no-path, mtu-exceeded.
+// Exits: egress; no-route, local-address, martian-address, no-path, mtu-exceeded, mpls-payload.
 
 #include "dataplane/stages/rewrite.hpp"
 #include "dataplane/stages/stages.hpp"
@@ -38,6 +38,8 @@ void send(Context& context, const RoutedPacket& packet, const tables::Path& path
     if (stack_bytes != 0) {
         push_labels(path, packet.data, packet.shim);
         ether_type = net::kEtherTypeMpls;
+    } else if (ether_type == RoutedPacket::kOpaque) [[unlikely]] {
+        return context.drop(mbuf, Drop::mpls_payload);
     }
     neighbor.rewrite.write(frame, ether_type);
     set_frame(mbuf, frame, sizeof(net::EthernetHeader) + length);

@@ -17,25 +17,28 @@ using tables::LabelAction;
 using Forward = Batch<RoutedPacket>::Appender;
 
 // Removes the top label and gives its TTL to what it exposes, whose type it returns. Drops the
-// packet if that is cut short or unknown.
+// packet if the stack is cut short.
 std::optional<net::Be16> pop(Context& context, Packet& packet, Shim top) {
     packet.advance(Shim::kSize);
     if (!top.is_bottom()) {
-        if (packet.length >= Shim::kSize) {
-            Shim::read(packet.data).with_ttl(top.ttl()).write(packet.data);
-            return net::kEtherTypeMpls;
+        if (packet.length < Shim::kSize) {
+            context.drop(packet.mbuf, Drop::mpls_header);
+            return std::nullopt;
         }
-    } else if (auto& ip = net::header_at<net::Ipv4Header>(packet.data); ip.fits(packet.length)) {
+        Shim::read(packet.data).with_ttl(top.ttl()).write(packet.data);
+        return net::kEtherTypeMpls;
+    }
+    if (auto& ip = net::header_at<net::Ipv4Header>(packet.data); ip.fits(packet.length)) {
         ip.set_ttl(top.ttl());
         packet.length = ip.total_length.host();
         return net::kEtherTypeIpv4;
-    } else if (auto& ip6 = net::header_at<net::Ipv6Header>(packet.data); ip6.fits(packet.length)) {
-        ip6.hop_limit = top.ttl();
-        packet.length = ip6.total_length();
+    }
+    if (auto& ip = net::header_at<net::Ipv6Header>(packet.data); ip.fits(packet.length)) {
+        ip.hop_limit = top.ttl();
+        packet.length = ip.total_length();
         return net::kEtherTypeIpv6;
     }
-    context.drop(packet.mbuf, top.is_bottom() ? Drop::mpls_payload : Drop::mpls_header);
-    return std::nullopt;
+    return RoutedPacket::kOpaque;
 }
 
 // Pops a label that ends here. Returns whether another lies beneath.
@@ -45,6 +48,8 @@ bool terminate(Context& context, Packet& packet, Shim top) {
         context.ipv4.push(packet);
     } else if (exposed == net::kEtherTypeIpv6) {
         context.ipv6.push(packet);
+    } else if (exposed == RoutedPacket::kOpaque) {
+        context.drop(packet.mbuf, Drop::mpls_payload);
     }
     return exposed == net::kEtherTypeMpls;
 }

@@ -35,6 +35,9 @@ struct Packet {
 
 // A packet that lacks only its path's labels and an Ethernet header.
 struct RoutedPacket {
+    // The type of a payload that can leave only under a label.
+    static constexpr net::Be16 kOpaque{0};
+
     rte_mbuf* mbuf;
     std::uint8_t* data;
     std::uint16_t length;

@@ -8,13 +8,15 @@
 // Each stage empties its batch into the batches of later ones. Its file lists its exits.
 namespace braid::stages {
 
-// Which unicast frames a port takes.
-class MacFilter {
+// Which frames a port takes.
+class FrameFilter {
 public:
-    MacFilter(const net::Mac& mac, bool promiscuous) : mask_(promiscuous ? kGroupBit : kAllBits) {
+    FrameFilter(const net::Mac& mac, bool promiscuous, unsigned max_frame)
+        : mask_(promiscuous ? kGroupBit : kAllBits), max_frame_(max_frame) {
         std::memcpy(&mac_, mac.data(), mac.size());
     }
 
+    unsigned max_frame() const { return max_frame_; }
     bool takes_as_unicast(const std::uint8_t* frame) const {
         return ((net::load<std::uint64_t>(frame) ^ mac_) & mask_) == 0;
     }
@@ -25,10 +27,11 @@ private:
 
     std::uint64_t mac_ = 0;
     std::uint64_t mask_;
+    unsigned max_frame_;
 };
 
 // Returns the bytes received.
-std::uint64_t ethernet_input(Context& context, std::span<rte_mbuf*> burst, MacFilter filter);
+std::uint64_t ethernet_input(Context& context, std::span<rte_mbuf*> burst, FrameFilter filter);
 void mpls_input(Context& context);
 void ipv4_input(Context& context);
 void ipv6_input(Context& context);
@@ -38,7 +41,7 @@ void bier_replicate(Context& context);
 void forward(Context& context);
 
 // Takes a burst of at most kBurst frames up to the egress backlogs. Returns the bytes received.
-inline std::uint64_t run_stages(Context& context, std::span<rte_mbuf*> burst, MacFilter filter) {
+inline std::uint64_t run_stages(Context& context, std::span<rte_mbuf*> burst, FrameFilter filter) {
     const std::uint64_t bytes = ethernet_input(context, burst, filter);
     if (!context.mpls.empty()) {
         mpls_input(context);

@@ -15,8 +15,18 @@ inline constexpr unsigned kMaxPorts = 32;
 // The next hop of a path that has none. It is always down.
 inline constexpr NeighborId kNoNeighbor = 0xffff;
 
-// A repaired next hop is held for a while: it carries traffic only if nothing else can.
-enum class Liveness : std::uint8_t { down, held, up };
+// A repaired next hop is held for a while: it carries traffic only if nothing better can. Every
+// value from `held` to below `up` is held, the earliest repair highest, so that the order in which
+// holds end moves no flow.
+enum class Liveness : std::uint32_t { down = 0, held = 1, up = UINT32_MAX };
+
+constexpr Liveness held_after(std::uint32_t earlier_repairs) {
+    return Liveness{UINT32_MAX - 1 - earlier_repairs % (UINT32_MAX - 1)};
+}
+
+constexpr bool is_held(Liveness liveness) {
+    return liveness != Liveness::down && liveness != Liveness::up;
+}
 
 // Many paths share one, so a failure is one store however many policies it touches.
 struct alignas(32) Neighbor {

@@ -1,5 +1,6 @@
 #include "dataplane/tables/selection.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
@@ -15,38 +16,51 @@ public:
     Flow(std::uint32_t hash, const Neighbor* neighbors, Liveness wanted)
         : hash_(hash), neighbors_(neighbors), wanted_(wanted) {}
 
-    Selection select_in(const PathSet& set) const {
+    Selection select_in(const PathSet& set) {
         const Path& primary = set.primary_for(hash_);
-        if (const Neighbor* neighbor = live_hop(primary)) {
-            return {&primary, neighbor};
+        Selection found = on(primary);
+        if (found.path == nullptr) {
+            found = live_path(set, primary.detail->backups);
         }
-        for (const PathMask paths :
-             {primary.detail->backups, set.detail().primaries, set.detail().backups}) {
-            if (const Selection selection = live_path(set, paths); selection.path != nullptr) {
-                return selection;
-            }
+        // Drawing again is as fair as a rendezvous of all primaries, and usually much quicker.
+        for (std::uint32_t draw = 0; found.path == nullptr && draw < kDraws; ++draw) {
+            found = on(set.primary_for(net::rehash(hash_, kDrawSalt + draw)));
         }
-        return {};
+        if (found.path == nullptr) {
+            found = live_path(set, set.detail().primaries);
+        }
+        return found.path != nullptr ? found : live_path(set, set.detail().backups);
     }
 
-private:
-    // Keeps the draws of next hops apart from those of paths.
-    static constexpr std::uint32_t kHopSalt = 0x80000000;
+    Liveness best_refused() const { return best_refused_; }
 
-    const Neighbor* live_hop(const Path& path) const {
-        const Neighbor* best = &neighbors_[usual_hop(path, hash_)];
-        if (best->is_at_least(wanted_)) {
-            return best;
+private:
+    static constexpr std::uint32_t kDraws = 4;
+    // These keep other choices apart from those made with a path's salt.
+    static constexpr std::uint32_t kHopSalt = 0x80000000;
+    static constexpr std::uint32_t kDrawSalt = 0xc0000000;
+
+    bool accepts(NeighborId id) {
+        const Liveness liveness = neighbors_[id].liveness.load(std::memory_order_relaxed);
+        if (liveness < wanted_) {
+            best_refused_ = std::max(best_refused_, liveness);
+        }
+        return liveness >= wanted_;
+    }
+
+    Selection on(const Path& path) {
+        if (const NeighborId usual = usual_hop(path, hash_); accepts(usual)) {
+            return {&path, &neighbors_[usual]};
         }
         if (path.hop_count <= 1) {
-            return nullptr;
+            return {};
         }
-        best = nullptr;
+        Selection best;
         std::uint32_t best_score = 0;
         for (const NeighborId id : path.detail->next_hops) {
             const std::uint32_t score = net::rehash(hash_, kHopSalt + id);
-            if (score >= best_score && neighbors_[id].is_at_least(wanted_)) {
-                best = &neighbors_[id];
+            if (score >= best_score && accepts(id)) {
+                best = {&path, &neighbors_[id]};
                 best_score = score;
             }
         }
@@ -59,18 +73,18 @@ private:
         return -std::log(uniform * 0x1p-23F) * path.inverse_weight;
     }
 
-    Selection live_path(const PathSet& set, PathMask paths) const {
+    Selection live_path(const PathSet& set, PathMask paths) {
         const bool contested = !std::has_single_bit(paths);
         Selection best;
         float earliest = std::numeric_limits<float>::infinity();
         for (; paths != 0; paths &= paths - 1) {
             const Path& path = set.path(std::countr_zero(paths));
-            const Neighbor* neighbor = live_hop(path);
-            if (neighbor == nullptr) {
+            const Selection way = on(path);
+            if (way.path == nullptr) {
                 continue;
             }
             if (const float time = contested ? arrival_time(*path.detail) : 0; time < earliest) {
-                best = {&path, neighbor};
+                best = way;
                 earliest = time;
             }
         }
@@ -80,18 +94,20 @@ private:
     std::uint32_t hash_;
     const Neighbor* neighbors_;
     Liveness wanted_;
+    Liveness best_refused_ = Liveness::down;
 };
 
 }  // namespace
 
 Selection fail_over(const PathSet& first, std::uint32_t hash, const Neighbor* neighbors) {
-    for (const Liveness wanted : {Liveness::up, Liveness::held}) {
-        const Flow flow(hash, neighbors, wanted);
+    for (Liveness wanted = Liveness::up; wanted != Liveness::down;) {
+        Flow flow(hash, neighbors, wanted);
         for (const PathSet* set = &first; set != nullptr; set = set->fallback()) {
             if (const Selection selection = flow.select_in(*set); selection.path != nullptr) {
                 return selection;
             }
         }
+        wanted = flow.best_refused();
     }
     return {};
 }

@@ -120,3 +120,10 @@ def test_pushed_labels_count_towards_the_mtu(lsr):
     outcome = lsr.forward([ip_frame(ip("203.0.113.7", bytes(size - 20))) for size in (1492, 1493)])
     assert [len(frame) for frame in outcome.sent["b"]] == [1514]
     assert outcome.drops == {"mtu-exceeded": 1}
+
+
+def test_binding_sid_carries_a_payload_that_is_not_ip(lsr):
+    add_policy(lsr, [SWAP, 30])
+    payload = bytes(64)  # a pseudowire's control word comes first
+    assert lsr.forward([mpls_frame([BINDING], payload)]).sent == {
+        "b": [mpls_frame([17004, 30], payload, 63, lsr.macs("b"))]}

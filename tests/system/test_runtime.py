@@ -3,11 +3,7 @@
 import os
 import random
 import shutil
-import signal
-import subprocess
-import sys
 import tempfile
-import uuid
 from pathlib import Path
 
 import pytest
@@ -134,85 +130,3 @@ def test_a_device_that_cannot_be_opened_is_named(router, device):
     assert result.returncode in (1, 2)
     assert "uplink" in result.stderr.splitlines()[-1]
     assert not router.socket.exists()
-
-
-def linked_pair(lab, **settings):
-    sender, receiver = lab.router(), gateway(lab.router())
-    lab.link(sender, "link", receiver, "link", **settings)
-    sender.add("routes", {"prefix": "203.0.113.0/24", "via": ["link"]})
-    sender.add_input("in", FRAMES * 5)
-    for router in (sender, receiver):
-        router.start()
-    for router in (sender, receiver):
-        router.wait_link("link")
-    return sender, receiver
-
-
-def test_a_capture_crosses_memif_without_loss(lab):
-    sender, receiver = linked_pair(lab)
-    assert sender.play("in").drops == {}
-    receiver.wait_received("link", 5 * len(FRAMES))
-    receiver.settle()
-    assert [frame[14:] for frame in receiver.collect()["out"]] == 5 * [
-        with_ttl(frame[14:], 62) for frame in FRAMES]
-
-
-def test_a_disabled_port_counts_what_its_link_brings(lab):
-    sender, receiver = linked_pair(lab)
-    receiver.set_port("link", False)
-    sender.play("in")
-    wait_for(lambda: receiver.show("counters")["drops"]["port-down"] == 5 * len(FRAMES), "drops")
-    assert receiver.collect() == {}
-
-
-def test_a_peer_that_stops_reading_costs_counted_drops(lab):
-    sender, receiver = linked_pair(lab, backpressure=False)
-    receiver.process.send_signal(signal.SIGSTOP)
-    try:
-        drops = sender.play("in").drops
-    finally:
-        receiver.process.send_signal(signal.SIGCONT)
-    assert set(drops) == {"tx-full"}
-    receiver.wait_received("link", 5 * len(FRAMES) - drops["tx-full"])
-
-
-@pytest.fixture
-def namespace():
-    """The command that runs another inside a new network namespace with the veth pair r0, h0."""
-    name = f"braid-test-{uuid.uuid4().hex[:8]}"
-    if subprocess.run(["ip", "netns", "add", name]).returncode != 0:
-        pytest.skip("needs the right to make network namespaces")
-    inside = ["ip", "netns", "exec", name]
-    try:
-        for command in ("add r0 type veth peer name h0", "set r0 addrgenmode none up",
-                        "set h0 addrgenmode none up"):
-            subprocess.run([*inside, "ip", "link", *command.split()], check=True)
-        yield inside
-    finally:
-        subprocess.run(["ip", "netns", "delete", name], check=True)
-
-
-HOST = """
-import socket, sys
-host = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(0x8847))
-host.bind(("h0", 0x8847))
-host.settimeout(20)
-host.send(bytes.fromhex(sys.argv[1]))
-print(host.recv(2000).hex())
-"""
-
-
-@needs_root
-def test_af_packet_on_veth(namespace, router):
-    router.add_port("wire", "net_af_packet", "iface=r0", mac="02:00:00:00:ff:01")
-    router.add("neighbors", {"name": "wire", "port": "wire", "mac": "02:00:00:00:ff:02"})
-    router.add("labels", {"in": 16004, "out": 17004, "via": ["wire"]})
-    router.start(namespace).wait_link("wire")
-    packet = ipv4("203.0.113.7")
-    answer = subprocess.check_output(
-        [*namespace, sys.executable, "-c", HOST, mpls_frame([16004], packet).hex()], text=True)
-    assert bytes.fromhex(answer) == mpls_frame([17004], packet, 63, router.macs("wire"))
-
-    for state in ("down", "up"):
-        subprocess.run([*namespace, "ip", "link", "set", "h0", state], check=True)
-        router.wait_link("wire", up=state == "up")

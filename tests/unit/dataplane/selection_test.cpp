@@ -162,5 +162,14 @@ TEST_F(Selecting, AHeldPathWaitsUnlessNothingElseIsLeft) {
     expect_shares({1, 0});
 }
 
+TEST_F(Selecting, OfHeldPathsTheFirstRepairedCarries) {
+    add_set({{.backups = 0b10}, {.pure_backup = true}});
+    set(1, held_after(0));
+    set(0, held_after(1));
+    expect_shares({0, 1});
+    set(1, held_after(2));
+    expect_shares({1, 0});
+}
+
 }  // namespace
 }  // namespace braid::tables
