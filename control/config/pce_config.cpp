@@ -86,7 +86,9 @@ private:
     void add_tree(const Value& value) {
         const Mapping entry(value, {"name", "source", "group", "ingress", "egresses", "sub-domain",
                                     "bits", "objective"});
-        entry.refuse("objective", "compute trees; give `bits` alone");
+        if (const auto objective = entry.find("objective")) {  // `bits` leave it nothing to choose
+            to_choice(*objective, {"cost", "bit-sets", "bit-distance"});
+        }
         const BierDomain& bier = config_.topology.bier;
         std::uint8_t sub_domain = bier.sub_domain;
         entry.read("sub-domain", sub_domain, to_number<std::uint8_t>);

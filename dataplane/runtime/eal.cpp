@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <fstream>
 #include <future>
+#include <mutex>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -78,13 +79,19 @@ void start_eal(std::span<const DeviceString> devices, std::span<const Cpu> contr
 }
 
 void run_on_interrupt_thread(const std::function<void()>& job) {
-    std::packaged_task<void()> task(job);
-    std::future<void> done = task.get_future();
+    // The alarm's own lock would do, but ThreadSanitizer cannot see into DPDK.
+    static std::mutex hand_over;
+    using Task = std::packaged_task<void()>;
     const auto run = [](void* waiting) {
-        auto owned = std::move(*static_cast<std::packaged_task<void()>*>(waiting));
-        owned();
+        std::unique_lock lock(hand_over);
+        Task task = std::move(*static_cast<Task*>(waiting));
+        lock.unlock();
+        task();
     };
-    if (rte_eal_alarm_set(1, run, &task) != 0) {
+
+    Task task(job);
+    std::future<void> done = task.get_future();
+    if (const std::lock_guard lock(hand_over); rte_eal_alarm_set(1, run, &task) != 0) {
         task();  // unguarded is better than never
     }
     done.get();

@@ -146,7 +146,7 @@ PCE_FAULTS = [
       for key in ("bandwidth", "protection", "bidirectional")),
     ("multicast: [{group: 232.1.1.1, ingress: A, egresses: [B]}]", "multicast", "give `bits`"),
     ("multicast: [{group: 232.1.1.1, ingress: A, egresses: [C], bits: [1]}]", "egresses", '"C"'),
-    ("multicast: [{group: 232.1.1.1, objective: cost}]", "objective", "this release does not"),
+    ("multicast: [{group: 232.1.1.1, objective: fun}]", "objective", "bit-sets"),
 ]
 
 
