@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "control/config/pcep_section.hpp"
 #include "control/config/sections.hpp"
 #include "control/config/topology_section.hpp"
 
@@ -17,10 +18,14 @@ public:
         config_.api = read_api(root, "pce");
         config_.listen.address = model::IpAddress(std::array<std::uint8_t, 4>{127, 0, 0, 1});
         if (const auto section = root.find("listen")) {
-            read_listen(Mapping(*section, {"address", "port"}));
+            read_listen(Mapping(*section, {"address", "port", "tls"}));
         }
         if (const auto section = root.find("pcep")) {
-            config_.timers = read_timers(Mapping(*section, {"keepalive", "dead-timer"}));
+            const Mapping pcep(
+                *section, {"keepalive", "dead-timer", "association-range", "bier-code-points"});
+            config_.timers = read_timers(pcep);
+            pcep.read("association-range", config_.association_range, read_association_range);
+            pcep.read("bier-code-points", config_.bier_code_points, read_bier_code_points);
         }
         if (const auto section = root.find("topology")) {
             config_.topology = read_topology(*section, nodes_);
@@ -38,6 +43,9 @@ private:
     void read_listen(const Mapping& listen) {
         listen.read("address", config_.listen.address, to_address);
         listen.read("port", config_.listen.port, to_tcp_port);
+        if (const auto tls = listen.find("tls")) {
+            config_.listen.tls = read_tls(Mapping(*tls, {"certificate", "key", "ca"}));
+        }
         if (config_.listen.address.is_multicast()) {
             listen.place_of("address").fail("cannot listen on a multicast address");
         }
@@ -52,9 +60,9 @@ private:
     }
 
     void add_policy(const Value& value) {
-        const Mapping entry(
-            value, {"name", "headend", "endpoint", "color", "preference", "binding-sid", "paths",
-                    "bandwidth", "protection", "bidirectional"});
+        const Mapping entry(value,
+                            {"name", "headend", "endpoint", "color", "preference", "binding-sid",
+                             "explicit-null", "paths", "bandwidth", "protection", "bidirectional"});
         entry.refuse("bandwidth", "reserve bandwidth; give `paths` with weights");
         entry.refuse("protection", "compute backups; give them in `paths`");
         entry.refuse("bidirectional", "set up bidirectional paths");
@@ -98,6 +106,9 @@ private:
         PlacedTree placed{
             .ingress = nodes_.resolve(entry.required("ingress")),
             .tree = read_tree(entry, config_.multicast.size() + 1, sub_domain, length)};
+        if (!entry.find("bits")) {
+            entry.place_of("bits").fail("this release does not compute trees; give `bits`");
+        }
         if (!entry.list("egresses").empty()) {
             placed.egresses = nodes_.resolve_all<NodeIndex>(entry.required("egresses"), SIZE_MAX);
         }

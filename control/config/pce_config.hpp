@@ -24,6 +24,8 @@ struct Node {
     std::optional<model::Label> sid;
     std::optional<std::uint32_t> decap_bit;
     std::optional<std::uint8_t> msd;
+    unsigned multipath_draft = 4;  // or 3
+    std::optional<std::string> md5_key;
 };
 
 // Both directions of a link. Pairs are {a to b, b to a}.
@@ -66,12 +68,15 @@ struct PlacedTree {
 struct Listen {
     model::IpAddress address;  // default: 127.0.0.1
     std::uint16_t port = 4189;
+    std::optional<Tls> tls;  // if set, no session is in clear text
 };
 
 struct PceConfig {
     std::filesystem::path api;
     Listen listen;
     PcepTimers timers;
+    AssociationRange association_range;
+    model::BierCodePoints bier_code_points;
     Topology topology;
     // Names are unique on each headend, policies and trees together.
     std::vector<PlacedPolicy> policies;

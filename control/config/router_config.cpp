@@ -5,6 +5,8 @@
 #include <fmt/core.h>
 
 #include "control/config/bier_section.hpp"
+#include "control/config/control_keys.hpp"
+#include "control/config/pcep_section.hpp"
 #include "control/config/port_sections.hpp"
 #include "control/config/sections.hpp"
 
@@ -14,6 +16,8 @@ namespace {
 // RFC 3032 section 2.1.
 constexpr model::Label kIpv4ExplicitNull = 0;
 constexpr model::Label kIpv6ExplicitNull = 2;
+
+constexpr std::size_t kMaxEgresses = 2000;  // they must fit one PCEP message
 
 PolicyReference to_policy_reference(const Value& value) {
     if (!value.is_mapping()) {
@@ -49,25 +53,11 @@ std::optional<model::Label> to_out_label(const Value& value) {
     return label;
 }
 
-Pcep read_pcep(const Value& section) {
-    const Mapping entry(section, {"source", "pces", "state-timeout", "keepalive", "dead-timer"});
-    Pcep pcep{.timers = read_timers(entry)};
-    entry.read("source", pcep.source, to_host_address);
-    entry.read("state-timeout", pcep.state_timeout, to_milliseconds);
-    Unique<std::pair<model::IpAddress, std::uint16_t>> seen;
-    for (const Value& value : entry.list("pces")) {
-        const Mapping peer(value, {"address", "port"});
-        Pce pce{.address = to_host_address(peer.required("address"))};
-        peer.read("port", pce.port, to_tcp_port);
-        if (pcep.source && pcep.source->family() != pce.address.family()) {
-            peer.place_of("address").fail(fmt::format("{} cannot be reached from the source {}",
-                                                      pce.address.to_string(),
-                                                      pcep.source->to_string()));
-        }
-        seen.claim({pce.address, pce.port}, value, "PCE " + pce.address.to_string());
-        pcep.pces.push_back(pce);
-    }
-    return pcep;
+Srgb read_srgb(const Value& section) {
+    const Mapping entry(section, {"first", "last"});
+    const model::Label first = to_unreserved_label(entry.required("first"));
+    return {first, static_cast<model::Label>(
+                       to_number_within(entry.required("last"), first, model::kMaxLabel))};
 }
 
 // Reads the sections in the order in which they refer to each other.
@@ -78,6 +68,8 @@ public:
         config_.name = config_.router_id.to_string();
         root.read("name", config_.name, to_name);
         config_.api = read_api(root, config_.name);
+        root.read("pcep", config_.pcep, read_pcep);
+        root.read("srgb", config_.srgb, read_srgb);
         root.read("dataplane", config_.dataplane, read_dataplane);
         if (const auto ports = root.find("ports")) {
             config_.ports = read_ports(*ports, ports_);
@@ -98,7 +90,10 @@ public:
         for (const Value& tree : root.list("multicast")) {
             add_tree(tree);
         }
-        root.read("pcep", config_.pcep, read_pcep);
+        for (const Value& join : root.list("joins")) {
+            add_join(join);
+        }
+        check_bier_form(root);
         return std::move(config_);
     }
 
@@ -144,39 +139,103 @@ private:
 
     void add_policy(const Value& value) {
         const Mapping entry(
-            value, {"name", "color", "endpoint", "preference", "binding-sid", "delegate", "paths"});
-        Policy policy{.candidate = read_candidate(entry, config_.policies.size() + 1)};
+            value, {"name", "color", "endpoint", "preference", "binding-sid", "explicit-null",
+                    "paths", "setup", "association", "delegate", "request", "bandwidth", "metric",
+                    "max-metric", "objective", "max-paths"});
+        Policy policy{.candidate = read_candidate(entry, config_.policies.size() + 1),
+                      .control = read_control(entry, config_.pcep)};
         model::CandidatePath& candidate = policy.candidate;
         candidate.id.originator = config_.router_id;
-        if (candidate.color || entry.find("endpoint")) {
+        if (candidate.color || candidate.is_composite() || policy.control.request ||
+            entry.find("endpoint")) {
             candidate.endpoint = to_address(entry.required("endpoint"));
         }
-        entry.read("delegate", policy.delegate, to_bool);
-        if (candidate.paths.empty() && !policy.delegate) {
-            entry.place_of("paths").fail(
-                "this release does not request paths; give `paths` or `delegate: true`");
+        if (candidate.paths.empty() && !policy.control.delegate && !policy.control.request) {
+            entry.place_of("paths").fail("give `paths`, or set `request` or `delegate`");
         }
+        entry.read("setup", candidate.setup, [](const Value& setup) {
+            return static_cast<model::Setup>(to_choice(setup, {"sr-mpls", "rsvp-te"}));
+        });
+        if (candidate.setup == model::Setup::rsvp_te &&
+            (candidate.color || candidate.is_composite())) {
+            entry.place_of("setup").fail("colors belong to SR policies");
+        }
+        entry.read("max-paths", policy.max_paths, to_number<std::uint8_t, 1, model::kMaxPaths>);
+        read_association(entry, config_, candidate);
         headend_.add(candidate, entry);
         config_.policies.push_back(std::move(policy));
     }
 
     void add_tree(const Value& value) {
-        const Mapping entry(value, {"name", "source", "group", "sub-domain", "bits"});
+        const Mapping entry(
+            value, {"name", "source", "group", "sub-domain", "bits", "egresses", "delegate",
+                    "request", "bandwidth", "metric", "max-metric", "objective"});
         std::uint8_t id = config_.bier.size() == 1 ? config_.bier.front().id : 0;
         entry.read("sub-domain", id, to_number<std::uint8_t>);
         const auto domain = std::ranges::find(config_.bier, id, &SubDomain::id);
         if (domain == config_.bier.end()) {
             entry.place_of("sub-domain").fail(fmt::format("`bier` has no sub-domain {}", id));
         }
-        config_.multicast.push_back(
-            read_tree(entry, config_.multicast.size() + 1, id, domain->bitstring_length));
-        headend_.add(config_.multicast.back(), entry);
+        Multicast multicast{
+            .tree = read_tree(entry, config_.multicast.size() + 1, id, domain->bitstring_length),
+            .control = read_control(entry, config_.pcep),
+            .egresses = read_egresses(entry)};
+        const Control& control = multicast.control;
+        if (!control.delegate && !control.request) {
+            entry.required("bits");
+            if (!multicast.egresses.empty()) {
+                entry.place_of("egresses")
+                    .fail("only a PCE reads them; set `request` or `delegate`");
+            }
+        } else if (control.request && multicast.egresses.empty()) {
+            entry.place_of("egresses").fail("a request needs at least one egress");
+        }
+        headend_.add(multicast.tree, entry);
+        config_.multicast.push_back(std::move(multicast));
+    }
+
+    std::vector<model::IpAddress> read_egresses(const Mapping& entry) const {
+        std::vector<model::IpAddress> egresses;
+        Unique<model::IpAddress> seen;
+        for (const Value& value : entry.list("egresses")) {
+            const model::IpAddress& egress = egresses.emplace_back(to_host_address(value));
+            seen.claim(egress, value, "egress " + egress.to_string());
+            if (egress.family() != config_.router_id.family() || egresses.size() > kMaxEgresses) {
+                value.fail(fmt::format(
+                    "egresses are at most {} addresses of the router ID's family", kMaxEgresses));
+            }
+        }
+        return egresses;
+    }
+
+    void add_join(const Value& value) {
+        const Mapping entry(value, {"source", "group"});
+        if (config_.bier.empty()) {
+            value.fail("a join needs a sub-domain under `bier`");
+        }
+        const model::MulticastFlow& flow = config_.joins.emplace_back(read_flow(entry));
+        joins_.claim(flow, entry.place_of("group"), "join " + flow.to_string());
+    }
+
+    // One length code speaks for every sub-domain, and a subobject has room for 248 bytes.
+    void check_bier_form(const Mapping& root) const {
+        const BierForm form = config_.pcep.bier_form;
+        for (const SubDomain& domain : config_.bier) {
+            if (form != BierForm::automatic && form != BierForm::number &&
+                (domain.bitstring_length != config_.bier.front().bitstring_length ||
+                 domain.bitstring_length > 1024)) {
+                root.required("pcep")
+                    .at("bier-form")
+                    .fail("needs one `bitstring-length`, of at most 1024, in every sub-domain");
+            }
+        }
     }
 
     RouterConfig config_;
     Names ports_{"port"};
     Names neighbors_{"neighbor"};
     Unique<model::Prefix> prefixes_;
+    Unique<model::MulticastFlow> joins_;
     Headend headend_;
 };
 
@@ -184,9 +243,9 @@ private:
 
 RouterConfig read_router_config(const std::filesystem::path& file) {
     const Document document(file);
-    return RouterReader().read(
-        Mapping(Value(document), {"name", "router-id", "api", "dataplane", "ports", "neighbors",
-                                  "routes", "labels", "policies", "bier", "multicast", "pcep"}));
+    return RouterReader().read(Mapping(
+        Value(document), {"name", "router-id", "api", "dataplane", "ports", "neighbors", "routes",
+                          "labels", "policies", "bier", "multicast", "joins", "srgb", "pcep"}));
 }
 
 }  // namespace braid::config

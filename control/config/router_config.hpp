@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "control/model/address.hpp"
+#include "control/model/bier_code_points.hpp"
 #include "control/model/lsp.hpp"
 
 // A router's file after validation. Names of ports and neighbors have become positions in
@@ -77,9 +78,34 @@ struct LabelEntry {
     std::vector<NeighborIndex> via;   // empty only with pop: the label ends here
 };
 
+// RFC 5440 section 7.8.
+enum class Metric : std::uint8_t { igp = 1, te = 2, hops = 3, delay = 12 };
+
+// What an LSP asks of the PCE that computes it, in a PCReq or when it is delegated.
+struct Constraints {
+    std::optional<std::uint64_t> bandwidth;   // bits a second
+    std::optional<Metric> metric;             // to minimize
+    std::optional<std::uint32_t> max_metric;  // a bound on `metric`, which is then present
+    std::optional<std::uint16_t> objective;   // an OF code; names have become their numbers
+};
+
+// An entry that is neither delegated nor requested keeps its own paths.
+struct Control {
+    bool delegate = false;
+    bool request = false;  // by PCReq; with `delegate`, before it is delegated
+    Constraints constraints;
+};
+
 struct Policy {
     model::CandidatePath candidate;
-    bool delegate = false;
+    Control control;
+    std::optional<std::uint8_t> max_paths;  // the MULTIPATH-CAP of this LSP alone
+};
+
+struct Multicast {
+    model::Tree tree;
+    Control control;
+    std::vector<model::IpAddress> egresses;  // not empty if it is requested; all of one family
 };
 
 // RFC 9262 section 4.2. Several may share a bit.
@@ -118,9 +144,40 @@ struct SubDomain {
     std::vector<Adjacency> adjacencies;
 };
 
+// PCEPS (RFC 8253). Both ends show a certificate that `ca` has signed.
+struct Tls {
+    std::filesystem::path certificate;
+    std::filesystem::path key;
+    std::filesystem::path ca;
+};
+
+// How a PCE that reads no SR Policy association and no COLOR TLV is told an LSP's color.
+enum class ColorForm : std::uint8_t { automatic, rfc, cisco, juniper };
+
 struct Pce {
     model::IpAddress address;
     std::uint16_t port = 4189;
+    unsigned multipath_draft = 4;  // or 3
+    bool composite = false;        // it reads composite paths, whatever its Open says
+    ColorForm color_form = ColorForm::automatic;
+    std::optional<Tls> tls;
+    std::optional<std::string> tls_name;  // in its certificate; absent: its address
+    std::optional<std::string> md5_key;
+};
+
+// The IDs that the operator, not a PCE, gives to bidirectional groups (RFC 8697 section 5).
+struct AssociationRange {
+    std::uint16_t first = 1;
+    std::uint16_t last = 1000;
+};
+
+// How this router spells BitPositions. `automatic`: si8 up to BSL 256, else the number form.
+enum class BierForm : std::uint8_t { automatic, si8, si16, si24, number };
+
+// Index n is the label first + n.
+struct Srgb {
+    model::Label first = 0;
+    model::Label last = 0;
 };
 
 // What a speaker proposes in its Open; 0 turns the timer off (RFC 5440 section 7.3).
@@ -134,6 +191,11 @@ struct Pcep {
     std::vector<Pce> pces;  // in order of preference
     PcepTimers timers;
     std::chrono::milliseconds state_timeout{60000};
+    std::chrono::milliseconds redelegation_timeout{1000};  // at most the state time-out
+    std::chrono::milliseconds request_timeout{30000};
+    AssociationRange association_range;
+    BierForm bier_form = BierForm::automatic;
+    model::BierCodePoints bier_code_points;
 };
 
 struct RouterConfig {
@@ -147,7 +209,9 @@ struct RouterConfig {
     std::vector<LabelEntry> labels;
     std::vector<Policy> policies;
     std::vector<SubDomain> bier;
-    std::vector<model::Tree> multicast;
+    std::vector<Multicast> multicast;
+    std::vector<model::MulticastFlow> joins;  // reported to the PCE, for it to extend a tree here
+    std::optional<Srgb> srgb;
     Pcep pcep;
 };
 

@@ -10,24 +10,32 @@
 namespace braid::config {
 namespace {
 
-using namespace std::chrono_literals;
-
-constexpr std::chrono::seconds kMaxPcepTimer = 255s;  // one byte in the OPEN object
-
-std::chrono::seconds to_pcep_timer(const Value& value) {
-    const std::chrono::microseconds time = to_microseconds(value);
-    if (time > kMaxPcepTimer || time % 1s != 0s) {
-        value.fail(fmt::format("{} is out of range: whole seconds from 0s to {}s",
-                               quote(value.text()), kMaxPcepTimer.count()));
+void read_opposites(const Mapping& entry, model::Path& path) {
+    enum class CoRouting : std::uint8_t { none, node, link } co_routing{};
+    if (const auto value = entry.find("co-routed")) {
+        co_routing = static_cast<CoRouting>(to_choice(*value, {"none", "node", "link"}));
+        entry.required("opposite");
     }
-    return std::chrono::duration_cast<std::chrono::seconds>(time);
+    Unique<model::PathId> seen;
+    for (const Value& value : entry.list("opposite")) {
+        const auto id = to_number<model::PathId>(value);
+        seen.claim(id, value, fmt::format("opposite path {}", id));
+        path.opposites.push_back({.id = id,
+                                  .node_co_routed = co_routing != CoRouting::none,
+                                  .link_co_routed = co_routing == CoRouting::link});
+    }
 }
 
 model::Path read_path(const Value& value) {
-    const Mapping entry(value, {"id", "weight", "labels", "backup", "backups", "sids", "color"});
+    const Mapping entry(value, {"id", "weight", "labels", "backup", "backups", "sids", "color",
+                                "reverse", "opposite", "co-routed"});
     entry.refuse("sids", "forward SRv6; give `labels`");
-    entry.refuse("color", "support composite candidate paths; give `labels`");
-    model::Path path{.labels = to_label_stack(entry.required("labels"))};
+    model::Path path;
+    entry.read("color", path.color, to_color);
+    if (!path.color || entry.find("labels")) {
+        path.labels = to_label_stack(entry.required("labels"));
+    }
+    read_opposites(entry, path);
     entry.read("id", path.id, to_number<model::PathId>);
     entry.read("weight", path.weight, to_number<std::uint32_t>);
     entry.read("backup", path.pure_backup, to_bool);
@@ -47,29 +55,52 @@ Value place_of_bad_backups(const model::CandidatePath& candidate,
                            const std::vector<Value>& entries) {
     model::CandidatePath trial = candidate;
     std::size_t position = trial.paths.size();
-    while (model::validate(trial)) {
+    const auto has_bad_backups = [&] {
+        const auto refusal = model::validate(trial);
+        return refusal && refusal->cause == model::Refusal::Cause::unsupported_backup;
+    };
+    while (has_bad_backups()) {
         trial.paths[--position].backups.reset();
     }
     return entries[position].at("backups");
 }
 
+bool is_reverse(const Value& entry) {
+    // Value::at() gives the mapping itself for a key that is absent.
+    const Value reverse = entry.at("reverse");
+    return !reverse.is_mapping() && to_bool(reverse);
+}
+
 void read_paths(const Value& list, model::CandidatePath& candidate) {
-    const std::vector<Value> entries = list.list(0, model::kMaxPaths);
+    std::vector<Value> forward_entries;
     Unique<model::PathId> ids;
-    for (const Value& entry : entries) {
-        const model::Path& path = candidate.paths.emplace_back(read_path(entry));
+    for (const Value& entry : list.list(0, model::kMaxPaths + model::kMaxReversePaths)) {
+        model::Path path = read_path(entry);
         if (path.id != 0) {
             ids.claim(path.id, entry.at("id"), fmt::format("path ID {}", path.id));
+        }
+        if (!is_reverse(entry)) {
+            forward_entries.push_back(entry);
+            candidate.paths.push_back(std::move(path));
+        } else if (path.color || path.pure_backup || path.backups || path.weight != 1) {
+            entry.at("reverse").fail(
+                "a reverse path carries no traffic: give only `id`, `labels`, "
+                "`opposite` and `co-routed`");
+        } else {
+            candidate.reverse_paths.push_back(std::move(path));
         }
     }
     if (const auto refusal = model::validate(candidate)) {
         const bool of_backups = refusal->cause == model::Refusal::Cause::unsupported_backup;
-        (of_backups ? place_of_bad_backups(candidate, entries) : list).fail(refusal->reason);
+        (of_backups ? place_of_bad_backups(candidate, forward_entries) : list)
+            .fail(refusal->reason);
     }
     model::PathId next = 0;
-    for (model::Path& path : candidate.paths) {
-        while (path.id == 0) {
-            path.id = ids.contains(++next) ? 0 : next;
+    for (auto* paths : {&candidate.paths, &candidate.reverse_paths}) {
+        for (model::Path& path : *paths) {
+            while (path.id == 0) {
+                path.id = ids.contains(++next) ? 0 : next;
+            }
         }
     }
 }
@@ -109,24 +140,6 @@ std::filesystem::path read_api(const Mapping& root, const std::string& name) {
     return socket_folders().front() / (name + ".sock");
 }
 
-PcepTimers read_timers(const Mapping& pcep) {
-    PcepTimers timers;
-    pcep.read("keepalive", timers.keepalive, to_pcep_timer);
-    timers.dead_timer = std::min(4 * timers.keepalive, kMaxPcepTimer);
-    pcep.read("dead-timer", timers.dead_timer, to_pcep_timer);
-    // RFC 5440 section 7.3.
-    if (timers.keepalive == 0s && timers.dead_timer != 0s) {
-        pcep.place_of("dead-timer").fail("must be 0s when the keepalive is 0s");
-    }
-    if (timers.dead_timer != 0s && timers.dead_timer <= timers.keepalive) {
-        pcep.find("dead-timer")
-            .value_or(pcep.place_of("keepalive"))
-            .fail(fmt::format("the dead timer ({}s) must be longer than the keepalive ({}s)",
-                              timers.dead_timer.count(), timers.keepalive.count()));
-    }
-    return timers;
-}
-
 model::CandidatePath read_candidate(const Mapping& policy, std::uint32_t position) {
     model::CandidatePath candidate{.name = fmt::format("policy-{}", position),
                                    .id = {.discriminator = position}};
@@ -134,38 +147,51 @@ model::CandidatePath read_candidate(const Mapping& policy, std::uint32_t positio
     policy.read("color", candidate.color, to_color);
     policy.read("preference", candidate.preference, to_number<std::uint32_t>);
     policy.read("binding-sid", candidate.binding_sid, to_unreserved_label);
+    policy.read("explicit-null", candidate.explicit_null, [](const Value& value) {
+        return static_cast<model::ExplicitNull>(
+            to_choice(value, {"auto", "ipv4", "ipv6", "both", "none"}));
+    });
     if (const auto paths = policy.find("paths")) {
         read_paths(*paths, candidate);
     }
     return candidate;
 }
 
+model::MulticastFlow read_flow(const Mapping& entry) {
+    model::MulticastFlow flow{.group = to_address(entry.required("group"))};
+    if (const auto source = entry.find("source"); source && source->text() != "*") {
+        flow.source = to_host_address(*source);
+    }
+    if (const auto refusal = model::validate(model::Tree{.flow = flow})) {
+        entry.place_of(flow.group.is_routable_group() ? "source" : "group").fail(refusal->reason);
+    }
+    return flow;
+}
+
 model::Tree read_tree(const Mapping& entry, std::uint32_t position, std::uint8_t sub_domain,
                       std::uint16_t bitstring_length) {
     model::Tree tree{.name = fmt::format("tree-{}", position),
-                     .flow = {.group = to_address(entry.required("group"))},
+                     .flow = read_flow(entry),
                      .sub_domain = sub_domain};
     entry.read("name", tree.name, to_name);
-    if (const auto source = entry.find("source"); source && source->text() != "*") {
-        tree.flow.source = to_host_address(*source);
-    }
-    if (!entry.find("bits")) {
-        entry.place_of("bits").fail("this release does not compute trees; give `bits`");
-    }
     Unique<std::uint32_t> seen;
     for (const Value& bit : entry.list("bits")) {
         tree.bits.push_back(to_bit(bit, bitstring_length));
         seen.claim(tree.bits.back(), bit, fmt::format("bit {}", tree.bits.back()));
-    }
-    if (const auto refusal = model::validate(tree)) {
-        entry.place_of(tree.flow.group.is_routable_group() ? "source" : "group")
-            .fail(refusal->reason);
     }
     return tree;
 }
 
 void Headend::add(const model::CandidatePath& candidate, const Mapping& policy) {
     names_.claim(candidate.name, policy.place_of("name"), "name " + quote(candidate.name));
+    if (candidate.bidirectional) {
+        const model::Groups::LspKey key{.id = candidate.id.discriminator};
+        auto refusal = model::validate(candidate);
+        if (refusal = refusal ? refusal : groups_.check(key, candidate); refusal) {
+            policy.place_of("association").fail(refusal->reason);
+        }
+        groups_.update(key, candidate);
+    }
     if (const auto sid = candidate.binding_sid) {
         // The candidates of one policy may share its binding SID (RFC 9256 section 6.1).
         const std::string owner =

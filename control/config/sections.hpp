@@ -8,6 +8,7 @@
 #include "control/config/router_config.hpp"
 #include "control/config/scalars.hpp"
 #include "control/config/value.hpp"
+#include "control/model/groups.hpp"
 #include "control/model/lsp.hpp"
 
 // What the router's file and the PCE's have in common.
@@ -26,12 +27,12 @@ std::uint32_t to_bit(const Value& value, std::uint16_t bitstring_length);
 
 // `api`, or else NAME.sock in the default folder.
 std::filesystem::path read_api(const Mapping& root, const std::string& name);
-// `keepalive` and `dead-timer`.
-PcepTimers read_timers(const Mapping& pcep);
 
-// `name`, `color`, `preference`, `binding-sid` and `paths`; paths without an ID get the lowest
-// free ones. The discriminator is `position`, counted from 1.
+// `name`, `color`, `preference`, `binding-sid`, `explicit-null` and `paths`; paths without an ID
+// get the lowest free ones. The discriminator is `position`, counted from 1.
 model::CandidatePath read_candidate(const Mapping& policy, std::uint32_t position);
+// `source` and `group`.
+model::MulticastFlow read_flow(const Mapping& entry);
 // `name`, `source`, `group` and `bits`.
 model::Tree read_tree(const Mapping& entry, std::uint32_t position, std::uint8_t sub_domain,
                       std::uint16_t bitstring_length);
@@ -47,6 +48,7 @@ private:
     Unique<std::string> names_;
     Unique<model::MulticastFlow> flows_;
     LabelSpace labels_;
+    model::Groups groups_;
 };
 
 }  // namespace braid::config

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "control/config/pcep_section.hpp"
 #include "control/config/sections.hpp"
 
 namespace braid::config {
@@ -52,13 +53,16 @@ public:
 
 private:
     void add_node(const Value& value) {
-        const Mapping entry(value, {"name", "router-id", "pcc", "sid", "decap-bit", "msd"});
+        const Mapping entry(value, {"name", "router-id", "pcc", "sid", "decap-bit", "msd",
+                                    "multipath-draft", "md5-key"});
         Node node{.name = to_name(entry.required("name"))};
         names_.declare(node.name, entry.place_of("name"));
         if (const auto id = entry.find("router-id")) {
             node.router_id = to_host_address(*id);
             router_ids_.claim(node.router_id, *id, "router ID " + node.router_id.to_string());
         }
+        entry.read("multipath-draft", node.multipath_draft, to_multipath_draft);
+        entry.read("md5-key", node.md5_key, to_md5_key);
         entry.read("pcc", node.pcc, to_host_address);
         if (const auto peer = node.pcc.value_or(node.router_id); !peer.is_unspecified()) {
             peers_.claim(peer, entry.place_of(node.pcc ? "pcc" : "router-id"),

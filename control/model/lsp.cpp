@@ -9,6 +9,10 @@ namespace {
 
 using Cause = Refusal::Cause;
 
+bool has_id(const std::vector<Path>& paths, PathId id) {
+    return std::ranges::find(paths, id, &Path::id) != paths.end();
+}
+
 std::optional<Refusal> validate_labels(const Path& path) {
     if (path.labels.size() > kMaxLabelsInPath) {
         return Refusal{Cause::too_many_labels,
@@ -32,8 +36,8 @@ std::optional<Refusal> validate_backups(const Path& path, const std::vector<Path
         const char* fault = nullptr;
         if (path.pure_backup) {
             fault = "a pure backup cannot have backups";
-        } else if (backup == 0 || std::ranges::find(paths, backup, &Path::id) == paths.end()) {
-            fault = "no path has that ID";
+        } else if (backup == 0 || !has_id(paths, backup)) {
+            fault = "no path in its direction has that ID";
         } else if (backup == path.id) {
             fault = "a path cannot protect itself";
         }
@@ -43,6 +47,62 @@ std::optional<Refusal> validate_backups(const Path& path, const std::vector<Path
         }
     }
     return std::nullopt;
+}
+
+std::optional<Refusal> validate_opposites(const Path& path, const std::vector<Path>& other_way) {
+    for (const OppositePath& opposite : path.opposites) {
+        if (opposite.id != 0 && !has_id(other_way, opposite.id)) {
+            return Refusal{Cause::bad_opposite_path,
+                           fmt::format("path {} names {} as its opposite, but no path with that ID "
+                                       "runs the other way",
+                                       path.id, opposite.id)};
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<Refusal> validate_color(const Path& path, bool in_composite) {
+    if (path.color && (!path.labels.empty() || path.neighbor || !path.signaled_route.empty())) {
+        return Refusal{Cause::non_empty_composite,
+                       fmt::format("path {} has both a color and segments", path.id)};
+    }
+    if (path.color.has_value() != in_composite) {
+        return Refusal{Cause::bad_composite, "colors and segment lists cannot be mixed"};
+    }
+    if (path.color == 0U) {
+        return Refusal{Cause::bad_composite, fmt::format("path {} has color 0", path.id)};
+    }
+    return std::nullopt;
+}
+
+std::optional<Refusal> validate_ids(const CandidatePath& candidate) {
+    std::vector<PathId> ids;
+    for (const auto* paths : {&candidate.paths, &candidate.reverse_paths}) {
+        for (const Path& path : *paths) {
+            if (path.id != 0) {
+                ids.push_back(path.id);
+            }
+        }
+    }
+    std::ranges::sort(ids);
+    if (const auto repeat = std::ranges::adjacent_find(ids); repeat != ids.end()) {
+        return Refusal{Cause::conflicting_path_id,
+                       fmt::format("two paths have the ID {}", *repeat)};
+    }
+    return std::nullopt;
+}
+
+std::optional<Refusal> validate_forward_path(const Path& path, const CandidatePath& candidate) {
+    auto refusal = validate_color(path, candidate.is_composite());
+    refusal = refusal ? refusal : validate_labels(path);
+    refusal = refusal ? refusal : validate_backups(path, candidate.paths);
+    return refusal ? refusal : validate_opposites(path, candidate.reverse_paths);
+}
+
+std::optional<Refusal> validate_reverse_path(const Path& path, const CandidatePath& candidate) {
+    auto refusal = validate_labels(path);
+    refusal = refusal ? refusal : validate_backups(path, candidate.reverse_paths);
+    return refusal ? refusal : validate_opposites(path, candidate.paths);
 }
 
 }  // namespace
@@ -66,21 +126,25 @@ std::optional<Refusal> validate(const CandidatePath& candidate) {
         return Refusal{Cause::bad_label, fmt::format("binding SID {} is outside {} to {}", *sid,
                                                      kFirstUnreservedLabel, kMaxLabel)};
     }
-    for (const Path& path : paths) {
-        if (path.id != 0 && std::ranges::count(paths, path.id, &Path::id) > 1) {
-            return Refusal{Cause::conflicting_path_id,
-                           fmt::format("two paths have the ID {}", path.id)};
-        }
+    if (candidate.reverse_paths.size() > kMaxReversePaths) {
+        return Refusal{Cause::too_many_paths,
+                       fmt::format("{} reverse paths; the limit is {}",
+                                   candidate.reverse_paths.size(), kMaxReversePaths)};
     }
-    for (const Path& path : paths) {
-        if (auto refusal = validate_labels(path)) {
-            return refusal;
-        }
-        if (auto refusal = validate_backups(path, paths)) {
-            return refusal;
-        }
+    if (const auto& member = candidate.bidirectional;
+        member &&
+        (member->group.type == BidirectionalType::sr) != (candidate.setup == Setup::sr_mpls)) {
+        return Refusal{Cause::group_setup_type,
+                       "single- and double-sided groups are for RSVP-TE, and type 8 is for SR"};
     }
-    return std::nullopt;
+    auto refusal = validate_ids(candidate);
+    for (const Path& path : paths) {
+        refusal = refusal ? refusal : validate_forward_path(path, candidate);
+    }
+    for (const Path& path : candidate.reverse_paths) {
+        refusal = refusal ? refusal : validate_reverse_path(path, candidate);
+    }
+    return refusal;
 }
 
 std::optional<Refusal> validate(const Tree& tree) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "control/model/address.hpp"
+#include "control/model/association.hpp"
 
 namespace braid::model {
 
@@ -17,19 +18,70 @@ inline constexpr Label kImplicitNull = 3;
 inline constexpr Label kFirstUnreservedLabel = 16;
 inline constexpr Label kMaxLabel = 0xfffff;
 inline constexpr std::size_t kMaxPaths = 64;
+inline constexpr std::size_t kMaxReversePaths = 2 * kMaxPaths;
 inline constexpr std::size_t kMaxLabelsInPath = 16;
 inline constexpr unsigned kMaxBierSets = 256;
 
-// One segment list, with the attributes of draft-ietf-pce-multipath-04 section 4.
+// draft-ietf-pce-multipath-04 section 4.5.
+struct OppositePath {
+    PathId id = 0;  // 0: there is none
+    bool node_co_routed = false;
+    bool link_co_routed = false;
+
+    bool operator==(const OppositePath&) const = default;
+};
+
+// One segment list or constituent, with the attributes of draft-ietf-pce-multipath-04 section 4.
+// Without labels, a neighbor or a color it is down.
 struct Path {
     PathId id = 0;
     std::uint32_t weight = 1;
-    std::vector<Label> labels;  // outermost first; a path with none is down
+    std::vector<Label> labels;  // outermost first
     bool pure_backup = false;
     // Absent: every pure backup protects this path. Empty: nothing does.
     std::optional<std::vector<PathId>> backups;
+    std::vector<OppositePath> opposites;
+    // In a composite candidate path: the policy of this color and the same endpoint.
+    std::optional<std::uint32_t> color;
+    // Instead of labels: straight to the neighbor with this address, as a lone NAI asks.
+    std::optional<IpAddress> neighbor;
+    // The ERO's subobjects as they came, where the labels alone would not give them back.
+    std::vector<std::uint8_t> signaled_route;
 
     bool operator==(const Path&) const = default;
+};
+
+// Which unlabelled IP packets get an explicit null label under a path (RFC 9256 section 4.1). The
+// numbers are those of RFC 9862's EXPLICIT-NULL-LABEL-POLICY TLV.
+enum class ExplicitNull : std::uint8_t {
+    automatic = 0,  // IPv6 packets, if the endpoint is an IPv4 address
+    ipv4 = 1,
+    ipv6 = 2,
+    both = 3,
+    none = 4,
+};
+
+// The path setup type. The router signals no RSVP: it pushes the labels of such a path's hops.
+enum class Setup : std::uint8_t { sr_mpls, rsvp_te };
+
+// RFC 8231 section 7.3.1; the endpoint is the LSP's own.
+struct TunnelId {
+    IpAddress sender;
+    std::uint16_t tunnel_id = 0;
+    std::uint16_t lsp_id = 0;
+    IpAddress extended_tunnel_id;
+
+    bool operator==(const TunnelId&) const = default;
+};
+
+// Traffic that a PCE steers into an LSP (RFC 9168), by its destination.
+struct Flowspec {
+    std::string speaker;
+    std::uint32_t id = 0;
+    Prefix destination;
+    bool as_route = false;  // the L flag
+
+    bool operator==(const Flowspec&) const = default;
 };
 
 // RFC 9256 section 2.3; the higher value wins a tie of preferences.
@@ -58,6 +110,17 @@ struct CandidatePath {
     // What a PCE calls the policy and this candidate (RFC 9862 section 4.5); empty if nothing.
     std::string policy_name;
     std::string candidate_name;
+    // Stored and reported, never forwarded on. They share their IDs' space with `paths`.
+    std::vector<Path> reverse_paths;
+    ExplicitNull explicit_null = ExplicitNull::automatic;
+    Setup setup = Setup::sr_mpls;
+    std::optional<TunnelId> tunnel;  // absent: the headend makes one up
+    std::optional<Membership> bidirectional;
+    std::vector<Flowspec> flowspecs;
+
+    bool is_composite() const { return !paths.empty() && paths.front().color.has_value(); }
+    // The far end's half of a bidirectional pair. It is never installed.
+    bool is_reverse() const { return bidirectional && bidirectional->reverse; }
 
     bool operator==(const CandidatePath&) const = default;
 };
@@ -106,11 +169,22 @@ struct Refusal {
         bad_label,
         bad_flow,
         bad_bit,
+        bad_opposite_path,
+        non_empty_composite,
+        bad_composite,  // colors beside segment lists, or color 0
+        group_setup_type,
         // The rest depend on what the router already holds.
         unknown_sub_domain,
         flow_in_use,
         binding_sid_in_use,
         table_full,
+        unknown_neighbor,
+        prefix_in_use,  // a flowspec of another policy steers it
+        // RFC 9059 section 5.7: it does not match the other members of its group.
+        group_tunnel,
+        group_direction,
+        group_co_routing,
+        group_endpoints,
     };
 
     Cause cause;

@@ -3,6 +3,7 @@ model = declare_dependency(
   dependencies: fmt,
   link_with: static_library('model',
     'address.cpp',
+    'groups.cpp',
     'lsp.cpp',
     include_directories: root,
     dependencies: fmt))

@@ -28,6 +28,16 @@ Fault fault_of(model::Refusal::Cause cause) {
         return Fault::binding_unavailable;
     case Cause::table_full:
         return Fault::lsp_limit;
+    case Cause::bad_opposite_path:
+    case Cause::non_empty_composite:
+    case Cause::bad_composite:
+    case Cause::unknown_neighbor:
+    case Cause::prefix_in_use:
+    case Cause::group_setup_type:
+    case Cause::group_tunnel:
+    case Cause::group_direction:
+    case Cause::group_co_routing:
+    case Cause::group_endpoints:
     case Cause::bad_bit:
     case Cause::unknown_sub_domain:
         break;

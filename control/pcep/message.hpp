@@ -6,10 +6,12 @@
 #include <variant>
 #include <vector>
 
-#include "control/pcep/code_points.hpp"
+#include "control/model/bier_code_points.hpp"
 #include "control/pcep/objects.hpp"
 
 namespace braid::pcep {
+
+using model::BierCodePoints;
 
 inline constexpr std::uint8_t kVersion = 1;
 inline constexpr std::size_t kHeaderSize = 4;  // of a message, an object and a TLV alike

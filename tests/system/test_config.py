@@ -88,7 +88,6 @@ ROUTER_FAULTS = [
     (paths("id: 1, labels: [16]", "id: 2, labels: [17], backups: [3]"), "backups", "no path has"),
     (paths("labels: [16]", "id: 2, labels: [17], backups: [2]"), "backups", "itself"),
     (paths("sids: ['2001:db8::1']"), "sids", "this release does not"),
-    (paths("color: 5"), "color", "this release does not"),
     (f"policies: [{{paths: {[{'labels': [16]}] * 65}}}]", "paths", "limit is 64"),
     ("bier: [{bitstring-length: 100}]", "bitstring-length", "64, 128"),
     ("bier:\n- {sub-domain: 1}\n- {sub-domain: 1, bift-id: 50}", "sub-domain", "duplicate"),

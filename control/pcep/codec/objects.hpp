@@ -1,11 +1,13 @@
 #pragma once
 
-#include "control/pcep/code_points.hpp"
+#include "control/model/bier_code_points.hpp"
 #include "control/pcep/codec/wire.hpp"
 #include "control/pcep/objects.hpp"
 
 // The body of each object, in both directions. Of a TLV that may appear once, the first counts.
 namespace braid::pcep::codec {
+
+using model::BierCodePoints;
 
 struct Context {
     const BierCodePoints& bier;

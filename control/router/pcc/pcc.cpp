@@ -55,10 +55,10 @@ Pcc::Pcc(const config::RouterConfig& config, LspTable& table)
         }
     };
     for (const config::Policy& policy : config.policies) {
-        add("policy", policy.candidate, policy.delegate);
+        add("policy", policy.candidate, policy.control.delegate);
     }
-    for (const model::Tree& tree : config.multicast) {
-        add("multicast", tree, false);
+    for (const config::Multicast& entry : config.multicast) {
+        add("multicast", entry.tree, entry.control.delegate);
     }
     report_changes();
 }
