@@ -1,6 +1,8 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <string>
 
 #include <nlohmann/json_fwd.hpp>
 
@@ -16,6 +18,11 @@ namespace braid::router {
 // The router as a stateful PCC. Every call belongs on the thread that runs the io_context.
 class PcepClient {
 public:
+    struct Owner {
+        bool initiated = false;  // by a PCE; otherwise it is from the file
+        std::optional<model::IpAddress> delegated_to;
+    };
+
     // Installs the file's policies and trees, and does no I/O. Throws std::runtime_error, naming
     // the entry, if the table refuses one.
     PcepClient(boost::asio::io_context& io, const config::RouterConfig& config, LspTable& table);
@@ -28,6 +35,18 @@ public:
 
     // Drains LspTable::take_changed(), and tells the PCE if there is one.
     void report_changes();
+
+    // Tells the PCEs that receivers here want a flow, or no longer do. Both are idempotent, and
+    // throw std::invalid_argument with the reason if they are refused.
+    void join(const model::MulticastFlow& flow);
+    void leave(const model::MulticastFlow& flow);
+    // [{"source", "group", "plsp-id"}]
+    nlohmann::ordered_json joins() const;
+
+    // Delegates an LSP of the file, or revokes that. Throws std::invalid_argument for any other.
+    void set_delegated(const std::string& name, bool delegated);
+    // `id` must be installed.
+    Owner ownership(LspId id) const;
 
     // A row for each configured PCE.
     nlohmann::ordered_json sessions() const;
