@@ -6,4 +6,5 @@ pcc = declare_dependency(
     'pcc.cpp',
     'reports.cpp',
     'requests.cpp',
+    'terms.cpp',
     dependencies: [pcep, json, spdlog]))

@@ -18,7 +18,7 @@ using pcep::LspEntry;
 using pcep::MessageType;
 
 Terms own_terms(const config::RouterConfig& config) {
-    Terms terms{.router_id = config.router_id};
+    Terms terms(config, {});
     if (!config.bier.empty()) {
         const config::SubDomain& first = config.bier.front();
         const bool uniform = std::ranges::all_of(config.bier, [&](const auto& sub_domain) {
@@ -70,7 +70,7 @@ pcep::Capabilities Pcc::capabilities() const {
 void Pcc::on_up(pcep::Outbox& outbox, const model::IpAddress& address, pcep::Capabilities pce) {
     report_changes();  // to nobody: the synchronization covers them
     outbox_ = &outbox;
-    terms_.pce_address = address;
+    terms_.settings.address = address;
     terms_.pce = std::move(pce);
     for (auto id = store_.next(0); id; id = store_.next(*id)) {
         const Ownership& ownership = known(*id);
@@ -106,7 +106,7 @@ void Pcc::on_message(pcep::Message message, pcep::Clock::time_point now) {
                 serve(type, entry, now);
             } catch (const Error& error) {
                 spdlog::warn("refused request {} of PCE {} with {}: {}",
-                             entry.srp ? entry.srp->id : 0, terms_.pce_address.to_string(),
+                             entry.srp ? entry.srp->id : 0, terms_.settings.address.to_string(),
                              error.code().to_string(), error.what());
                 outbox_->send(pcep::refusal(error.fault(), entry));
             }
@@ -114,7 +114,7 @@ void Pcc::on_message(pcep::Message message, pcep::Clock::time_point now) {
         report_changes();
         break;
     case MessageType::error:
-        spdlog::warn("PCE {} sent {}", terms_.pce_address.to_string(),
+        spdlog::warn("PCE {} sent {}", terms_.settings.address.to_string(),
                      pcep::describe_errors(message));
         break;
     case MessageType::reply:

@@ -12,6 +12,15 @@ pcep::LspEntry state_report(LspId id, const Ownership& ownership, model::Lsp lsp
 pcep::LspEntry removal_report(LspId id, const Ownership& ownership, const model::Lsp& lsp,
                               const Terms& terms);
 
+// Adds to a state report what the LSP has lost since it was `old`: a binding SID, a group,
+// flowspecs. Each holds until a report withdraws it.
+void report_withdrawals(pcep::LspEntry& report, const model::Lsp& old, const model::Lsp& lsp,
+                        const Terms& terms);
+
+// What a PCReq says of the candidate itself: END-POINTS, associations, a vendor's color and, to a
+// stateful PCE, the LSP object.
+pcep::LspEntry path_request(LspId id, const model::CandidatePath& candidate, const Terms& terms);
+
 // RFC 8231 section 5.6.
 pcep::LspEntry end_of_synchronization();
 

@@ -56,7 +56,7 @@ model::Lsp initiated_lsp(const pcep::LspEntry& entry, LspId id, const Terms& ter
     model::CandidatePath candidate{
         .name = name,
         .id = {
-            .origin = model::Origin::pcep, .originator = terms.pce_address, .discriminator = id}};
+            .origin = model::Origin::pcep, .originator = terms.settings.address, .discriminator = id}};
     read_into(candidate, entry, terms);
     return candidate;
 }

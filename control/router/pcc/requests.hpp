@@ -14,4 +14,7 @@ model::Lsp initiated_lsp(const pcep::LspEntry& entry, LspId id, const Terms& ter
 // `lsp` as a PCUpd leaves it (RFC 8231 section 6.2).
 model::Lsp updated_lsp(const pcep::LspEntry& entry, model::Lsp lsp, const Terms& terms);
 
+// `lsp` with the paths of a PCRep. Only the entry's `intended` need be set.
+model::Lsp computed_lsp(const pcep::LspEntry& reply, model::Lsp lsp, const Terms& terms);
+
 }  // namespace braid::router

@@ -1,29 +1,36 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
+#include <vector>
 
-#include "control/model/address.hpp"
-#include "control/pcep/capabilities.hpp"
+#include "control/config/router_config.hpp"
+#include "control/pcep/lsp_entry.hpp"
 
 namespace braid::router {
 
 // What the router's file and the PCE's Open settle for the LSPs of one session.
 struct Terms {
-    model::IpAddress router_id;
-    std::optional<pcep::BierCapability> bier;  // the router's, which governs both directions
-    std::uint8_t default_sub_domain = 0;       // of a tree that begins without bits
-    model::IpAddress pce_address;
-    pcep::Capabilities pce;
+    Terms() = default;
+    // Leaves `bier`, `default_sub_domain` and `pce` to the caller.
+    Terms(const config::RouterConfig& config, config::Pce pce_settings);
 
-    // Whether the PCE may make and change LSPs of that type. One that names no setup type at all
-    // may still mean SR (RFC 8408 section 5).
-    bool allows(pcep::SetupType type) const {
-        if (type == pcep::SetupType::bier_te) {
-            return bier && pce.speaks(type);
-        }
-        return type == pcep::SetupType::sr_mpls && (pce.speaks(type) || pce.setup_types.empty());
-    }
+    // Whether the PCE may make and change LSPs of that type.
+    bool allows(pcep::SetupType type) const;
+    // Notes the form in which the PCE writes colors, since it reads the same.
+    void learn_from(const pcep::LspEntry& request);
+
+    model::IpAddress router_id;
+    std::vector<model::IpAddress> own_addresses;  // the router ID and those of the ports
+    std::optional<config::Srgb> srgb;
+    std::map<std::string, std::uint8_t> path_limits;  // of the file's policies that have one
+    std::optional<pcep::BierCapability> bier;         // the router's, which governs both directions
+    std::uint8_t default_sub_domain = 0;              // of a tree that begins without bits
+    config::Pce settings;
+    pcep::Capabilities pce;
+    config::ColorForm color_form_seen = config::ColorForm::automatic;
 };
 
 }  // namespace braid::router
