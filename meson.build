@@ -26,6 +26,7 @@ boost = dependency('boost', version: '>= 1.81', include_type: 'system')
 cli11 = dependency('CLI11', include_type: 'system')
 fmt = dependency('fmt', include_type: 'system')
 json = dependency('nlohmann_json', include_type: 'system')
+openssl = dependency('openssl', version: '>= 3', include_type: 'system')
 spdlog = dependency('spdlog', include_type: 'system')
 yaml = dependency('yaml-cpp', include_type: 'system')
 

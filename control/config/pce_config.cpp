@@ -29,6 +29,7 @@ public:
         }
         if (const auto section = root.find("topology")) {
             config_.topology = read_topology(*section, nodes_);
+            check_node_security(*section);
         }
         for (const Value& policy : root.list("policies")) {
             add_policy(policy);
@@ -44,10 +45,28 @@ private:
         listen.read("address", config_.listen.address, to_address);
         listen.read("port", config_.listen.port, to_tcp_port);
         if (const auto tls = listen.find("tls")) {
-            config_.listen.tls = read_tls(Mapping(*tls, {"certificate", "key", "ca"}));
+            config_.listen.tls =
+                read_tls(Mapping(*tls, {"certificate", "key", "ca", "crl", "fingerprints"}));
         }
         if (config_.listen.address.is_multicast()) {
             listen.place_of("address").fail("cannot listen on a multicast address");
+        }
+    }
+
+    void check_node_security(const Value& topology) const {
+        const Listen& listen = config_.listen;
+        for (std::size_t i = 0; i < config_.topology.nodes.size(); ++i) {
+            const Node& node = config_.topology.nodes[i];
+            const auto place = [&](const char* key) {
+                return topology.at("nodes").list()[i].at(key);
+            };
+            if (node.tls_name && !(listen.tls && listen.tls->ca)) {
+                place("tls-name").fail("needs `listen.tls` with a `ca`");
+            }
+            if (node.md5_key && listen.address.is_ipv4() &&
+                !node.pcc.value_or(node.router_id).is_ipv4()) {
+                place("md5-key").fail("an IPv6 PCC cannot reach the IPv4 `listen.address`");
+            }
         }
     }
 

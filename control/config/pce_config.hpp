@@ -26,6 +26,7 @@ struct Node {
     std::optional<std::uint8_t> msd;
     unsigned multipath_draft = 4;  // or 3
     std::optional<std::string> md5_key;
+    std::optional<std::string> tls_name;  // must be in its certificate
 };
 
 // Both directions of a link. Pairs are {a to b, b to a}.
@@ -68,7 +69,7 @@ struct PlacedTree {
 struct Listen {
     model::IpAddress address;  // default: 127.0.0.1
     std::uint16_t port = 4189;
-    std::optional<Tls> tls;  // if set, no session is in clear text
+    std::optional<model::TlsSettings> tls;  // if set, no session is in clear text
 };
 
 struct PceConfig {

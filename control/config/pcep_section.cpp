@@ -27,12 +27,26 @@ std::chrono::seconds to_pcep_timer(const Value& value) {
 
 constexpr std::size_t kMaxMd5KeyBytes = 80;  // the kernel's limit
 
-std::filesystem::path to_readable_file(const Value& value) {
-    std::filesystem::path file = to_path(value);
+std::string to_readable_file(const Value& value) {
+    std::string file = to_path(value);
     if (access(file.c_str(), R_OK) != 0) {
-        value.fail(fmt::format("cannot read {}: {}", quote(file.string()), std::strerror(errno)));
+        value.fail(fmt::format("cannot read {}: {}", quote(file), std::strerror(errno)));
     }
     return file;
+}
+
+model::TlsSettings::Fingerprint to_fingerprint(const Value& value) {
+    std::string digits(value.text());
+    std::erase(digits, ':');
+    model::TlsSettings::Fingerprint bytes{};
+    if (digits.size() != 2 * bytes.size() ||
+        digits.find_first_not_of("0123456789abcdefABCDEF") != std::string::npos) {
+        value.fail("a SHA-256 fingerprint is 32 bytes in hexadecimal");
+    }
+    for (std::size_t i = 0; i < bytes.size(); ++i) {
+        bytes[i] = std::stoul(digits.substr(2 * i, 2), nullptr, 16);
+    }
+    return bytes;
 }
 
 // Where two meanings had one number, the other could never be read.
@@ -64,7 +78,7 @@ Pce read_pce(const Value& value, const Pcep& pcep) {
     });
     entry.read("md5-key", pce.md5_key, to_md5_key);
     if (const auto section = entry.find("tls")) {
-        const Mapping tls(*section, {"certificate", "key", "ca", "name"});
+        const Mapping tls(*section, {"certificate", "key", "ca", "crl", "fingerprints", "name"});
         pce.tls = read_tls(tls);
         tls.read("name", pce.tls_name, to_name);
     }
@@ -121,9 +135,17 @@ model::BierCodePoints read_bier_code_points(const Value& section) {
     return points;
 }
 
-Tls read_tls(const Mapping& tls) {
-    return {to_readable_file(tls.required("certificate")), to_readable_file(tls.required("key")),
-            to_readable_file(tls.required("ca"))};
+model::TlsSettings read_tls(const Mapping& tls) {
+    model::TlsSettings settings{.certificate = to_readable_file(tls.required("certificate")),
+                                .key = to_readable_file(tls.required("key"))};
+    for (const Value& fingerprint : tls.list("fingerprints")) {
+        settings.fingerprints.push_back(to_fingerprint(fingerprint));
+    }
+    if (settings.fingerprints.empty() || tls.find("ca") || tls.find("crl") || tls.find("name")) {
+        settings.ca = to_readable_file(tls.required("ca"));
+    }
+    tls.read("crl", settings.crl, to_readable_file);
+    return settings;
 }
 
 // No error quotes the key.

@@ -12,8 +12,8 @@ namespace braid::config {
 PcepTimers read_timers(const Mapping& pcep);
 AssociationRange read_association_range(const Value& section);
 model::BierCodePoints read_bier_code_points(const Value& section);
-// `certificate`, `key` and `ca`, which must be readable.
-Tls read_tls(const Mapping& tls);
+// `certificate`, `key`, `ca`, `crl` and `fingerprints`. The files must be readable.
+model::TlsSettings read_tls(const Mapping& tls);
 std::string to_md5_key(const Value& value);
 unsigned to_multipath_draft(const Value& value);
 

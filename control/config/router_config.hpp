@@ -11,6 +11,7 @@
 #include "control/model/address.hpp"
 #include "control/model/bier_code_points.hpp"
 #include "control/model/lsp.hpp"
+#include "control/model/tls_settings.hpp"
 
 // A router's file after validation. Names of ports and neighbors have become positions in
 // RouterConfig::ports and RouterConfig::neighbors.
@@ -144,13 +145,6 @@ struct SubDomain {
     std::vector<Adjacency> adjacencies;
 };
 
-// PCEPS (RFC 8253). Both ends show a certificate that `ca` has signed.
-struct Tls {
-    std::filesystem::path certificate;
-    std::filesystem::path key;
-    std::filesystem::path ca;
-};
-
 // How a PCE that reads no SR Policy association and no COLOR TLV is told an LSP's color.
 enum class ColorForm : std::uint8_t { automatic, rfc, cisco, juniper };
 
@@ -160,7 +154,7 @@ struct Pce {
     unsigned multipath_draft = 4;  // or 3
     bool composite = false;        // it reads composite paths, whatever its Open says
     ColorForm color_form = ColorForm::automatic;
-    std::optional<Tls> tls;
+    std::optional<model::TlsSettings> tls;
     std::optional<std::string> tls_name;  // in its certificate; absent: its address
     std::optional<std::string> md5_key;
 };

@@ -54,7 +54,7 @@ public:
 private:
     void add_node(const Value& value) {
         const Mapping entry(value, {"name", "router-id", "pcc", "sid", "decap-bit", "msd",
-                                    "multipath-draft", "md5-key"});
+                                    "multipath-draft", "md5-key", "tls-name"});
         Node node{.name = to_name(entry.required("name"))};
         names_.declare(node.name, entry.place_of("name"));
         if (const auto id = entry.find("router-id")) {
@@ -63,6 +63,7 @@ private:
         }
         entry.read("multipath-draft", node.multipath_draft, to_multipath_draft);
         entry.read("md5-key", node.md5_key, to_md5_key);
+        entry.read("tls-name", node.tls_name, to_name);
         entry.read("pcc", node.pcc, to_host_address);
         if (const auto peer = node.pcc.value_or(node.router_id); !peer.is_unspecified()) {
             peers_.claim(peer, entry.place_of(node.pcc ? "pcc" : "router-id"),

@@ -61,16 +61,17 @@ std::optional<Refusal> validate_opposites(const Path& path, const std::vector<Pa
     return std::nullopt;
 }
 
-std::optional<Refusal> validate_color(const Path& path, bool in_composite) {
+std::optional<Refusal> validate_color(const Path& path, const CandidatePath& candidate) {
     if (path.color && (!path.labels.empty() || path.neighbor || !path.signaled_route.empty())) {
         return Refusal{Cause::non_empty_composite,
                        fmt::format("path {} has both a color and segments", path.id)};
     }
-    if (path.color.has_value() != in_composite) {
+    if (path.color.has_value() != candidate.is_composite()) {
         return Refusal{Cause::bad_composite, "colors and segment lists cannot be mixed"};
     }
-    if (path.color == 0U) {
-        return Refusal{Cause::bad_composite, fmt::format("path {} has color 0", path.id)};
+    if (path.color && (path.color == 0U || path.color == candidate.color)) {
+        return Refusal{Cause::bad_composite,
+                       fmt::format("color {} cannot be a constituent of this policy", *path.color)};
     }
     return std::nullopt;
 }
@@ -93,7 +94,7 @@ std::optional<Refusal> validate_ids(const CandidatePath& candidate) {
 }
 
 std::optional<Refusal> validate_forward_path(const Path& path, const CandidatePath& candidate) {
-    auto refusal = validate_color(path, candidate.is_composite());
+    auto refusal = validate_color(path, candidate);
     refusal = refusal ? refusal : validate_labels(path);
     refusal = refusal ? refusal : validate_backups(path, candidate.paths);
     return refusal ? refusal : validate_opposites(path, candidate.reverse_paths);

@@ -131,7 +131,8 @@ private:
             return link.admitted = admitted_.insert(link.address).second;
         };
         link.connection = std::make_shared<pcep::Connection>(
-            std::move(socket), pcep::Session::Settings{pcep::Role::pce, open_, admit}, link);
+            std::move(socket), pcep::Session::Settings{pcep::Role::pce, open_, admit}, link,
+            pcep::Connection::Options{});
         ++open_.session_id;
         link.connection->start();
     }

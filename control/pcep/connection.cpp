@@ -33,28 +33,62 @@ model::IpAddress from_asio(const asio::ip::address& address) {
     return model::IpAddress(std::span(bytes).last(address.to_v6().is_v4_mapped() ? 4 : 16));
 }
 
-Connection::Connection(asio::ip::tcp::socket socket, Session::Settings settings, Listener& listener)
+Connection::Connection(asio::ip::tcp::socket socket, Session::Settings settings, Listener& listener,
+                       Options options)
     : socket_(std::move(socket)),
       timer_(socket_.get_executor()),
       session_(std::move(settings)),
-      listener_(&listener) {}
+      listener_(&listener),
+      code_points_(options.code_points) {
+    if (options.tls) {
+        pceps_.emplace(std::move(options.tls), std::move(options.tls_peer_name));
+    }
+}
 
 void Connection::start() {
     error_code ignored;  // a socket that has already failed says so in the first read
     socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
+    if (pceps_) {
+        Pceps::start(queued_);
+        write();
+        timer_.expires_after(Pceps::kWait);
+        timer_.async_wait([this, self = shared_from_this()](error_code cancelled) {
+            if (!cancelled && !has_session_) {
+                finish(pceps_->give_up(queued_));
+            }
+        });
+    } else {
+        start_session();
+    }
+    read();
+}
+
+void Connection::start_session() {
+    has_session_ = true;
     perform(session_.start(Clock::now()));
     watch_deadline();
-    read();
 }
 
 void Connection::close(std::string reason) {
     const auto self = shared_from_this();
-    perform(session_.close(std::move(reason)));
+    if (has_session_) {
+        perform(session_.close(std::move(reason)));
+    } else {
+        finish(reason);
+    }
 }
 
+// The write waits for the running handler to end, so that all that it sends leaves together.
 void Connection::send(const Message& message) {
-    if (listener_ != nullptr) {
-        enqueue(message);
+    if (listener_ == nullptr) {
+        return;
+    }
+    encode(message, pceps_ ? unsealed_ : queued_, code_points_);
+    if (!std::exchange(write_posted_, true)) {
+        asio::post(socket_.get_executor(), [this, self = shared_from_this()] {
+            write_posted_ = false;
+            write();
+        });
     }
 }
 
@@ -85,14 +119,37 @@ void Connection::on_read(std::size_t size) {
     if (listener_ == nullptr) {
         return;
     }
-    framer_.feed(std::span(input_).first(size));
+    const auto input = std::span(input_).first(size);
+    if (!pceps_) {
+        return deliver(input);
+    }
+    try {
+        const Bytes plain = pceps_->receive(input, queued_);
+        if (!has_session_ && pceps_->is_established()) {
+            start_session();
+        }
+        if (has_session_) {
+            deliver(plain);
+        }
+        write();
+    } catch (const TlsError& error) {
+        finish(error.what());
+    }
+}
+
+void Connection::deliver(std::span<const std::uint8_t> plain) {
+    framer_.feed(plain);
     try {
         while (listener_ != nullptr) {
             const auto frame = framer_.next();
             if (!frame) {
                 break;
             }
-            perform(session_.on_message(decode(*frame), Clock::now()));
+            if (pceps_ && Pceps::is_start_tls(*frame)) {
+                perform({.send = {Pceps::refuse_late_start()}, .close = "a second StartTLS came"});
+            } else {
+                perform(session_.on_message(decode(*frame, code_points_), Clock::now()));
+            }
         }
     } catch (const FramingError& error) {
         perform(session_.on_framing_error(error));
@@ -100,19 +157,18 @@ void Connection::on_read(std::size_t size) {
     watch_deadline();
 }
 
-// The write waits for the running handler to end, so that all that it sends leaves together.
-void Connection::enqueue(const Message& message) {
-    encode(message, queued_);
-    if (!std::exchange(write_posted_, true)) {
-        asio::post(socket_.get_executor(), [this, self = shared_from_this()] {
-            write_posted_ = false;
-            write();
-        });
+void Connection::seal() {
+    if (!unsealed_.empty()) {
+        pceps_->send(std::exchange(unsealed_, {}), queued_);
     }
 }
 
 void Connection::write() {
-    if (!writing_.empty() || queued_.empty()) {
+    if (!writing_.empty()) {
+        return;
+    }
+    seal();
+    if (queued_.empty()) {
         return;
     }
     writing_.swap(queued_);
@@ -129,7 +185,7 @@ void Connection::write() {
 
 void Connection::on_written() {
     writing_ = Bytes{};  // a burst's memory goes with it
-    if (has_room()) {
+    if (has_session_ && has_room()) {
         listener_->on_room();
     }
     write();
@@ -173,6 +229,11 @@ void Connection::perform(Session::Actions actions) {
 void Connection::finish(const std::string& reason) {
     if (listener_ == nullptr) {
         return;
+    }
+    if (pceps_ && socket_.is_open()) {
+        seal();
+        pceps_->close(queued_);
+        write();
     }
     timer_.expires_after(backlog() > 0 ? kLinger : Clock::duration::zero());
     timer_.async_wait([this, self = shared_from_this()](error_code /*error*/) {

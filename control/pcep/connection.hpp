@@ -8,6 +8,7 @@
 #include <boost/asio/steady_timer.hpp>
 
 #include "control/pcep/framer.hpp"
+#include "control/pcep/pceps.hpp"
 #include "control/pcep/session.hpp"
 
 namespace braid::pcep {
@@ -31,7 +32,14 @@ public:
         virtual void on_closed(const std::string& reason) = 0;
     };
 
-    Connection(boost::asio::ip::tcp::socket socket, Session::Settings settings, Listener& listener);
+    struct Options {
+        model::BierCodePoints code_points;
+        std::shared_ptr<const TlsContext> tls;  // if set, PCEPS is required
+        std::optional<std::string> tls_peer_name;
+    };
+
+    Connection(boost::asio::ip::tcp::socket socket, Session::Settings settings, Listener& listener,
+               Options options);
 
     void start();
     // Sends Close. The socket follows once that has left, or after a moment at most.
@@ -43,25 +51,31 @@ public:
     const Session& session() const { return session_; }
 
 private:
+    void start_session();
     void read();
     void on_read(std::size_t size);
-    void enqueue(const Message& message);
+    void deliver(std::span<const std::uint8_t> plain);
+    void seal();
     void write();
     void on_written();
     void watch_deadline();
     void perform(Session::Actions actions);
     void finish(const std::string& reason);
     void drop(const std::string& reason);
-    std::size_t backlog() const { return queued_.size() + writing_.size(); }
+    std::size_t backlog() const { return unsealed_.size() + queued_.size() + writing_.size(); }
 
     boost::asio::ip::tcp::socket socket_;
     boost::asio::steady_timer timer_;
     Session session_;
     Listener* listener_;  // null once the session is over
+    model::BierCodePoints code_points_;
+    std::optional<Pceps> pceps_;
     Framer framer_;
     std::array<std::uint8_t, 32768> input_;
-    Bytes queued_;  // gathers while `writing_` is with the socket
+    Bytes unsealed_;  // plain text for TLS
+    Bytes queued_;    // gathers while `writing_` is with the socket
     Bytes writing_;
+    bool has_session_ = false;  // with PCEPS, from the end of the handshake
     bool reading_ = false;
     bool write_posted_ = false;
 };

@@ -17,7 +17,10 @@ pcep = declare_dependency(
     'framer.cpp',
     'lsp_entry.cpp',
     'message.cpp',
+    'pceps.cpp',
     'refusals.cpp',
     'session.cpp',
     'session_json.cpp',
-    dependencies: [model, boost, json, threads]))
+    'tcp_md5.cpp',
+    'tls.cpp',
+    dependencies: [model, boost, json, openssl, threads]))

@@ -118,7 +118,8 @@ private:
                                     static_cast<std::uint8_t>(settings_.timers.dead_timer.count()),
                                     session_id_++, pcc_.capabilities()};
         connection_ = std::make_shared<pcep::Connection>(
-            std::move(socket_), pcep::Session::Settings{pcep::Role::pcc, open}, *this);
+            std::move(socket_), pcep::Session::Settings{pcep::Role::pcc, open}, *this,
+            pcep::Connection::Options{settings_.bier_code_points});
         connection_->start();
     }
 
