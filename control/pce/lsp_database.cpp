@@ -30,7 +30,7 @@ void read_candidate(const pcep::LspEntry& report, ReportedLsp& reported) {
 
 void read_tree(const pcep::LspEntry& report, const pcep::Capabilities& pcc, ReportedLsp& reported) {
     auto& tree = std::get<model::Tree>(reported.lsp);
-    if (!pcc.speaks(SetupType::bier_te) || !pcc.bier->is_supported()) {
+    if (!pcc.speaks_known_bier_form()) {
         throw Error(Fault::unsupported_setup_type, "a tree from a PCC with no usable BIER-TE form");
     }
     if (report.srp && report.srp->operation != pcep::AssistantOperation::none) {

@@ -54,7 +54,7 @@ void fit(CandidatePath& candidate, const pcep::Multipath& multipath, const Recip
 }
 
 void write_tree(LspEntry& entry, const Tree& tree, const Recipient& pcc) {
-    if (!pcc.capabilities.speaks(SetupType::bier_te) || !pcc.capabilities.bier->is_supported()) {
+    if (!pcc.capabilities.speaks_known_bier_form()) {
         throw Unsendable("the PCC did not advertise BIER-TE in a known form");
     }
     auto route = pcep::tree_route(tree, *pcc.capabilities.bier);

@@ -7,6 +7,29 @@
 #include "control/pcep/error.hpp"
 
 namespace braid::pcep {
+namespace {
+
+constexpr auto kSingleSided = static_cast<std::uint16_t>(model::BidirectionalType::single_sided);
+constexpr auto kDoubleSided = static_cast<std::uint16_t>(model::BidirectionalType::double_sided);
+constexpr auto kBidirectionalSr = static_cast<std::uint16_t>(model::BidirectionalType::sr);
+
+// RFC 8697 section 5.1.
+void check_ranges(const Capabilities& own, std::vector<AssociationRange> ranges) {
+    std::erase_if(ranges, [&](const auto& range) { return !own.lists_association(range.type); });
+    std::ranges::sort(ranges, {}, [](const auto& range) { return range.type << 16 | range.first; });
+    AssociationRange before;
+    for (const AssociationRange& range : ranges) {
+        if (range.first == 0 || range.count == 0 || range.first + range.count > UINT16_MAX) {
+            throw Error(Fault::invalid_open, "an association range is empty or has a reserved ID");
+        }
+        if (range.type == before.type && range.first < before.first + before.count) {
+            throw Error(Fault::invalid_open, "two association ranges overlap");
+        }
+        before = range;
+    }
+}
+
+}  // namespace
 
 BierCapability BierCapability::for_bitstring_length(unsigned length) {
     // A subobject holds 252 bytes: too few sets of longer strings for a useful tree.
@@ -26,36 +49,59 @@ bool Capabilities::lists(SetupType type) const {
 }
 
 bool Capabilities::speaks(SetupType type) const {
-    if (type == SetupType::sr_mpls) {
-        // Speakers that predate RFC 8408 send the SR capability with no list.
-        return sr && (setup_types.empty() || lists(type));
+    if (!setup_types.empty()) {
+        return lists(type);
     }
-    return lists(type) && (type != SetupType::bier_te || bier);
+    // Speakers that predate RFC 8408 send the SR capability with no list.
+    return type == SetupType::rsvp_te || (type == SetupType::sr_mpls && sr);
+}
+
+bool Capabilities::speaks_known_bier_form() const {
+    return lists(SetupType::bier_te) && bier && bier->is_supported();
+}
+
+bool Capabilities::lists_association(std::uint16_t type) const {
+    return std::ranges::count(association_types, type) > 0;
 }
 
 bool Capabilities::reads_sr_policy() const {
-    return sr_policy_flags || std::ranges::count(association_types, kSrPolicyAssociation) > 0;
+    return sr_policy || lists_association(kSrPolicyAssociation);
 }
 
-Capabilities own_capabilities(Role role, std::optional<BierCapability> bier) {
+Capabilities own_capabilities(Role role, std::optional<BierCapability> bier,
+                              std::optional<OperatorIds> bidirectional_ids) {
+    const bool pcc = role == Role::pcc;
     Capabilities own{
         .stateful = StatefulCapability{.update = true, .instantiation = true, .color = true},
-        .setup_types = {SetupType::sr_mpls},
-        .sr = role == Role::pcc ? SrCapability{.max_depth = model::kMaxLabelsInPath}
-                                : SrCapability{.unlimited_depth = true},
+        .setup_types = {SetupType::rsvp_te, SetupType::sr_mpls},
+        .sr = pcc ? SrCapability{.resolves_nai = true, .max_depth = model::kMaxLabelsInPath}
+                  : SrCapability{.unlimited_depth = true},
         .bier = bier,
-        .multipath = MultipathCapability{.paths = model::kMaxPaths, .weight = true, .backup = true},
-        .association_types = {kSrPolicyAssociation},
-        .sr_policy_flags = 0,
+        .multipath = MultipathCapability{.paths = model::kMaxPaths,
+                                         .weight = true,
+                                         .backup = true,
+                                         .opposite_direction = true,
+                                         .composite = true},
+        .association_types = {kSingleSided, kDoubleSided, kSrPolicyAssociation, kBidirectionalSr},
+        .sr_policy = SrPolicyCapability{.explicit_null = true, .stateless = pcc},
+        .flowspec = pcc,
     };
     if (bier) {
         own.setup_types.push_back(SetupType::bier_te);
+    }
+    if (const auto& ids = bidirectional_ids) {
+        const auto count = static_cast<std::uint16_t>(ids->last - ids->first + 1);
+        for (const std::uint16_t type : {kSingleSided, kDoubleSided, kBidirectionalSr}) {
+            own.association_ranges.push_back({type, ids->first, count});
+        }
     }
     return own;
 }
 
 void check_compatible(Role own_role, const Capabilities& own, const Capabilities& peer) {
-    if (peer.lists(SetupType::sr_mpls) && !peer.sr) {
+    check_ranges(own, peer.association_ranges);
+    // A PCE's SR capability holds nothing that a PCC needs.
+    if (own_role == Role::pce && peer.lists(SetupType::sr_mpls) && !peer.sr) {
         throw Error(Fault::missing_sr_capability, "the peer lists SR without its capability");
     }
     if (own_role == Role::pce && peer.speaks(SetupType::sr_mpls) && !peer.sr->unlimited_depth &&

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace braid::pcep {
@@ -12,7 +13,19 @@ enum class Role : std::uint8_t { pcc, pce };
 // RFC 8408. Values up to 255 are the wire's; the codec translates BIER-TE's, which is a setting.
 enum class SetupType : std::uint16_t { rsvp_te = 0, sr_mpls = 1, bier_te = 0x100 };
 
-inline constexpr std::uint16_t kSrPolicyAssociation = 6;  // RFC 9862
+// RFC 5541 section 4. Values up to 65535 are the wire's; BIER-TE's two are settings.
+enum class Objective : std::uint32_t {
+    minimum_cost = 1,
+    minimum_load = 2,
+    maximum_residual_bandwidth = 3,
+    shortest_path_tree = 7,  // RFC 8306
+    minimum_cost_tree = 8,
+    fewest_bit_sets = 0x10000,
+    least_bit_distance = 0x10001,
+};
+
+inline constexpr std::uint16_t kSrPolicyAssociation = 6;           // RFC 9862
+inline constexpr std::uint16_t kJuniperPolicyAssociation = 65505;  // its forerunner
 
 struct StatefulCapability {
     bool update = false;         // RFC 8231
@@ -52,9 +65,29 @@ struct MultipathCapability {
     bool backup = false;
     bool opposite_direction = false;
     bool composite = false;
+    bool forward_class = false;
 
     std::size_t path_limit() const { return paths == 0 || paths == 255 ? SIZE_MAX : paths; }
     bool operator==(const MultipathCapability&) const = default;
+};
+
+// RFC 9862 section 5.1.
+struct SrPolicyCapability {
+    bool computation_priority = false;  // P
+    bool explicit_null = false;         // E
+    bool invalidation = false;          // I
+    bool stateless = false;             // L: PCReq is allowed
+
+    bool operator==(const SrPolicyCapability&) const = default;
+};
+
+// RFC 8697 section 5: the IDs that the operator gives out.
+struct AssociationRange {
+    std::uint16_t type = 0;
+    std::uint16_t first = 0;
+    std::uint16_t count = 0;
+
+    bool operator==(const AssociationRange&) const = default;
 };
 
 // The TLVs of an OPEN object.
@@ -65,10 +98,17 @@ struct Capabilities {
     std::optional<BierCapability> bier;
     std::optional<MultipathCapability> multipath;
     std::vector<std::uint16_t> association_types;
-    std::optional<std::uint32_t> sr_policy_flags;  // RFC 9862 section 5.1
+    std::optional<SrPolicyCapability> sr_policy;
+    std::vector<AssociationRange> association_ranges;
+    bool flowspec = false;               // RFC 9168
+    std::vector<Objective> objectives;   // RFC 5541
+    std::optional<std::string> speaker;  // RFC 8232
 
     bool lists(SetupType type) const;
+    // Listed, or implied by the lack of a list. `sr` and `bier` may be absent all the same.
     bool speaks(SetupType type) const;
+    bool speaks_known_bier_form() const;
+    bool lists_association(std::uint16_t type) const;
     bool updates() const { return stateful && stateful->update; }
     bool instantiates() const { return stateful && stateful->instantiation; }
     bool reads_color_tlv() const { return stateful && stateful->color; }
@@ -77,8 +117,14 @@ struct Capabilities {
     bool operator==(const Capabilities&) const = default;
 };
 
+struct OperatorIds {
+    std::uint16_t first = 0;
+    std::uint16_t last = 0;
+};
+
 // What Braid advertises in that role.
-Capabilities own_capabilities(Role role, std::optional<BierCapability> bier);
+Capabilities own_capabilities(Role role, std::optional<BierCapability> bier,
+                              std::optional<OperatorIds> bidirectional_ids = {});
 
 // Throws the Error with which an Open that advertises `peer` must be refused, if there is one.
 void check_compatible(Role own_role, const Capabilities& own, const Capabilities& peer);

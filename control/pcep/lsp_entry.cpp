@@ -5,9 +5,15 @@
 namespace braid::pcep {
 namespace {
 
-// Sorts a message's objects into entries, in whatever order they follow their SRP or LSP.
+bool is_computation(MessageType type) {
+    return type == MessageType::request || type == MessageType::reply;
+}
+
+// Sorts a message's objects into entries, in whatever order they follow their RP, SRP or LSP.
 class Splitter {
 public:
+    explicit Splitter(MessageType type) : by_rp_(is_computation(type)) {}
+
     void take(Object& object) {
         std::visit([this](auto& body) { add(body); }, object.body);
         if (object.error) {
@@ -17,20 +23,35 @@ public:
 
     std::vector<LspEntry> finish() {
         expect_no_route();
+        if (by_rp_ && !entry().rp) {
+            entry().error.emplace(Fault::missing_rp, "no RP object");
+        }
         return std::move(entries_);
     }
 
 private:
     LspEntry& entry() { return entries_.back(); }
 
+    void add(RpObject& rp) {
+        if (!by_rp_) {
+            return;
+        }
+        if (entry().rp) {
+            begin_entry();
+        } else if (after_svec_) {
+            entry().constraints = {};
+        }
+        entry().rp = rp;
+    }
+    void add(SvecObject& /*svec*/) { after_svec_ = true; }
     void add(SrpObject& srp) {
-        if (entry().srp || entry().lsp || !entry().intended.empty()) {
+        if (!by_rp_ && (entry().srp || entry().lsp || !entry().intended.empty())) {
             begin_entry();
         }
         entry().srp = srp;
     }
     void add(LspObject& lsp) {
-        if (entry().lsp || !entry().intended.empty()) {
+        if (!by_rp_ && (entry().lsp || !entry().intended.empty())) {
             begin_entry();
         }
         entry().lsp = std::move(lsp);
@@ -51,6 +72,21 @@ private:
     void add(RroObject& rro) {
         entry().actual.push_back({std::exchange(attributes_, {}), std::move(rro.route)});
     }
+    void add(P2mpEndPointsObject& leaves) { entry().p2mp_end_points.push_back(std::move(leaves)); }
+    void add(ObjectiveObject& objective) { entry().constraints.objective = objective; }
+    void add(LspaObject& lspa) { entry().constraints.lspa = lspa; }
+    // The last counts: a report's intended attributes follow its actual ones.
+    void add(BandwidthObject& bandwidth) {
+        if (!bandwidth.existing) {
+            entry().constraints.bandwidth = bandwidth;
+        }
+    }
+    void add(MetricObject& metric) { entry().constraints.metrics.push_back(metric); }
+    void add(IroObject& iro) { entry().constraints.iro = std::move(iro); }
+    void add(FlowspecObject& flowspec) { entry().flowspecs.push_back(std::move(flowspec)); }
+    void add(VendorObject& vendor) { entry().vendor_information.push_back(std::move(vendor)); }
+    void add(NoPathObject& no_path) { entry().no_path = no_path; }
+    void add(IngressObject& ingress) { entry().ingresses.push_back(ingress); }
     template <typename Other>
     void add(Other& /*says nothing of an LSP*/) {}
 
@@ -69,18 +105,105 @@ private:
         }
     }
 
+    bool by_rp_;
+    bool after_svec_ = false;
     std::vector<LspEntry> entries_{1};
     std::optional<PathAttribObject> attributes_;  // awaiting its route
 };
 
-template <typename RouteObject>
-void add_paths(Message& message, std::vector<SignaledPath>& paths) {
-    for (SignaledPath& path : paths) {
-        if (path.attributes) {
-            message.add(std::move(*path.attributes));
+// Lays an entry's objects out as the grammars of RFC 8231, 8281, 8697 and 9168 have them.
+class Joiner {
+public:
+    Joiner(MessageType type, LspEntry& entry) : message_{type}, entry_(entry) {}
+
+    Message join() {
+        message_.objects.reserve(4 + entry_.associations.size() +
+                                 2 * (entry_.intended.size() + entry_.actual.size()));
+        add(entry_.rp, true);
+        add(entry_.srp);
+        if (message_.type == MessageType::request) {
+            add_request();
+        } else if (message_.type == MessageType::initiate) {
+            add_initiation();
+        } else {
+            add_state();
         }
-        message.add(RouteObject{std::move(path.route)});
+        add(entry_.flowspecs);
+        add(entry_.vendor_information);
+        return std::move(message_);
     }
+
+private:
+    void add_request() {
+        add(entry_.end_points, true);
+        add(entry_.p2mp_end_points, true);
+        add(entry_.lsp);
+        add_constraints(true);
+        add(entry_.associations);
+        add_paths<RroObject>(entry_.actual);
+        add(entry_.constraints.iro, true);
+    }
+    void add_initiation() {
+        add(entry_.lsp);
+        add(entry_.end_points);
+        add(entry_.p2mp_end_points);
+        add_paths<EroObject>(entry_.intended);
+        add(entry_.associations);
+        add_constraints(false);
+        add(entry_.constraints.iro);
+    }
+    // Of a PCRpt, PCUpd or PCRep. Only a tree's leaves have a place there (RFC 8623 section 6).
+    void add_state() {
+        add(entry_.lsp);
+        add(entry_.no_path);
+        add(entry_.ingresses);
+        add(entry_.associations);
+        add(entry_.p2mp_end_points);
+        add_paths<EroObject>(entry_.intended);
+        add_paths<RroObject>(entry_.actual);
+        add_constraints(false);
+        add(entry_.constraints.iro);
+    }
+
+    // What merely guides the choice is left optional, so that a PCE that lacks it still answers.
+    void add_constraints(bool binding) {
+        add(entry_.constraints.objective);
+        add(entry_.constraints.lspa, binding);
+        add(entry_.constraints.bandwidth, binding);
+        for (const MetricObject& metric : entry_.constraints.metrics) {
+            message_.add(metric, binding && metric.bound);
+        }
+    }
+    template <typename RouteObject>
+    void add_paths(std::vector<SignaledPath>& paths) {
+        for (SignaledPath& path : paths) {
+            add(path.attributes);
+            message_.add(RouteObject{std::move(path.route)});
+        }
+    }
+    template <typename Kind>
+    void add(std::optional<Kind>& body, bool must_process = false) {
+        if (body) {
+            message_.add(std::move(*body), must_process);
+        }
+    }
+    template <typename Kind>
+    void add(std::vector<Kind>& bodies, bool must_process = false) {
+        for (Kind& body : bodies) {
+            message_.add(std::move(body), must_process);
+        }
+    }
+
+    Message message_;
+    LspEntry& entry_;
+};
+
+SetupType setup_type_of(const Subobject& subobject) {
+    if (std::holds_alternative<SrSubobject>(subobject)) {
+        return SetupType::sr_mpls;
+    }
+    return std::holds_alternative<BierSubobject>(subobject) ? SetupType::bier_te
+                                                            : SetupType::rsvp_te;
 }
 
 }  // namespace
@@ -89,24 +212,28 @@ void LspEntry::check() const {
     if (error) {
         throw Error(*error);
     }
-    if (!lsp) {
+    if (!lsp && !rp) {
         throw Error(Fault::missing_lsp, "no LSP object");
     }
 }
 
 std::optional<SetupType> LspEntry::setup_type() const {
+    if (rp && rp->setup_type) {
+        return rp->setup_type;
+    }
     if (srp && srp->setup_type) {
         return srp->setup_type;
     }
-    if (intended.empty() || intended.front().route.empty()) {
-        return std::nullopt;
+    for (const SignaledPath& path : intended) {
+        if (!path.route.empty()) {
+            return setup_type_of(path.route.front());
+        }
     }
-    return std::holds_alternative<SrSubobject>(intended.front().route.front()) ? SetupType::sr_mpls
-                                                                               : SetupType::rsvp_te;
+    return std::nullopt;
 }
 
 std::vector<LspEntry> split_entries(Message message) {
-    Splitter splitter;
+    Splitter splitter(message.type);
     for (Object& object : message.objects) {
         splitter.take(object);
     }
@@ -114,30 +241,7 @@ std::vector<LspEntry> split_entries(Message message) {
 }
 
 Message to_message(MessageType type, LspEntry entry) {
-    Message message{type};
-    message.objects.reserve(3 + entry.associations.size() +
-                            2 * (entry.intended.size() + entry.actual.size()));
-    if (entry.srp) {
-        message.add(*entry.srp);
-    }
-    if (entry.lsp) {
-        message.add(std::move(*entry.lsp));
-    }
-    // Associations follow the paths in a PCInitiate, and precede them elsewhere (RFC 8697 6.3.1).
-    if (type == MessageType::initiate) {
-        if (entry.end_points) {
-            message.add(*entry.end_points);
-        }
-        add_paths<EroObject>(message, entry.intended);
-    }
-    for (AssociationObject& association : entry.associations) {
-        message.add(std::move(association));
-    }
-    if (type != MessageType::initiate) {
-        add_paths<EroObject>(message, entry.intended);
-        add_paths<RroObject>(message, entry.actual);
-    }
-    return message;
+    return Joiner(type, entry).join();
 }
 
 }  // namespace braid::pcep

@@ -15,26 +15,47 @@ struct SignaledPath {
     bool operator==(const SignaledPath&) const = default;
 };
 
-// What a PCRpt, PCUpd or PCInitiate says of one LSP. A message may hold many.
+// RFC 5440's attribute-list: what a path must meet or, in a PCRep, what it achieves.
+struct Constraints {
+    std::optional<ObjectiveObject> objective;
+    std::optional<LspaObject> lspa;
+    std::optional<BandwidthObject> bandwidth;
+    std::vector<MetricObject> metrics;
+    std::optional<IroObject> iro;
+
+    bool operator==(const Constraints&) const = default;
+};
+
+// What a PCRpt, PCUpd, PCInitiate, PCReq or PCRep says of one LSP. A message may hold many.
 struct LspEntry {
+    std::optional<RpObject> rp;  // in a PCReq or PCRep
     std::optional<SrpObject> srp;
     std::optional<LspObject> lsp;
     std::optional<EndPointsObject> end_points;
+    std::vector<P2mpEndPointsObject> p2mp_end_points;
     std::vector<AssociationObject> associations;
     std::vector<SignaledPath> intended;  // the EROs
     std::vector<SignaledPath> actual;    // the RROs
-    std::optional<Error> error;          // the first among its objects
+    Constraints constraints;
+    std::vector<FlowspecObject> flowspecs;
+    std::vector<VendorObject> vendor_information;
+    std::optional<NoPathObject> no_path;  // in a PCRep
+    std::vector<IngressObject> ingresses;
+    // The first among its objects; in a PCReq or PCRep, also the lack of an RP.
+    std::optional<Error> error;
 
-    // Throws `error`, or the Error for a missing LSP object.
+    // Throws `error`, or the Error for a missing LSP object, which only an RP makes optional.
     void check() const;
-    // As the SRP says; where it doesn't, as the first ERO shows beyond doubt.
+    // As the RP or SRP says; where neither does, as the first ERO that has a subobject shows.
     std::optional<SetupType> setup_type() const;
 };
 
-// Never empty: a message without objects is one entry that lacks everything.
+// Never empty: a message without objects is one entry that lacks everything. A PCReq's
+// SVEC list belongs to no entry.
 std::vector<LspEntry> split_entries(Message message);
 
-// A message of one entry, with its objects in the order that `type` prescribes.
+// A message of one entry, with its objects in the order that `type` prescribes, and the P flags
+// that a PCReq or PCRep needs.
 Message to_message(MessageType type, LspEntry entry);
 
 }  // namespace braid::pcep

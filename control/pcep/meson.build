@@ -4,6 +4,8 @@ pcep = declare_dependency(
     'capabilities.cpp',
     'codec/association.cpp',
     'codec/base.cpp',
+    'codec/computation.cpp',
+    'codec/flowspec.cpp',
     'codec/lsp.cpp',
     'codec/open.cpp',
     'codec/path_attrib.cpp',

@@ -11,55 +11,63 @@ using codec::Reader;
 using codec::Writer;
 
 constexpr std::uint8_t kMustProcess = 0x2;
-constexpr std::uint8_t kIpv6Type = 2;
 
 struct Header {
-    ObjectClass object_class;
+    std::uint8_t object_class;
     std::uint8_t type;
 };
 
-// Attributes of a path computation, which say nothing more once the path is explicit. So do the
-// leaves of a tree, in END-POINTS of types 3 and 4 (RFC 8306).
-bool is_informational(const Header& header) {
-    switch (header.object_class) {
-    case ObjectClass::bandwidth:
-    case ObjectClass::metric:
-    case ObjectClass::lspa:
-    case ObjectClass::iro:
-    case ObjectClass::objective_function:
-        return true;
-    default:
-        return header.object_class == ObjectClass::end_points &&
-               (header.type == 3 || header.type == 4);
-    }
+template <typename Kind>
+std::uint8_t class_of(const BierCodePoints& bier) {
+    return Kind::kClass == ObjectClass::ingress ? bier.ingress_object
+                                                : static_cast<std::uint8_t>(Kind::kClass);
 }
 
-void read_opaque(Reader& in, const Header& header, Object& object, Fault fault) {
-    object.body = OpaqueObject{header.object_class, header.type, in.rest()};
-    if (object.must_process && !is_informational(header)) {
-        throw Error(fault, fmt::format("an unknown object of class {} and type {} has the P flag",
-                                       static_cast<unsigned>(header.object_class), header.type));
-    }
+template <typename Kind>
+constexpr std::uint8_t kFirstType = std::is_same_v<Kind, P2mpEndPointsObject> ? 3 : 1;
+
+// These kinds have two object types.
+bool is_second_type(const EndPointsObject& body) {
+    return !body.source.is_ipv4();
+}
+bool is_second_type(const P2mpEndPointsObject& body) {
+    return !body.source.is_ipv4();
+}
+bool is_second_type(const AssociationObject& body) {
+    return !body.source.is_ipv4();
+}
+bool is_second_type(const IngressObject& body) {
+    return !body.address.is_ipv4();
+}
+bool is_second_type(const BandwidthObject& body) {
+    return body.existing;
 }
 
-// Finds the alternative of Object::Body that has the header's class.
+template <typename Kind>
+concept HasTwoTypes = requires(Kind body) {
+    is_second_type(body);
+};
+
+// Finds the alternative of Object::Body that has the header's class and type.
 template <std::size_t Index = 1>
-void read_body(Reader& in, const Header& header, Object& object, const BierCodePoints& bier) {
+void read_body(Reader& in, const Header& header, Object& object, const BierCodePoints& bier,
+               Fault if_unknown = Fault::unknown_object_class) {
     if constexpr (Index == std::variant_size_v<Object::Body>) {
-        read_opaque(in, header, object, Fault::unknown_object_class);
+        object.body = OpaqueObject{ObjectClass{header.object_class}, header.type, in.rest()};
+        if (object.must_process) {
+            throw Error(if_unknown,
+                        fmt::format("an unknown object of class {} and type {} has the P flag",
+                                    header.object_class, header.type));
+        }
     } else {
         using Kind = std::variant_alternative_t<Index, Object::Body>;
-        constexpr bool kHasFamily = requires(Kind kind) {
-            kind.source;
-        };
-        if (header.object_class != Kind::kClass) {
-            read_body<Index + 1>(in, header, object, bier);
-        } else if (header.type == 1) {
-            codec::read(in, object.body.emplace<Kind>(), {bier, model::Family::ipv4});
-        } else if (kHasFamily && header.type == kIpv6Type) {
-            codec::read(in, object.body.emplace<Kind>(), {bier, model::Family::ipv6});
+        const bool second_type = HasTwoTypes<Kind> && header.type == kFirstType<Kind> + 1;
+        if (header.object_class != class_of<Kind>(bier)) {
+            read_body<Index + 1>(in, header, object, bier, if_unknown);
+        } else if (header.type == kFirstType<Kind> || second_type) {
+            codec::read(in, object.body.emplace<Kind>(), {bier, second_type, object.must_process});
         } else {
-            read_opaque(in, header, object, Fault::unknown_object_type);
+            read_body<Index + 1>(in, header, object, bier, Fault::unknown_object_type);
         }
     }
 }
@@ -68,13 +76,12 @@ void read_object(Reader& in, Object& object, const BierCodePoints& bier) {
     if (in.remaining() < kHeaderSize) {
         throw FramingError("a message ends within an object's header");
     }
-    const ObjectClass object_class{in.u8()};
+    const std::uint8_t object_class = in.u8();
     const std::uint8_t flags = in.u8();
     const std::size_t length = in.u16();
     if (length < kHeaderSize || length % 4 != 0 || length - kHeaderSize > in.remaining()) {
         throw FramingError(fmt::format("an object of class {} has length {}, with {} bytes left",
-                                       static_cast<unsigned>(object_class), length,
-                                       in.remaining() + kHeaderSize));
+                                       object_class, length, in.remaining() + kHeaderSize));
     }
     object.must_process = codec::has(flags, kMustProcess);
     Reader body(in.take(length - kHeaderSize));
@@ -85,26 +92,26 @@ void read_object(Reader& in, Object& object, const BierCodePoints& bier) {
     }
 }
 
-Header header_of(const OpaqueObject& opaque) {
-    return {opaque.object_class, opaque.type};
+Header header_of(const OpaqueObject& opaque, const BierCodePoints& /*bier*/) {
+    return {static_cast<std::uint8_t>(opaque.object_class), opaque.type};
 }
 
 template <typename Kind>
-Header header_of(const Kind& body) {
-    if constexpr (requires { body.source; }) {
-        if (!body.source.is_ipv4()) {
-            return {Kind::kClass, kIpv6Type};
+Header header_of(const Kind& body, const BierCodePoints& bier) {
+    if constexpr (HasTwoTypes<Kind>) {
+        if (is_second_type(body)) {
+            return {class_of<Kind>(bier), kFirstType<Kind> + 1};
         }
     }
-    return {Kind::kClass, 1};
+    return {class_of<Kind>(bier), kFirstType<Kind>};
 }
 
 void write_object(Writer& out, const Object& object, const BierCodePoints& bier) {
     const std::size_t start = out.size();
     std::visit(
         [&](const auto& body) {
-            const Header header = header_of(body);
-            out.u8(static_cast<std::uint8_t>(header.object_class));
+            const Header header = header_of(body, bier);
+            out.u8(header.object_class);
             out.u8(header.type << 4 | codec::flag(object.must_process, kMustProcess));
             out.u16(0);
             codec::write(out, body, {bier});

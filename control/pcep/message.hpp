@@ -26,14 +26,18 @@ enum class MessageType : std::uint8_t {
     close = 7,
     report = 10,  // RFC 8231
     update = 11,
-    initiate = 12,  // RFC 8281
+    initiate = 12,   // RFC 8281
+    start_tls = 13,  // RFC 8253
 };
 
 struct Object {
     // A new kind of object is named here, and gets a read() and a write() under codec/.
-    using Body = std::variant<OpaqueObject, OpenObject, RpObject, EndPointsObject, EroObject,
-                              RroObject, ErrorObject, CloseObject, LspObject, SrpObject,
-                              AssociationObject, PathAttribObject>;
+    using Body =
+        std::variant<OpaqueObject, OpenObject, RpObject, NoPathObject, EndPointsObject,
+                     P2mpEndPointsObject, BandwidthObject, MetricObject, EroObject, RroObject,
+                     LspaObject, IroObject, SvecObject, NotificationObject, ErrorObject,
+                     CloseObject, ObjectiveObject, LspObject, SrpObject, VendorObject,
+                     AssociationObject, FlowspecObject, PathAttribObject, IngressObject>;
 
     Body body;
     bool must_process = false;  // the P flag
@@ -47,8 +51,8 @@ struct Message {
     std::vector<Object> objects;
 
     template <typename Kind>
-    Message& add(Kind body) {
-        objects.emplace_back().body = std::move(body);
+    Message& add(Kind body, bool must_process = false) {
+        objects.push_back({std::move(body), must_process});
         return *this;
     }
 

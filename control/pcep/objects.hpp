@@ -3,39 +3,21 @@
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <variant>
 #include <vector>
 
 #include "control/model/lsp.hpp"
 #include "control/pcep/capabilities.hpp"
 #include "control/pcep/error.hpp"
+#include "control/pcep/objects/base.hpp"
+#include "control/pcep/objects/computation.hpp"
+#include "control/pcep/objects/route.hpp"
 
 // PCEP's objects as plain values. A TLV is a member of the object that gives it its meaning.
 namespace braid::pcep {
 
-using Bytes = std::vector<std::uint8_t>;
 using PlspId = std::uint32_t;
 
 inline constexpr PlspId kMaxPlspId = 0xffffe;
-
-enum class ObjectClass : std::uint8_t {
-    open = 1,  // RFC 5440
-    rp = 2,
-    end_points = 4,
-    bandwidth = 5,
-    metric = 6,
-    ero = 7,
-    rro = 8,
-    lspa = 9,
-    iro = 10,
-    error = 13,
-    close = 15,
-    objective_function = 21,  // RFC 5541
-    lsp = 32,                 // RFC 8231
-    srp = 33,
-    association = 40,  // RFC 8697
-    path_attrib = 45,  // draft-ietf-pce-multipath
-};
 
 // RFC 5440 section 7.3.
 struct OpenObject {
@@ -49,25 +31,23 @@ struct OpenObject {
     bool operator==(const OpenObject&) const = default;
 };
 
-// RFC 5440 section 7.4.
-struct RpObject {
-    static constexpr ObjectClass kClass = ObjectClass::rp;
+// RFC 5440 section 7.14.
+struct NotificationObject {
+    static constexpr ObjectClass kClass = ObjectClass::notification;
 
-    std::uint32_t flags = 0;
-    std::uint32_t request_id = 0;
-    std::optional<SetupType> setup_type;
+    // The type is the high byte, the value the low one.
+    enum class Event : std::uint16_t {
+        pcc_cancels_requests = 0x0101,
+        pce_cancels_requests = 0x0102,
+        overloaded = 0x0201,
+        no_longer_overloaded = 0x0202,
+        resource_limit_exceeded = 0x0401,  // RFC 8231
+    };
 
-    bool operator==(const RpObject&) const = default;
-};
+    Event event{};
+    std::optional<std::uint32_t> overload_seconds;
 
-// RFC 5440 section 7.6. Both are of one family.
-struct EndPointsObject {
-    static constexpr ObjectClass kClass = ObjectClass::end_points;
-
-    model::IpAddress source;
-    model::IpAddress destination;
-
-    bool operator==(const EndPointsObject&) const = default;
+    bool operator==(const NotificationObject&) const = default;
 };
 
 // RFC 5440 section 7.15.
@@ -75,6 +55,8 @@ struct ErrorObject {
     static constexpr ObjectClass kClass = ObjectClass::error;
 
     ErrorCode code;
+    std::vector<std::uint32_t> missing_requests;  // REQ-MISSING
+    std::optional<Bytes> rsvp_error;              // RSVP-ERROR-SPEC, RFC 8281 section 5.3
 
     bool operator==(const ErrorObject&) const = default;
 };
@@ -83,6 +65,7 @@ enum class CloseReason : std::uint8_t {
     unexplained = 1,
     dead_timer = 2,
     malformed_message = 3,
+    unknown_requests = 4,
     unknown_messages = 5,
 };
 
@@ -153,7 +136,25 @@ enum class Operational : std::uint8_t {
 };
 
 // RFC 8231 section 7.3.3.
-enum class LspErrorCode : std::uint32_t { unknown_reason = 1, unacceptable_parameters = 4 };
+enum class LspErrorCode : std::uint32_t {
+    unknown_reason = 1,
+    limit_reached = 2,
+    too_many_updates = 3,
+    unacceptable_parameters = 4,
+    internal_error = 5,
+    administratively_down = 6,
+    preempted = 7,
+    rsvp_signaling_error = 8,
+    sid_verification_failed = 10,  // RFC 9603
+};
+
+// RFC 9862 section 5.2.3.
+struct InvalidationTlv {
+    bool dropping = false;
+    bool drop_enabled = false;
+
+    bool operator==(const InvalidationTlv&) const = default;
+};
 
 // RFC 8231 section 7.3.
 struct LspObject {
@@ -172,57 +173,13 @@ struct LspObject {
     std::vector<BindingTlv> bindings;
     std::optional<MultipathCapability> multipath;
     std::optional<std::uint32_t> color;
+    // RFC 9862 section 5.2.
+    std::optional<std::uint8_t> computation_priority;
+    std::optional<model::ExplicitNull> explicit_null;  // never `automatic`
+    std::optional<InvalidationTlv> invalidation;
+    std::optional<std::string> speaker;  // RFC 8281 section 5.3.2
 
     bool operator==(const LspObject&) const = default;
-};
-
-// RFC 8664 section 4.3.1.
-struct SrSubobject {
-    bool loose = false;
-    bool is_label = false;     // M; otherwise the SID is an index
-    bool whole_entry = false;  // C
-    std::optional<std::uint32_t> sid;
-    std::uint8_t nai_type = 0;
-    Bytes nai;
-
-    bool operator==(const SrSubobject&) const = default;
-};
-
-// draft-chen-pce-bier-te-path-06 section 3.5.
-struct BierSubobject {
-    std::uint8_t sub_domain = 0;
-    std::uint8_t topology = 0;
-    Bytes positions;  // spelled as the session's BierCapability says
-
-    bool operator==(const BierSubobject&) const = default;
-};
-
-struct OpaqueSubobject {
-    std::uint8_t type = 0;  // with the L flag, in an ERO
-    Bytes body;
-
-    bool operator==(const OpaqueSubobject&) const = default;
-};
-
-using Subobject = std::variant<SrSubobject, BierSubobject, OpaqueSubobject>;
-using Route = std::vector<Subobject>;
-
-// RFC 5440 section 7.9.
-struct EroObject {
-    static constexpr ObjectClass kClass = ObjectClass::ero;
-
-    Route route;
-
-    bool operator==(const EroObject&) const = default;
-};
-
-// RFC 5440 section 7.10.
-struct RroObject {
-    static constexpr ObjectClass kClass = ObjectClass::rro;
-
-    Route route;
-
-    bool operator==(const RroObject&) const = default;
 };
 
 // draft-ietf-pce-multipath-04 section 4.4.
@@ -233,10 +190,15 @@ struct BackupTlv {
     bool operator==(const BackupTlv&) const = default;
 };
 
-// draft-ietf-pce-multipath-04 section 4.5.
+// draft-ietf-pce-multipath-04 section 4.5. Revision -03 gives the flags other meanings.
 struct OppositePathTlv {
-    bool node_co_routed = false;
-    bool link_co_routed = false;
+    static constexpr std::uint16_t kNodeCoRouted = 0x1;
+    static constexpr std::uint16_t kLinkCoRouted = 0x2;
+    static constexpr std::uint16_t kDraft03Reverse = 0x1;
+    static constexpr std::uint16_t kDraft03NodeCoRouted = 0x2;
+    static constexpr std::uint16_t kDraft03LinkCoRouted = 0x4;
+
+    std::uint16_t flags = 0;
     model::PathId id = 0;
 
     bool operator==(const OppositePathTlv&) const = default;
@@ -265,6 +227,14 @@ struct PolicyIdTlv {
     bool operator==(const PolicyIdTlv&) const = default;
 };
 
+// RFC 9059 section 4.2.
+struct BidirectionalTlv {
+    bool reverse = false;
+    bool co_routed = false;
+
+    bool operator==(const BidirectionalTlv&) const = default;
+};
+
 // RFC 8697 section 6.1.
 struct AssociationObject {
     static constexpr ObjectClass kClass = ObjectClass::association;
@@ -273,14 +243,63 @@ struct AssociationObject {
     std::uint16_t id = 0;
     model::IpAddress source;
     bool remove = false;
-    // RFC 9862 section 4.5, in an SR Policy association.
+    // RFC 9862 section 4.5, in an SR Policy association. Juniper's has no names.
     std::optional<PolicyIdTlv> policy;
     std::optional<std::string> policy_name;
     std::optional<model::CandidateId> candidate;
     std::optional<std::string> candidate_name;
     std::optional<std::uint32_t> preference;
+    std::optional<std::uint32_t> global_source;
+    std::optional<Bytes> extended_id;  // in every other type
+    std::optional<BidirectionalTlv> bidirectional;
 
+    bool is_sr_policy() const {
+        return type == kSrPolicyAssociation || type == kJuniperPolicyAssociation;
+    }
     bool operator==(const AssociationObject&) const = default;
+};
+
+// RFC 7470 section 4.
+struct VendorObject {
+    static constexpr ObjectClass kClass = ObjectClass::vendor_information;
+    static constexpr std::uint32_t kCisco = 9;
+
+    std::uint32_t enterprise = kCisco;
+    std::optional<std::uint32_t> color;  // Cisco's
+    std::optional<std::uint32_t> preference;
+    Bytes information;  // anyone else's
+
+    bool operator==(const VendorObject&) const = default;
+};
+
+// RFC 9168 section 7.
+struct FlowComponent {
+    std::uint16_t type = 0;
+    Bytes value;
+
+    bool operator==(const FlowComponent&) const = default;
+};
+
+// RFC 9168 section 6.
+struct FlowFilterTlv {
+    std::optional<model::Prefix> destination;  // without host bits
+    std::vector<FlowComponent> others;         // an IPv6 destination with an offset among them
+
+    bool operator==(const FlowFilterTlv&) const = default;
+};
+
+// RFC 9168 section 5. One that decodes without error has a filter, unless it is a removal.
+struct FlowspecObject {
+    static constexpr ObjectClass kClass = ObjectClass::flowspec;
+
+    std::uint32_t id = 0;
+    model::Family family = model::Family::ipv4;
+    bool as_route = false;  // L
+    bool remove = false;
+    std::string speaker;
+    std::optional<FlowFilterTlv> filter;
+
+    bool operator==(const FlowspecObject&) const = default;
 };
 
 // An object that the codec doesn't take apart.

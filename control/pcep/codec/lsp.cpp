@@ -9,6 +9,9 @@ constexpr std::uint16_t kIpv6IdentifiersTlv = 19;
 constexpr std::uint16_t kErrorCodeTlv = 20;
 constexpr std::uint16_t kBindingTlv = 55;          // RFC 9604
 constexpr std::uint16_t kCiscoBindingTlv = 65505;  // its forerunner, which FRR sends too
+constexpr std::uint16_t kPriorityTlv = 68;         // RFC 9862
+constexpr std::uint16_t kExplicitNullTlv = 69;
+constexpr std::uint16_t kInvalidationTlv = 70;
 
 constexpr std::uint32_t kDelegate = 0x01;
 constexpr std::uint32_t kSync = 0x02;
@@ -17,6 +20,7 @@ constexpr std::uint32_t kAdministrative = 0x08;
 constexpr std::uint32_t kCreate = 0x80;
 
 constexpr std::uint8_t kRemoveBinding = 0x80;
+constexpr std::uint8_t kDrop = 0x1;
 
 LspIdentifiersTlv read_identifiers(Reader& in, model::Family family) {
     return {in.address(family), in.u16(), in.u16(), in.address(family), in.address(family)};
@@ -72,6 +76,18 @@ void read_tlv(std::uint16_t type, Reader& in, LspObject& lsp) {
         lsp.multipath = read_multipath_capability(in);
     } else if (type == kColorTlv && !lsp.color) {
         lsp.color = in.u32();
+    } else if (type == kPriorityTlv && !lsp.computation_priority) {
+        lsp.computation_priority = in.u8();
+    } else if (type == kExplicitNullTlv && !lsp.explicit_null) {
+        // Unassigned values are ignored (RFC 9862 section 5.2.2).
+        const model::ExplicitNull policy{in.u8()};
+        if (policy >= model::ExplicitNull::ipv4 && policy <= model::ExplicitNull::none) {
+            lsp.explicit_null = policy;
+        }
+    } else if (type == kInvalidationTlv && !lsp.invalidation) {
+        lsp.invalidation = InvalidationTlv{has(in.u8(), kDrop), has(in.u8(), kDrop)};
+    } else if (type == kSpeakerTlv && !lsp.speaker) {
+        lsp.speaker = in.text();
     }
 }
 
@@ -107,6 +123,17 @@ void write(Writer& out, const LspObject& lsp, const Context& /*context*/) {
         write_multipath_capability(out, *lsp.multipath);
     }
     out.optional_tlv(kColorTlv, lsp.color);
+    if (lsp.computation_priority) {
+        out.optional_tlv(kPriorityTlv, std::uint32_t{*lsp.computation_priority} << 24);
+    }
+    if (lsp.explicit_null) {
+        out.optional_tlv(kExplicitNullTlv, static_cast<std::uint32_t>(*lsp.explicit_null) << 24);
+    }
+    if (const auto& invalidation = lsp.invalidation) {
+        out.optional_tlv(kInvalidationTlv, flag(invalidation->dropping, kDrop) << 24 |
+                                               flag(invalidation->drop_enabled, kDrop) << 16);
+    }
+    out.optional_tlv(kSpeakerTlv, lsp.speaker);
 }
 
 }  // namespace braid::pcep::codec

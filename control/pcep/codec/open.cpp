@@ -6,11 +6,14 @@
 namespace braid::pcep::codec {
 namespace {
 
+constexpr std::uint16_t kObjectivesTlv = 4;         // RFC 5541
 constexpr std::uint16_t kStatefulTlv = 16;          // RFC 8231
 constexpr std::uint16_t kSrTlv = 26;                // RFC 8664
 constexpr std::uint16_t kSetupTypesTlv = 34;        // RFC 8408
 constexpr std::uint16_t kAssociationTypesTlv = 35;  // RFC 8697
-constexpr std::uint16_t kSrPolicyTlv = 71;          // RFC 9862
+constexpr std::uint16_t kAssociationRangesTlv = 29;
+constexpr std::uint16_t kFlowspecTlv = 51;  // RFC 9168
+constexpr std::uint16_t kSrPolicyTlv = 71;  // RFC 9862
 
 constexpr std::uint32_t kUpdate = 0x1;
 constexpr std::uint32_t kInstantiation = 0x4;
@@ -22,7 +25,13 @@ constexpr std::uint8_t kResolvesNai = 0x2;
 constexpr std::uint16_t kWeight = 0x01;
 constexpr std::uint16_t kBackup = 0x02;
 constexpr std::uint16_t kOppositeDirection = 0x04;
+constexpr std::uint16_t kForwardClass = 0x08;
 constexpr std::uint16_t kComposite = 0x10;
+
+constexpr std::uint32_t kComputationPriority = 0x01;
+constexpr std::uint32_t kExplicitNull = 0x02;
+constexpr std::uint32_t kInvalidation = 0x04;
+constexpr std::uint32_t kStateless = 0x10;
 
 SrCapability read_sr(Reader& in) {
     in.skip(2);
@@ -40,9 +49,12 @@ void read_setup_types(Reader& in, Capabilities& capabilities, const Context& con
         capabilities.setup_types.push_back(setup_type_from_wire(number, context));
     }
     in.skip(std::min(-count % 4, in.remaining()));
+    // The sub-TLV overrides a TLV 26 that came before the list (RFC 8664 appendix A).
+    bool has_sr = false;
     in.tlvs([&](std::uint16_t type, Reader& value) {
-        if (type == kSrTlv && !capabilities.sr) {
+        if (type == kSrTlv && !has_sr) {
             capabilities.sr = read_sr(value);
+            has_sr = true;
         } else if (type == context.bier.capability_tlv && !capabilities.bier) {
             value.skip(2);
             const auto si_bits = static_cast<std::uint8_t>(value.u8() & 0x1f);
@@ -71,6 +83,36 @@ void write_setup_types(Writer& out, const Capabilities& capabilities, const Cont
     }
 }
 
+void read_association_ranges(Reader& in, std::vector<AssociationRange>& ranges) {
+    if (!ranges.empty()) {
+        throw Error(Fault::invalid_open, "two lists of association ranges");
+    }
+    while (in.remaining() > 0) {
+        in.skip(2);
+        ranges.push_back({in.u16(), in.u16(), in.u16()});
+    }
+}
+
+void write_associations(Writer& out, const Capabilities& capabilities) {
+    if (!capabilities.association_types.empty()) {
+        out.tlv(kAssociationTypesTlv, [&] {
+            for (const std::uint16_t type : capabilities.association_types) {
+                out.u16(type);
+            }
+        });
+    }
+    if (!capabilities.association_ranges.empty()) {
+        out.tlv(kAssociationRangesTlv, [&] {
+            for (const AssociationRange& range : capabilities.association_ranges) {
+                out.zeros(2);
+                out.u16(range.type);
+                out.u16(range.first);
+                out.u16(range.count);
+            }
+        });
+    }
+}
+
 void read_capability(std::uint16_t type, Reader& in, Capabilities& capabilities,
                      const Context& context) {
     if (type == kStatefulTlv && !capabilities.stateful) {
@@ -95,8 +137,20 @@ void read_capability(std::uint16_t type, Reader& in, Capabilities& capabilities,
         }
     } else if (type == kMultipathCapabilityTlv && !capabilities.multipath) {
         capabilities.multipath = read_multipath_capability(in);
-    } else if (type == kSrPolicyTlv && !capabilities.sr_policy_flags) {
-        capabilities.sr_policy_flags = in.u32();
+    } else if (type == kSrPolicyTlv && !capabilities.sr_policy) {
+        const std::uint32_t flags = in.u32();
+        capabilities.sr_policy = {has(flags, kComputationPriority), has(flags, kExplicitNull),
+                                  has(flags, kInvalidation), has(flags, kStateless)};
+    } else if (type == kAssociationRangesTlv) {
+        read_association_ranges(in, capabilities.association_ranges);
+    } else if (type == kFlowspecTlv) {
+        capabilities.flowspec = true;
+    } else if (type == kObjectivesTlv && capabilities.objectives.empty()) {
+        while (in.remaining() >= 2) {
+            capabilities.objectives.push_back(objective_from_wire(in.u16(), context));
+        }
+    } else if (type == kSpeakerTlv && !capabilities.speaker) {
+        capabilities.speaker = in.text();
     }
 }
 
@@ -113,8 +167,12 @@ std::uint8_t setup_type_to_wire(SetupType type, const Context& context) {
 MultipathCapability read_multipath_capability(Reader& in) {
     const std::uint16_t paths = in.u16();
     const std::uint16_t flags = in.u16();
-    return {paths, has(flags, kWeight), has(flags, kBackup), has(flags, kOppositeDirection),
-            has(flags, kComposite)};
+    return {paths,
+            has(flags, kWeight),
+            has(flags, kBackup),
+            has(flags, kOppositeDirection),
+            has(flags, kComposite),
+            has(flags, kForwardClass)};
 }
 
 void write_multipath_capability(Writer& out, const MultipathCapability& multipath) {
@@ -122,7 +180,8 @@ void write_multipath_capability(Writer& out, const MultipathCapability& multipat
         out.u16(multipath.paths);
         out.u16(flag(multipath.weight, kWeight) | flag(multipath.backup, kBackup) |
                 flag(multipath.opposite_direction, kOppositeDirection) |
-                flag(multipath.composite, kComposite));
+                flag(multipath.composite, kComposite) |
+                flag(multipath.forward_class, kForwardClass));
     });
 }
 
@@ -153,17 +212,27 @@ void write(Writer& out, const OpenObject& open, const Context& context) {
     if (!capabilities.setup_types.empty()) {
         out.tlv(kSetupTypesTlv, [&] { write_setup_types(out, capabilities, context); });
     }
-    if (!capabilities.association_types.empty()) {
-        out.tlv(kAssociationTypesTlv, [&] {
-            for (const std::uint16_t type : capabilities.association_types) {
-                out.u16(type);
-            }
-        });
-    }
+    write_associations(out, capabilities);
     if (capabilities.multipath) {
         write_multipath_capability(out, *capabilities.multipath);
     }
-    out.optional_tlv(kSrPolicyTlv, capabilities.sr_policy_flags);
+    if (const auto& policy = capabilities.sr_policy) {
+        out.optional_tlv(kSrPolicyTlv, flag(policy->computation_priority, kComputationPriority) |
+                                           flag(policy->explicit_null, kExplicitNull) |
+                                           flag(policy->invalidation, kInvalidation) |
+                                           flag(policy->stateless, kStateless));
+    }
+    if (capabilities.flowspec) {
+        out.tlv(kFlowspecTlv, [&] { out.zeros(2); });
+    }
+    if (!capabilities.objectives.empty()) {
+        out.tlv(kObjectivesTlv, [&] {
+            for (const Objective objective : capabilities.objectives) {
+                out.u16(objective_to_wire(objective, context));
+            }
+        });
+    }
+    out.optional_tlv(kSpeakerTlv, capabilities.speaker);
 }
 
 }  // namespace braid::pcep::codec

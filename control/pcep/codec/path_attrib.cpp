@@ -10,8 +10,6 @@ constexpr std::uint16_t kOppositePathTlv = 63;
 constexpr std::uint32_t kOperationalMask = 0x7;
 constexpr std::uint32_t kReverse = 0x8;
 constexpr std::uint16_t kPureBackup = 0x1;
-constexpr std::uint16_t kNodeCoRouted = 0x1;
-constexpr std::uint16_t kLinkCoRouted = 0x2;
 
 BackupTlv read_backup(Reader& in) {
     const std::size_t count = in.u16();
@@ -38,9 +36,8 @@ void read(Reader& in, PathAttribObject& attributes, const Context& /*context*/) 
         } else if (type == kBackupTlv && !attributes.backup) {
             attributes.backup = read_backup(value);
         } else if (type == kOppositePathTlv) {
-            const std::uint32_t co_routing = value.u32();
-            attributes.opposites.push_back(
-                {has(co_routing, kNodeCoRouted), has(co_routing, kLinkCoRouted), value.u32()});
+            value.skip(2);
+            attributes.opposites.push_back({value.u16(), value.u32()});
         } else if (type == kColorTlv && !attributes.color) {
             attributes.color = value.u32();
         }
@@ -62,8 +59,8 @@ void write(Writer& out, const PathAttribObject& attributes, const Context& /*con
     }
     for (const OppositePathTlv& opposite : attributes.opposites) {
         out.tlv(kOppositePathTlv, [&] {
-            out.u32(flag(opposite.node_co_routed, kNodeCoRouted) |
-                    flag(opposite.link_co_routed, kLinkCoRouted));
+            out.zeros(2);
+            out.u16(opposite.flags);
             out.u32(opposite.id);
         });
     }

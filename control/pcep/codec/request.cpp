@@ -3,8 +3,7 @@
 namespace braid::pcep::codec {
 namespace {
 
-constexpr std::uint16_t kSetupTypeTlv = 28;   // RFC 8408
-constexpr std::uint16_t kFlowFilterTlv = 52;  // RFC 9168
+constexpr std::uint16_t kSetupTypeTlv = 28;  // RFC 8408
 
 constexpr std::uint32_t kRemove = 0x1;
 constexpr std::uint32_t kOperationMask = 0x1c;
@@ -105,8 +104,8 @@ void read(Reader& in, SrpObject& srp, const Context& context) {
         }
     });
 
-    // For every other setup type these bits are unassigned.
-    if (srp.setup_type == SetupType::bier_te) {
+    // For every other setup type these bits are unassigned. In a PCReq the RP may hold the type.
+    if (srp.setup_type ? srp.setup_type == SetupType::bier_te : srp.flow.has_value()) {
         const auto operation =
             static_cast<AssistantOperation>((flags & kOperationMask) >> kOperationShift);
         if (operation > AssistantOperation::ingress) {

@@ -8,7 +8,15 @@ namespace braid::pcep::codec {
 namespace {
 
 constexpr std::uint8_t kLoose = 0x80;
-constexpr std::uint8_t kSrSubobject = 36;  // RFC 8664
+constexpr std::uint8_t kIpv4Subobject = 1;  // RFC 3209
+constexpr std::uint8_t kIpv6Subobject = 2;
+constexpr std::uint8_t kLabelSubobject = 3;       // RFC 3473
+constexpr std::uint8_t kUnnumberedSubobject = 4;  // RFC 3477
+constexpr std::uint8_t kSrSubobject = 36;         // RFC 8664
+
+constexpr std::uint8_t kUpstream = 0x80;
+constexpr std::uint8_t kGlobalLabel = 0x01;
+constexpr std::size_t kLabelBodySize = 6;
 
 constexpr std::uint16_t kLabel = 0x1;       // M
 constexpr std::uint16_t kWholeEntry = 0x2;  // C
@@ -27,7 +35,7 @@ SrSubobject read_segment(Reader& in, bool loose, ObjectClass holder) {
     const bool has_nai = !has(flags, kNoNai);
     if (!has_sid && !has_nai) {
         throw Error(
-            holder == ObjectClass::ero ? Fault::empty_ero_segment : Fault::empty_rro_segment,
+            holder == ObjectClass::rro ? Fault::empty_rro_segment : Fault::empty_ero_segment,
             "a segment with neither SID nor NAI");
     }
     if (segment.nai_type >= kNaiSizes.size()) {
@@ -45,6 +53,40 @@ SrSubobject read_segment(Reader& in, bool loose, ObjectClass holder) {
     return segment;
 }
 
+HopSubobject read_hop(Reader& in, bool loose, model::Family family) {
+    const HopSubobject hop{loose, {in.address(family), in.u8()}, in.u8()};
+    if (in.remaining() > 0 || hop.prefix.length > hop.prefix.address.bit_count()) {
+        throw Error(Fault::malformed_object, "a hop or its prefix has the wrong length");
+    }
+    return hop;
+}
+
+Subobject read_subobject(std::uint8_t first, Reader& in, ObjectClass holder,
+                         const Context& context) {
+    const std::uint8_t type = holder == ObjectClass::rro ? first : first & ~kLoose;
+    const bool loose = has(first, kLoose);
+    if (type == kSrSubobject) {
+        return read_segment(in, loose, holder);
+    }
+    if (type == context.bier.subobject) {
+        return BierSubobject{in.u8(), in.u8(), in.rest()};
+    }
+    if (type == kIpv4Subobject || type == kIpv6Subobject) {
+        return read_hop(in, loose,
+                        type == kIpv4Subobject ? model::Family::ipv4 : model::Family::ipv6);
+    }
+    if (type == kUnnumberedSubobject) {
+        const std::uint8_t flags = in.u8();
+        in.skip(1);
+        return UnnumberedSubobject{loose, in.address(model::Family::ipv4), in.u32(), flags};
+    }
+    if (type == kLabelSubobject && in.remaining() == kLabelBodySize) {
+        const std::uint8_t flags = in.u8();
+        return LabelSubobject{has(flags, kUpstream), has(flags, kGlobalLabel), in.u8(), in.u32()};
+    }
+    return OpaqueSubobject{first, in.rest()};
+}
+
 void read_route(Reader& in, Route& route, ObjectClass holder, const Context& context) {
     route.reserve(in.remaining() / 8);
     // The BIER-TE draft lets a subobject end between words, and leaves the padding to its object.
@@ -55,14 +97,7 @@ void read_route(Reader& in, Route& route, ObjectClass holder, const Context& con
             throw Error(Fault::malformed_object, fmt::format("a subobject of length {}", length));
         }
         Reader body(in.take(length - 2));
-        const std::uint8_t type = holder == ObjectClass::ero ? first & ~kLoose : first;
-        if (type == kSrSubobject) {
-            route.emplace_back(read_segment(body, has(first, kLoose), holder));
-        } else if (type == context.bier.subobject) {
-            route.emplace_back(BierSubobject{body.u8(), body.u8(), body.rest()});
-        } else {
-            route.emplace_back(OpaqueSubobject{first, body.rest()});
-        }
+        route.push_back(read_subobject(first, body, holder, context));
     }
 }
 
@@ -96,6 +131,32 @@ void write(Writer& out, const BierSubobject& tree, const Context& context) {
     });
 }
 
+void write(Writer& out, const HopSubobject& hop, const Context& /*context*/) {
+    const std::uint8_t type = hop.prefix.address.is_ipv4() ? kIpv4Subobject : kIpv6Subobject;
+    write_subobject(out, type | flag(hop.loose, kLoose), [&] {
+        out.address(hop.prefix.address);
+        out.u8(hop.prefix.length);
+        out.u8(hop.flags);
+    });
+}
+
+void write(Writer& out, const UnnumberedSubobject& hop, const Context& /*context*/) {
+    write_subobject(out, kUnnumberedSubobject | flag(hop.loose, kLoose), [&] {
+        out.u8(hop.flags);
+        out.zeros(1);
+        out.address(hop.router_id);
+        out.u32(hop.interface_id);
+    });
+}
+
+void write(Writer& out, const LabelSubobject& label, const Context& /*context*/) {
+    write_subobject(out, kLabelSubobject, [&] {
+        out.u8(flag(label.upstream, kUpstream) | flag(label.global, kGlobalLabel));
+        out.u8(label.c_type);
+        out.u32(label.label);
+    });
+}
+
 void write(Writer& out, const OpaqueSubobject& opaque, const Context& /*context*/) {
     write_subobject(out, opaque.type, [&] { out.bytes(opaque.body); });
 }
@@ -124,4 +185,30 @@ void write(Writer& out, const RroObject& rro, const Context& context) {
     write_route(out, rro.route, context);
 }
 
+void read(Reader& in, IroObject& iro, const Context& context) {
+    read_route(in, iro.route, IroObject::kClass, context);
+}
+
+void write(Writer& out, const IroObject& iro, const Context& context) {
+    write_route(out, iro.route, context);
+}
+
 }  // namespace braid::pcep::codec
+
+namespace braid::pcep {
+
+Bytes encode_route(const Route& route) {
+    Bytes bytes;
+    codec::Writer out(bytes);
+    codec::write_route(out, route, {model::BierCodePoints{}});
+    return bytes;
+}
+
+Route decode_route(std::span<const std::uint8_t> bytes) {
+    Route route;
+    codec::Reader in(bytes);
+    codec::read_route(in, route, ObjectClass::ero, {model::BierCodePoints{}});
+    return route;
+}
+
+}  // namespace braid::pcep

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <stdexcept>
@@ -40,6 +41,7 @@ public:
     std::uint8_t u8() { return number(1); }
     std::uint16_t u16() { return number(2); }
     std::uint32_t u32() { return number(4); }
+    float real() { return std::bit_cast<float>(u32()); }
     model::IpAddress address(model::Family family) {
         return model::IpAddress(take(family == model::Family::ipv4 ? 4 : 16));
     }
@@ -48,9 +50,12 @@ public:
         const auto bytes = take(remaining());
         return {bytes.begin(), bytes.end()};
     }
+    // Some speakers count a terminator or the padding in a name's length.
     std::string text() {
         const auto bytes = take(remaining());
-        return {bytes.begin(), bytes.end()};
+        std::string text(bytes.begin(), bytes.end());
+        text.erase(text.find_last_not_of('\0') + 1);
+        return text;
     }
 
     // Calls visit(type, value) for each TLV from here to the end (RFC 5440 section 7.1).
@@ -85,6 +90,7 @@ public:
     void u8(std::uint8_t value) { number(value, 1); }
     void u16(std::uint16_t value) { number(value, 2); }
     void u32(std::uint32_t value) { number(value, 4); }
+    void real(float value) { u32(std::bit_cast<std::uint32_t>(value)); }
     void zeros(std::size_t size) { out_.resize(out_.size() + size); }
     void pad() { zeros(-size() % 4); }
     template <typename Range>
@@ -117,9 +123,10 @@ public:
             tlv(type, [&] { u32(*value); });
         }
     }
-    void optional_tlv(std::uint16_t type, const std::optional<std::string>& text) {
-        if (text) {
-            tlv(type, [&] { bytes(*text); });
+    template <std::ranges::range Range>
+    void optional_tlv(std::uint16_t type, const std::optional<Range>& value) {
+        if (value) {
+            tlv(type, [&] { bytes(*value); });
         }
     }
 

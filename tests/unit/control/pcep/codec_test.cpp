@@ -27,10 +27,13 @@ std::string error_in(std::string_view text) {
 }
 
 TEST(Codec, RoutersOpen) {
-    expect_wire(OpenObject{30, 120, 7, own_capabilities(Role::pcc, BierCapability{8, 3})},
-                "01100044 201e7807 00100004 00000805"
-                "00220018 00000002 01fa0000 001a0004 00000010 fff00004 00000803"
-                "00230002 00060000 003c0004 00400003 00470004 00000000");
+    expect_wire(
+        OpenObject{30, 120, 7, own_capabilities(Role::pcc, BierCapability{8, 3}, {{1, 1000}})},
+        "0110006c 201e7807 00100004 00000805"
+        "00220018 00000003 0001fa00 001a0004 00000210 fff00004 00000803"
+        "00230008 00040005 00060008"
+        "001d0018 00000004 000103e8 00000005 000103e8 00000008 000103e8"
+        "003c0004 00400017 00470004 00000012 00330002 00000000");
 }
 
 TEST(Codec, SetupTypesWithoutSubTlvsExcludeTheirPadding) {
@@ -107,7 +110,7 @@ TEST(Codec, Segments) {
     expect_wire(
         EroObject{{SrSubobject{.is_label = true, .sid = 16002 << 12},
                    SrSubobject{.loose = true, .sid = 4, .nai_type = 1, .nai = hex("c0000204")},
-                   OpaqueSubobject{1, hex("c0000201 2000")}}},
+                   HopSubobject{.prefix = {ip("192.0.2.1"), 32}}}},
         "07100020 24080009 03e82000 a40c1000 00000004 c0000204 0108c000 02012000");
     expect_wire(RroObject{{SrSubobject{.nai_type = 1, .nai = hex("c0000204")}}},
                 "0810000c 24081004 c0000204");
@@ -122,7 +125,7 @@ TEST(Codec, PathAttrib) {
     expect_wire(PathAttribObject{.id = 3,
                                  .reverse = true,
                                  .backup = BackupTlv{true, {}},
-                                 .opposites = {{false, true, 1}},
+                                 .opposites = {{OppositePathTlv::kLinkCoRouted, 1}},
                                  .color = 2},
                 "2d100028 00000008 00000003 003e0004 00000001 003f0008 00000002 00000001 00430004 "
                 "00000002");
