@@ -34,11 +34,32 @@ std::vector<tables::HashRanges::Share> match(const std::vector<model::Path>& nex
         }
     };
     match_by([](const auto& a, const auto& b) { return a.id != 0 && a.id == b.id; });
-    match_by([](const auto& a, const auto& b) { return a.labels == b.labels; });
+    match_by([](const auto& a, const auto& b) {
+        return a.labels == b.labels && a.color == b.color && a.neighbor == b.neighbor;
+    });
     for (std::size_t i = 0; i < next.size(); ++i) {
         shares[i].weight = next[i].pure_backup ? 0 : next[i].weight;
     }
     return shares;
+}
+
+// RFC 9256 section 4.1.
+std::optional<model::Label> explicit_null(const model::CandidatePath& path, Payload payload) {
+    using model::ExplicitNull;
+    ExplicitNull wanted = path.explicit_null;
+    if (wanted == ExplicitNull::automatic && path.setup == model::Setup::sr_mpls &&
+        path.endpoint.is_ipv4() && !path.endpoint.is_unspecified()) {
+        wanted = ExplicitNull::ipv6;
+    }
+    if (payload == Payload::ipv4 &&
+        (wanted == ExplicitNull::ipv4 || wanted == ExplicitNull::both)) {
+        return net::kIpv4ExplicitNull;
+    }
+    if (payload == Payload::ipv6 &&
+        (wanted == ExplicitNull::ipv6 || wanted == ExplicitNull::both)) {
+        return net::kIpv6ExplicitNull;
+    }
+    return std::nullopt;
 }
 
 }  // namespace
@@ -54,7 +75,9 @@ std::vector<tables::CounterId> Candidate::update(model::CandidatePath next,
     paths_.reserve(shares.size());
     primaries_ = protectors_ = 0;
     for (std::size_t i = 0; i < shares.size(); ++i) {
-        const Via* via = next_hops.resolve(model_.paths[i].labels).via;
+        const model::Path& path = model_.paths[i];
+        const Via* via = path.neighbor && !model_.is_reverse() ? next_hops.find(*path.neighbor)
+                                                               : next_hops.resolve(path.labels).via;
         if (const auto was = shares[i].was) {
             PathState& old = previous[*was];
             paths_.push_back({via, std::exchange(old.counter, tables::kNoCounter), old.salt});
@@ -76,21 +99,31 @@ std::vector<tables::CounterId> Candidate::update(model::CandidatePath next,
     return gone;
 }
 
-std::optional<tables::PathSetSpec> Candidate::compile(const NextHops& next_hops) const {
+std::optional<tables::PathSetSpec> Candidate::compile(const NextHops& next_hops,
+                                                      Payload payload) const {
     if (primaries_ == 0) {
         return std::nullopt;
     }
+    const std::optional<model::Label> null = explicit_null(model_, payload);
     tables::PathSetSpec set{.ranges = ranges_};
     set.paths.reserve(paths_.size());
     for (std::size_t i = 0; i < paths_.size(); ++i) {
         const model::Path& path = model_.paths[i];
-        set.paths.push_back({.labels = next_hops.resolve(path.labels).labels,
+        const Constituent* constituent = paths_[i].constituent;
+        std::vector<model::Label> labels = next_hops.resolve(path.labels).labels;
+        if (null && (labels.empty() || labels.back() != null)) {
+            labels.push_back(*null);
+        }
+        set.paths.push_back({.labels = std::move(labels),
                              .next_hops = *paths_[i].via,
                              .weight = path.weight,
                              .pure_backup = path.pure_backup,
                              .backups = backups_of(i),
                              .salt = paths_[i].salt,
-                             .counter = paths_[i].counter});
+                             .counter = paths_[i].counter,
+                             .constituent = constituent != nullptr
+                                                ? constituent->slots[std::size_t(payload)]
+                                                : nullptr});
     }
     return set;
 }
@@ -98,8 +131,8 @@ std::optional<tables::PathSetSpec> Candidate::compile(const NextHops& next_hops)
 Liveness Candidate::liveness(const NextHops& next_hops) const {
     Liveness best = Liveness::down;
     for (std::size_t i = 0; i < paths_.size(); ++i) {
-        if (((primaries_ | protectors_) & bit(i)) != 0 && model_.paths[i].weight > 0) {
-            best = std::max(best, next_hops.best_liveness(*paths_[i].via));
+        if (((primaries_ | protectors_) & bit(i)) != 0) {
+            best = std::max(best, liveness_of(i, next_hops));
         }
     }
     return best;
@@ -121,10 +154,22 @@ bool Candidate::update_status(const NextHops& next_hops, bool is_active) {
     return status != status_;
 }
 
+Liveness Candidate::liveness_of(std::size_t path, const NextHops& next_hops) const {
+    if (model_.paths[path].weight == 0) {
+        return Liveness::down;
+    }
+    if (model_.is_reverse()) {  // it starts at the far end, where this router sees nothing
+        return model_.paths[path].labels.empty() ? Liveness::down : Liveness::up;
+    }
+    const PathState& state = paths_[path];
+    return state.constituent != nullptr ? state.constituent->liveness
+                                        : next_hops.best_liveness(*state.via);
+}
+
 PathMask Candidate::paths_at_least(Liveness wanted, const NextHops& next_hops) const {
     PathMask mask = 0;
     for (std::size_t i = 0; i < paths_.size(); ++i) {
-        if (model_.paths[i].weight > 0 && next_hops.best_liveness(*paths_[i].via) >= wanted) {
+        if (liveness_of(i, next_hops) >= wanted) {
             mask |= bit(i);
         }
     }

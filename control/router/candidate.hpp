@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -10,6 +11,19 @@
 
 namespace braid::router {
 
+// What a target carries, which decides whether its paths need an explicit null label.
+enum class Payload : std::uint8_t { ipv4, ipv6, labelled };
+
+inline Payload payload_of(const model::IpAddress& destination) {
+    return destination.is_ipv4() ? Payload::ipv4 : Payload::ipv6;
+}
+
+// A policy as a composite sees it: without its own composite candidates.
+struct Constituent {
+    tables::Liveness liveness = tables::Liveness::down;
+    std::array<const tables::PathSetSlot*, 3> slots{};  // by Payload
+};
+
 // An installed candidate path: its model, and what must outlive an update for flows to stay put.
 class Candidate {
 public:
@@ -17,6 +31,7 @@ public:
         const Via* via;
         tables::CounterId counter;
         std::uint32_t salt;
+        const Constituent* constituent = nullptr;
     };
 
     explicit Candidate(LspId id) : id_(id) {}
@@ -26,13 +41,17 @@ public:
     std::vector<tables::CounterId> update(model::CandidatePath next, const NextHops& next_hops,
                                           tables::TrafficCounters& counters);
 
+    void attach(std::size_t path, const Constituent& constituent) {
+        paths_[path].constituent = &constituent;
+    }
+
     LspId id() const { return id_; }
     const model::CandidatePath& model() const { return model_; }
     const model::LspStatus& status() const { return status_; }
     const std::vector<PathState>& paths() const { return paths_; }
 
     // Nothing if no primary has a weight.
-    std::optional<tables::PathSetSpec> compile(const NextHops& next_hops) const;
+    std::optional<tables::PathSetSpec> compile(const NextHops& next_hops, Payload payload) const;
 
     // That of its best path among those that could carry traffic.
     tables::Liveness liveness(const NextHops& next_hops) const;
@@ -40,6 +59,7 @@ public:
     bool update_status(const NextHops& next_hops, bool is_active);
 
 private:
+    tables::Liveness liveness_of(std::size_t path, const NextHops& next_hops) const;
     tables::PathMask paths_at_least(tables::Liveness wanted, const NextHops& next_hops) const;
     tables::PathMask backups_of(std::size_t primary) const;
     tables::PathMask carriers(tables::PathMask live) const;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "control/router/routes.hpp"
-
 namespace braid::router {
 namespace {
 
@@ -18,10 +16,41 @@ bool has_routed_adjacency(const config::SubDomain& domain) {
 Forwarding::Forwarding(const config::RouterConfig& config, tables::Tables& tables)
     : tables_(tables),
       next_hops_(config, tables),
-      policies_(tables, next_hops_, changed_),
-      route_targets_(publish_routes(config, tables, next_hops_, policies_)),
-      trees_(config, tables, next_hops_, changed_),
+      routes_(tables),
+      policies_({tables, routes_, next_hops_}, changed_),
+      route_targets_(load_routes(config)),
+      trees_(
+          config, tables, next_hops_,
+          [&](const model::IpAddress& address) { return tunnel_to(address, config); }, changed_),
       trees_may_ride_on_policies_(std::ranges::any_of(config.bier, has_routed_adjacency)) {}
+
+tables::TargetId Forwarding::target_of(const config::Route& route, Payload payload) {
+    return route.policy ? policies_.steer(*route.policy, payload, route.via)
+                        : next_hops_.target_for(route.via);
+}
+
+std::vector<tables::TargetId> Forwarding::load_routes(const config::RouterConfig& config) {
+    std::vector<tables::TargetId> targets;
+    std::vector<RouteTable::Route> routes;
+    for (const config::Route& route : config.routes) {
+        targets.push_back(target_of(route, payload_of(route.prefix.address)));
+        routes.push_back({route.prefix, targets.back()});
+    }
+    routes_.load(config, std::move(routes));
+    return targets;
+}
+
+tables::TargetId Forwarding::tunnel_to(const model::IpAddress& address,
+                                       const config::RouterConfig& config) {
+    const config::Route* best = nullptr;
+    for (const config::Route& route : config.routes) {
+        if ((best == nullptr || route.prefix.length > best->prefix.length) &&
+            route.prefix.contains(address)) {
+            best = &route;
+        }
+    }
+    return best != nullptr ? target_of(*best, Payload::labelled) : tables::kNoRoute;
+}
 
 std::optional<model::Refusal> Forwarding::install(LspId id, model::Lsp lsp) {
     auto* tree = std::get_if<model::Tree>(&lsp);

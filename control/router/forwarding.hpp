@@ -33,9 +33,14 @@ public:
     tables::TargetId target_of_route(std::size_t route) const { return route_targets_[route]; }
 
 private:
+    tables::TargetId target_of(const config::Route& route, Payload payload);
+    std::vector<tables::TargetId> load_routes(const config::RouterConfig& config);
+    tables::TargetId tunnel_to(const model::IpAddress& address, const config::RouterConfig& config);
+
     tables::Tables& tables_;
     std::set<LspId> changed_;
     NextHops next_hops_;
+    RouteTable routes_;
     PolicyTable policies_;
     std::vector<tables::TargetId> route_targets_;
     TreeTable trees_;

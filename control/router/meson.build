@@ -4,11 +4,12 @@ forwarding = declare_dependency(
   dependencies: [model, dataplane],
   link_with: static_library('forwarding',
     'candidate.cpp',
+    'choice.cpp',
     'forwarding.cpp',
     'next_hops.cpp',
     'policy.cpp',
     'policy_table.cpp',
-    'routes.cpp',
+    'route_table.cpp',
     'sub_domain.cpp',
     'tree_table.cpp',
     dependencies: [model, dataplane]))

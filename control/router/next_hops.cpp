@@ -6,7 +6,7 @@
 namespace braid::router {
 
 static_assert(config::kMaxNeighbors <= tables::kNoNeighbor);
-static_assert(model::kMaxLabelsInPath <= tables::kMaxLabels);
+static_assert(model::kMaxLabelsInPath < tables::kMaxLabels);
 
 NextHops::NextHops(const config::RouterConfig& config, tables::Tables& tables)
     : tables_(tables), liveness_(config.neighbors.size()) {
@@ -14,7 +14,17 @@ NextHops::NextHops(const config::RouterConfig& config, tables::Tables& tables)
         labels_.emplace(label.in, &label);
         tables_.labels.set(label.in, entry_for(label));
     }
+    for (std::size_t index = 0; index < config.neighbors.size(); ++index) {
+        if (const auto& address = config.neighbors[index].address) {
+            by_address_.try_emplace(*address, Via{static_cast<config::NeighborIndex>(index)});
+        }
+    }
     read_liveness();
+}
+
+const Via* NextHops::find(const model::IpAddress& neighbor) const {
+    const auto found = by_address_.find(neighbor);
+    return found != by_address_.end() ? &found->second : nullptr;
 }
 
 tables::LabelEntry NextHops::entry_for(const config::LabelEntry& label) {

@@ -27,6 +27,9 @@ public:
     // The router's own SIDs are skipped, and the first label after them is looked up.
     ResolvedStack resolve(std::span<const model::Label> labels) const;
 
+    // The neighbor with that address, as a `via`; nullptr if there is none.
+    const Via* find(const model::IpAddress& neighbor) const;
+
     // A target that pushes `labels` and spreads flows over `via`. Equal requests share one.
     tables::TargetId target_for(const Via& via, const std::vector<model::Label>& labels = {});
 
@@ -42,6 +45,7 @@ private:
     tables::Tables& tables_;
     std::unordered_map<model::Label, const config::LabelEntry*> labels_;
     std::map<std::pair<Via, std::vector<model::Label>>, tables::TargetId> targets_;
+    std::map<model::IpAddress, Via> by_address_;
     std::vector<tables::Liveness> liveness_;
 };
 

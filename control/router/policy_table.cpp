@@ -1,15 +1,14 @@
 #include "control/router/policy_table.hpp"
 
-#include <algorithm>
 #include <array>
-#include <utility>
 
 #include <fmt/core.h>
 
 namespace braid::router {
 namespace {
 
-using Cause = model::Refusal::Cause;
+using model::Refusal;
+using Cause = Refusal::Cause;
 
 config::PolicyReference key_of(const model::CandidatePath& path) {
     if (path.color) {
@@ -18,46 +17,38 @@ config::PolicyReference key_of(const model::CandidatePath& path) {
     return path.name;
 }
 
+config::PolicyReference key_of_constituent(const model::CandidatePath& parent, std::size_t path) {
+    return config::ColorAndEndpoint{*parent.paths[path].color, parent.endpoint};
+}
+
 }  // namespace
 
-tables::TargetId PolicyTable::steer(const config::PolicyReference& policy, const Via& via) {
-    Steering& steering = steerings_[policy];
-    const auto [target, is_new] = steering.targets.try_emplace(via);
+tables::TargetId PolicyTable::steer(const Key& policy, Payload payload, const Via& via) {
+    const auto [target, is_new] = steerings_[policy].targets.try_emplace({payload, via});
     if (is_new) {
-        target->second = tables_.targets.allocate();
-        publish(steering);
+        target->second = around_.tables.targets.allocate();
+        Policy::publish({*target}, nullptr, around_);
     }
     return target->second;
 }
 
-std::optional<model::Refusal> PolicyTable::install(LspId id, model::CandidatePath path) {
+std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath path) {
     if (auto refusal = admit(id, path)) {
         return refusal;
     }
     const auto [entry, is_new] = candidates_.try_emplace(id, id);
     Candidate& candidate = entry->second;
-    const config::PolicyReference key = key_of(path);
-    const config::PolicyReference old_key = is_new ? key : key_of(candidate.model());
-    std::vector<Steering*> old_steerings;
-    if (!is_new) {
-        old_steerings = steerings_matching(candidate.model());
-        unlink(candidate);
-    }
-    const auto spent_counters = candidate.update(std::move(path), next_hops_, tables_.counters);
+    const Ties old_ties = is_new ? Ties{} : unlink(candidate);
+    const auto spent_counters =
+        candidate.update(std::move(path), around_.next_hops, around_.tables.counters);
+    // The new first, so that traffic which follows the candidate elsewhere finds its place ready.
     link(candidate);
-
-    // The new policy first, so that traffic which follows the candidate there finds it ready.
-    Steered& steered = policies_.at(key);
-    settle(steered, &candidate);
-    update_status(candidate, steered.policy);
-    for (const auto& steerings : {steerings_matching(candidate.model()), old_steerings}) {
-        std::ranges::for_each(steerings, [this](Steering* steering) { aim(*steering); });
-    }
-    if (old_key != key) {
-        settle_or_erase(old_key);
-    }
+    tidy(old_ties);
+    const bool is_in_policy = !candidate.model().is_reverse();
+    update_status(candidate,
+                  is_in_policy ? policy_at(key_of(candidate.model())).active() : nullptr);
     for (const tables::CounterId counter : spent_counters) {
-        tables_.counters.release(counter);
+        around_.tables.counters.release(counter);
     }
     return std::nullopt;
 }
@@ -68,76 +59,88 @@ void PolicyTable::remove(LspId id) {
         return;
     }
     Candidate& candidate = entry->second;
-    unlink(candidate);
-    for (Steering* steering : steerings_matching(candidate.model())) {
-        aim(*steering);
-    }
-    settle_or_erase(key_of(candidate.model()));
+    tidy(unlink(candidate));
     for (const Candidate::PathState& path : candidate.paths()) {
-        tables_.counters.release(path.counter);
+        around_.tables.counters.release(path.counter);
     }
     candidates_.erase(entry);
 }
 
 void PolicyTable::follow_liveness() {
-    for (auto& [key, steered] : policies_) {
-        settle(steered, nullptr);
-        for (Candidate* candidate : steered.policy.candidates()) {
-            update_status(*candidate, steered.policy);
+    for (auto& [key, policy] : policies_) {
+        settle(policy, nullptr);
+        for (Candidate* candidate : policy.candidates()) {
+            update_status(*candidate, policy.active());
         }
     }
 }
 
-std::map<model::Label, config::PolicyReference> PolicyTable::bindings() const {
-    std::map<model::Label, config::PolicyReference> bound;
-    for (const auto& [key, steered] : policies_) {
-        if (steered.binding_sid) {
-            bound.emplace(*steered.binding_sid, key);
-        }
-    }
-    return bound;
-}
-
-std::optional<model::Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& path) const {
+std::optional<Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& path) const {
     if (auto refusal = model::validate(path)) {
         return refusal;
     }
+    if (auto refusal = groups_.check({.id = id}, path)) {
+        return refusal;
+    }
     if (candidates_.size() >= kMaxCandidates && !candidates_.contains(id)) {
-        return model::Refusal{
+        return Refusal{
             Cause::table_full,
             fmt::format("the limit of {} candidate paths has been reached", kMaxCandidates)};
     }
-    if (tables_.counters.available() < path.paths.size()) {
-        return model::Refusal{Cause::table_full, "no path counters are left"};
+    // Its own policy may need three targets, and so may each constituent.
+    if (around_.tables.counters.available() < path.paths.size() ||
+        around_.tables.targets.available() < 3 * (1 + path.paths.size())) {
+        return Refusal{Cause::table_full, "the forwarding tables are full"};
     }
-    if (!path.binding_sid) {
-        return std::nullopt;
-    }
+    return path.is_reverse() ? std::nullopt : admit_steering(id, path);
+}
 
-    // Whoever holds a binding SID is in one policy, so one other holder speaks for all.
-    const model::Label sid = *path.binding_sid;
-    auto holder = binding_sids_.lower_bound({sid, 0});
-    const auto holds = [&] { return holder != binding_sids_.end() && holder->first == sid; };
-    if (!holds() && tables_.labels.find(sid).action() != tables::LabelAction::unknown) {
-        return model::Refusal{Cause::binding_sid_in_use,
-                              fmt::format("binding SID {} is a configured label or BIFT-id", sid)};
+std::optional<Refusal> PolicyTable::admit_steering(LspId id,
+                                                   const model::CandidatePath& path) const {
+    for (const model::Path& way : path.paths) {
+        if (way.neighbor && around_.next_hops.find(*way.neighbor) == nullptr) {
+            return Refusal{Cause::unknown_neighbor, fmt::format("no neighbor has the address {}",
+                                                                way.neighbor->to_string())};
+        }
     }
-    if (holds() && holder->second == id) {
-        ++holder;
+    if (const auto sid = path.binding_sid) {
+        const auto holder = binding_sids_.lower_bound({*sid, 0});
+        if ((holder == binding_sids_.end() || holder->first != sid) &&
+            around_.tables.labels.find(*sid).action() != tables::LabelAction::unknown) {
+            return Refusal{Cause::binding_sid_in_use,
+                           fmt::format("binding SID {} is a configured label or BIFT-id", *sid)};
+        }
+        if (is_held_elsewhere(binding_sids_, *sid, id, key_of(path))) {
+            return Refusal{Cause::binding_sid_in_use,
+                           fmt::format("binding SID {} belongs to another policy", *sid)};
+        }
     }
-    if (holds() && key_of(candidates_.at(holder->second).model()) != key_of(path)) {
-        return model::Refusal{Cause::binding_sid_in_use,
-                              fmt::format("binding SID {} belongs to another policy", sid)};
+    for (const model::Flowspec& flowspec : path.flowspecs) {
+        if (is_held_elsewhere(flowspecs_, flowspec.destination, id, key_of(path))) {
+            return Refusal{Cause::prefix_in_use, fmt::format("another policy's flowspec steers {}",
+                                                             flowspec.destination.to_string())};
+        }
     }
     return std::nullopt;
+}
+
+// All who hold a thing are in one policy, so one other holder speaks for them all.
+template <typename Thing>
+bool PolicyTable::is_held_elsewhere(const Holders<Thing>& holders, const Thing& thing, LspId id,
+                                    const Key& policy) const {
+    auto holder = holders.lower_bound({thing, 0});
+    if (holder != holders.end() && *holder == std::pair(thing, id)) {
+        ++holder;
+    }
+    return holder != holders.end() && holder->first == thing &&
+           key_of(candidates_.at(holder->second).model()) != policy;
 }
 
 // A route may give the color and endpoint, or the name of the policy or of any candidate in it.
 std::vector<PolicyTable::Steering*> PolicyTable::steerings_matching(
     const model::CandidatePath& path) {
     std::vector<Steering*> matching;
-    for (const config::PolicyReference& reference :
-         std::array<config::PolicyReference, 3>{key_of(path), path.name, path.policy_name}) {
+    for (const Key& reference : std::array<Key, 3>{key_of(path), path.name, path.policy_name}) {
         if (const auto found = steerings_.find(reference); found != steerings_.end()) {
             matching.push_back(&found->second);
         }
@@ -145,106 +148,109 @@ std::vector<PolicyTable::Steering*> PolicyTable::steerings_matching(
     return matching;
 }
 
+Policy& PolicyTable::policy_at(const Key& key) {
+    return policies_.try_emplace(key, around_).first->second;
+}
+
 void PolicyTable::link(Candidate& candidate) {
-    policies_[key_of(candidate.model())].policy.add(candidate);
-    for (Steering* steering : steerings_matching(candidate.model())) {
-        steering->matches.insert(candidate.id());
+    const model::CandidatePath& path = candidate.model();
+    groups_.update({.id = candidate.id()}, path);
+    if (path.is_reverse()) {
+        return;
     }
-    if (const auto sid = candidate.model().binding_sid) {
-        binding_sids_.emplace(*sid, candidate.id());
+    if (path.binding_sid) {
+        binding_sids_.emplace(*path.binding_sid, candidate.id());
+    }
+    for (const model::Flowspec& flowspec : path.flowspecs) {
+        flowspecs_.emplace(flowspec.destination, candidate.id());
+    }
+    for (std::size_t i = 0; path.is_composite() && i < path.paths.size(); ++i) {
+        candidate.attach(i, policy_at(key_of_constituent(path, i)).add_parent(candidate));
+    }
+    Policy& policy = policy_at(key_of(path));
+    policy.add(candidate);
+    settle(policy, &candidate);
+    for (Steering* steering : steerings_matching(path)) {
+        steering->matches.insert(candidate.id());
+        aim(*steering);
     }
 }
 
-void PolicyTable::unlink(Candidate& candidate) {
-    policies_.at(key_of(candidate.model())).policy.remove(candidate);
-    for (Steering* steering : steerings_matching(candidate.model())) {
+PolicyTable::Ties PolicyTable::unlink(Candidate& candidate) {
+    const model::CandidatePath& path = candidate.model();
+    groups_.remove({.id = candidate.id()});
+    if (path.is_reverse()) {
+        return {};
+    }
+    if (path.binding_sid) {
+        binding_sids_.erase({*path.binding_sid, candidate.id()});
+    }
+    for (const model::Flowspec& flowspec : path.flowspecs) {
+        flowspecs_.erase({flowspec.destination, candidate.id()});
+    }
+    Ties ties{steerings_matching(path), {key_of(path)}};
+    policies_.at(key_of(path)).remove(candidate);
+    for (std::size_t i = 0; path.is_composite() && i < path.paths.size(); ++i) {
+        ties.policies.push_back(key_of_constituent(path, i));
+        policies_.at(ties.policies.back()).remove_parent(candidate);
+    }
+    for (Steering* steering : ties.steerings) {
         steering->matches.erase(candidate.id());
     }
-    if (const auto sid = candidate.model().binding_sid) {
-        binding_sids_.erase({*sid, candidate.id()});
+    return ties;
+}
+
+void PolicyTable::tidy(const Ties& ties) {
+    for (Steering* steering : ties.steerings) {
+        aim(*steering);
+    }
+    for (const Key& key : ties.policies) {
+        if (const auto found = policies_.find(key); found != policies_.end()) {
+            settle(found->second, nullptr);
+            if (found->second.is_unused()) {
+                found->second.release_targets();
+                policies_.erase(found);
+            }
+        }
     }
 }
 
 void PolicyTable::aim(Steering& steering) {
-    Steered* into = steering.matches.empty()
-                        ? nullptr
-                        : &policies_.at(key_of(candidates_.at(*steering.matches.begin()).model()));
+    Policy* into = steering.matches.empty()
+                       ? nullptr
+                       : &policies_.at(key_of(candidates_.at(*steering.matches.begin()).model()));
     if (into == steering.into) {
         return;
     }
     if (steering.into != nullptr) {
-        std::erase(steering.into->steerings, &steering);
+        steering.into->remove_routes(steering.targets);
     }
     if (into != nullptr) {
-        into->steerings.push_back(&steering);
+        into->add_routes(steering.targets);
     }
     steering.into = into;
-    publish(steering);
+    Policy::publish(steering.targets, into, around_);
 }
 
-void PolicyTable::settle(Steered& steered, const Candidate* touched) {
-    Candidate* was_active = steered.policy.active();
-    const bool paths_changed = steered.policy.select(next_hops_, touched);
-    if (paths_changed) {
-        for (const Steering* steering : steered.steerings) {
-            publish(*steering);
+void PolicyTable::settle(Policy& policy, const Candidate* touched) {
+    Candidate* was_active = policy.active();
+    const bool parents_are_affected = policy.settle(touched);
+    for (Candidate* candidate : {was_active, policy.active()}) {
+        if (candidate != nullptr && was_active != policy.active()) {
+            update_status(*candidate, policy.active());
         }
     }
-    bind(steered, paths_changed);
-    for (Candidate* candidate : {was_active, steered.policy.active()}) {
-        if (candidate != nullptr && was_active != steered.policy.active()) {
-            update_status(*candidate, steered.policy);
-        }
+    // This ends after one step: a composite has no say in what its own policy's parents see.
+    for (auto parent = policy.parents().begin();
+         parents_are_affected && parent != policy.parents().end(); ++parent) {
+        Policy& own = policies_.at(key_of((*parent)->model()));
+        settle(own, nullptr);
+        update_status(**parent, own.active());
     }
 }
 
-void PolicyTable::settle_or_erase(const config::PolicyReference& key) {
-    const auto found = policies_.find(key);
-    settle(found->second, nullptr);
-    if (found->second.policy.candidates().empty()) {
-        policies_.erase(found);
-    }
-}
-
-void PolicyTable::publish(const Steering& steering) {
-    std::vector<tables::PathSetSpec> chain;
-    if (steering.into != nullptr) {
-        chain = steering.into->policy.compile(next_hops_);
-    }
-    const std::size_t own_sets = chain.size();
-    for (const auto& [via, target] : steering.targets) {
-        chain.resize(own_sets);
-        if (!via.empty()) {
-            chain.push_back(tables::PathSetSpec::of({.next_hops = via}));
-        }
-        tables_.targets.publish(target, chain);
-    }
-}
-
-void PolicyTable::bind(Steered& steered, bool paths_changed) {
-    const std::optional<model::Label> sid = steered.policy.binding_sid();
-    const std::optional<model::Label> old_sid = std::exchange(steered.binding_sid, sid);
-    if (sid && !old_sid) {
-        steered.binding_target = tables_.targets.allocate();
-    }
-    const tables::TargetId target = steered.binding_target;
-    if (sid && (paths_changed || !old_sid)) {
-        tables_.targets.publish(target, steered.policy.compile(next_hops_));
-    }
-    if (sid) {
-        tables_.labels.set(*sid, tables::LabelEntry::pop(target, true));
-    }
-    // The old SID may have followed its candidate to another policy already.
-    if (old_sid && old_sid != sid && tables_.labels.find(*old_sid).target() == target) {
-        tables_.labels.set(*old_sid, {});
-    }
-    if (old_sid && !sid) {
-        tables_.targets.release(target);
-    }
-}
-
-void PolicyTable::update_status(Candidate& candidate, const Policy& policy) {
-    if (candidate.update_status(next_hops_, policy.active() == &candidate)) {
+void PolicyTable::update_status(Candidate& candidate, const Candidate* active) {
+    if (candidate.update_status(around_.next_hops, active == &candidate)) {
         changed_.insert(candidate.id());
     }
 }

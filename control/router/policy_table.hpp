@@ -5,22 +5,23 @@
 #include <set>
 #include <vector>
 
+#include "control/model/groups.hpp"
 #include "control/router/policy.hpp"
 
 namespace braid::router {
 
-// Keeps the targets of routes and binding SIDs in step with the policies that they name.
+// All candidate paths: which are let in, which policy each is in, and which routes follow it.
 class PolicyTable {
 public:
     static constexpr std::size_t kMaxCandidates = 1'000'000;
 
     // The IDs of candidates whose status changes are added to `changed`.
-    PolicyTable(tables::Tables& tables, const NextHops& next_hops, std::set<LspId>& changed)
-        : tables_(tables), next_hops_(next_hops), changed_(changed) {}
+    PolicyTable(const Policy::Surroundings& around, std::set<LspId>& changed)
+        : around_(around), changed_(changed) {}
 
     // A target that follows the policy, and uses `via` while that is down or absent. Routes come
     // before candidates: only what is installed afterwards is matched.
-    tables::TargetId steer(const config::PolicyReference& policy, const Via& via);
+    tables::TargetId steer(const config::PolicyReference& policy, Payload payload, const Via& via);
 
     std::optional<model::Refusal> install(LspId id, model::CandidatePath path);
     void remove(LspId id);
@@ -28,44 +29,52 @@ public:
     void follow_liveness();
 
     const std::map<LspId, Candidate>& candidates() const { return candidates_; }
-    // The policy's key for each binding SID in use.
-    std::map<model::Label, config::PolicyReference> bindings() const;
+    const std::map<config::PolicyReference, Policy>& policies() const { return policies_; }
+    const model::Groups& groups() const { return groups_; }
 
 private:
-    struct Steered;
+    using Key = config::PolicyReference;
 
     // The routes that name a policy in one way.
     struct Steering {
-        std::map<Via, tables::TargetId> targets;
+        Policy::RouteTargets targets;
         std::set<LspId> matches;  // the first one's policy takes the traffic
-        Steered* into = nullptr;
+        Policy* into = nullptr;
     };
 
-    struct Steered {
-        Policy policy;
+    // What a candidate was tied to, and must be looked at again once it has been untied.
+    struct Ties {
         std::vector<Steering*> steerings;
-        std::optional<model::Label> binding_sid;
-        tables::TargetId binding_target = tables::kNoRoute;  // held while there is a SID
+        std::vector<Key> policies;  // its own, then its constituents
     };
+
+    // Who holds what may belong to only one policy.
+    template <typename Thing>
+    using Holders = std::set<std::pair<Thing, LspId>>;
 
     std::optional<model::Refusal> admit(LspId id, const model::CandidatePath& path) const;
-    std::vector<Steering*> steerings_matching(const model::CandidatePath& path);
-    void link(Candidate& candidate);
-    void unlink(Candidate& candidate);
-    void aim(Steering& steering);
-    void settle(Steered& steered, const Candidate* touched);
-    void settle_or_erase(const config::PolicyReference& key);
-    void publish(const Steering& steering);
-    void bind(Steered& steered, bool paths_changed);
-    void update_status(Candidate& candidate, const Policy& policy);
+    std::optional<model::Refusal> admit_steering(LspId id, const model::CandidatePath& path) const;
+    template <typename Thing>
+    bool is_held_elsewhere(const Holders<Thing>& holders, const Thing& thing, LspId id,
+                           const Key& policy) const;
 
-    tables::Tables& tables_;
-    const NextHops& next_hops_;
+    std::vector<Steering*> steerings_matching(const model::CandidatePath& path);
+    Policy& policy_at(const Key& key);
+    void link(Candidate& candidate);
+    Ties unlink(Candidate& candidate);
+    void tidy(const Ties& ties);
+    void aim(Steering& steering);
+    void settle(Policy& policy, const Candidate* touched);
+    void update_status(Candidate& candidate, const Candidate* active);
+
+    const Policy::Surroundings around_;
     std::set<LspId>& changed_;
     std::map<LspId, Candidate> candidates_;
-    std::map<config::PolicyReference, Steered> policies_;
-    std::map<config::PolicyReference, Steering> steerings_;
-    std::set<std::pair<model::Label, LspId>> binding_sids_;  // of every candidate, active or not
+    std::map<Key, Policy> policies_;
+    std::map<Key, Steering> steerings_;
+    Holders<model::Label> binding_sids_;  // of every candidate, active or not
+    Holders<model::Prefix> flowspecs_;
+    model::Groups groups_;
 };
 
 }  // namespace braid::router

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "control/router/routes.hpp"
-
 namespace braid::router {
 namespace {
 
@@ -14,8 +12,7 @@ static_assert(config::kMaxAdjacencies <= tables::kMaxAdjacencies);
 
 // Lowers one configured adjacency into those of the data plane.
 struct Lowering {
-    std::span<const config::Neighbor> neighbors;
-    const tables::Tables& tables;
+    const TunnelTo& tunnel_to;
     NextHops& next_hops;
     tables::AdjacencySpec common;
     std::vector<tables::AdjacencySpec>& results;
@@ -45,19 +42,17 @@ struct Lowering {
         add(AdjacencyKind::target, next_hops.target_for(*stack.via, stack.labels));
     }
     void operator()(const model::IpAddress& address) const {
-        const auto direct =
-            std::ranges::find(neighbors, std::optional(address), &config::Neighbor::address);
-        if (direct != neighbors.end()) {
-            add(AdjacencyKind::connected, direct - neighbors.begin());
+        if (const Via* direct = next_hops.find(address)) {
+            add(AdjacencyKind::connected, direct->front());
         } else {
-            add(AdjacencyKind::target, route_to(address, tables));
+            add(AdjacencyKind::target, tunnel_to(address));
         }
     }
 };
 
 }  // namespace
 
-SubDomain::SubDomain(const config::SubDomain& domain, std::span<const config::Neighbor> neighbors,
+SubDomain::SubDomain(const config::SubDomain& domain, const TunnelTo& tunnel_to,
                      tables::Tables& tables, NextHops& next_hops) {
     for (const Adjacency& adjacency : domain.adjacencies) {
         const tables::AdjacencySpec common{
@@ -65,7 +60,7 @@ SubDomain::SubDomain(const config::SubDomain& domain, std::span<const config::Ne
             .bift_id = adjacency.bift_id.value_or(domain.bift_id),
             .multi_set_bift_id =
                 adjacency.multi_set_bift_id.value_or(domain.multi_set_bift_id.value_or(0))};
-        std::visit(Lowering{neighbors, tables, next_hops, common, adjacencies_}, adjacency.kind);
+        std::visit(Lowering{tunnel_to, next_hops, common, adjacencies_}, adjacency.kind);
     }
     std::ranges::stable_sort(adjacencies_, {}, &tables::AdjacencySpec::bit);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -9,12 +10,15 @@
 
 namespace braid::router {
 
+// The target that takes a labelled packet to an address.
+using TunnelTo = std::function<tables::TargetId(const model::IpAddress&)>;
+
 // One BIER-TE sub-domain of the file, in the tables.
 class SubDomain {
 public:
-    // Publishes its BIFT and its BIFT-ids. The routes must be there already.
-    SubDomain(const config::SubDomain& domain, std::span<const config::Neighbor> neighbors,
-              tables::Tables& tables, NextHops& next_hops);
+    // Publishes its BIFT and its BIFT-ids.
+    SubDomain(const config::SubDomain& domain, const TunnelTo& tunnel_to, tables::Tables& tables,
+              NextHops& next_hops);
 
     // Returns whether an adjacency has failed or returned since the last call.
     bool follow_liveness(const tables::Tables& tables, const NextHops& next_hops);

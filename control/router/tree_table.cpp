@@ -22,10 +22,10 @@ tables::FlowKey key_of(const model::MulticastFlow& flow) {
 }  // namespace
 
 TreeTable::TreeTable(const config::RouterConfig& config, tables::Tables& tables,
-                     NextHops& next_hops, std::set<LspId>& changed)
+                     NextHops& next_hops, const TunnelTo& tunnel_to, std::set<LspId>& changed)
     : tables_(tables), next_hops_(next_hops), changed_(changed) {
     for (const config::SubDomain& domain : config.bier) {
-        sub_domains_.try_emplace(domain.id, domain, config.neighbors, tables, next_hops);
+        sub_domains_.try_emplace(domain.id, domain, tunnel_to, tables, next_hops);
     }
 }
 

@@ -20,7 +20,7 @@ public:
 
     // The IDs of trees that fail or return are added to `changed`.
     TreeTable(const config::RouterConfig& config, tables::Tables& tables, NextHops& next_hops,
-              std::set<LspId>& changed);
+              const TunnelTo& tunnel_to, std::set<LspId>& changed);
 
     std::optional<model::Refusal> install(LspId id, model::Tree tree);
     void remove(LspId id);

@@ -162,8 +162,10 @@ Json Views::labels() const {
     for (const config::LabelEntry& label : config.labels) {
         add(label.in, label.out ? Json(*label.out) : Json("pop"), label.via, {});
     }
-    for (const auto& [binding_sid, policy] : forwarding.policies().bindings()) {
-        add(binding_sid, "pop", {}, to_json(policy));
+    for (const auto& [key, policy] : forwarding.policies().policies()) {
+        if (const auto binding_sid = policy.binding_sid()) {
+            add(*binding_sid, "pop", {}, to_json(key));
+        }
     }
     return rows;
 }

@@ -131,7 +131,7 @@ private:
         }
         if (stack_bytes != 0) {
             push_labels(*way.path, copy.data, first_word.with_label(0).without_bottom().wire());
-            context_.traffic[way.path->counter].add(1, prefix + packet.length);
+            count(way, context_.traffic, prefix + packet.length);
         }
         neighbor.rewrite.write(copy.data - prefix,
                                packet.bift->is_mpls() ? net::kEtherTypeMpls : net::kEtherTypeBier);

@@ -25,8 +25,9 @@ Drop cause_without_path(tables::TargetId target) {
     }
 }
 
-void send(Context& context, const RoutedPacket& packet, const tables::Path& path,
-          const tables::Neighbor& neighbor) {
+void send(Context& context, const RoutedPacket& packet, const tables::Selection& way) {
+    const tables::Path& path = *way.path;
+    const tables::Neighbor& neighbor = *way.neighbor;
     const unsigned stack_bytes = path.stack_bytes;
     const unsigned length = packet.length + stack_bytes;
     rte_mbuf* mbuf = packet.mbuf;
@@ -43,7 +44,7 @@ void send(Context& context, const RoutedPacket& packet, const tables::Path& path
     }
     neighbor.rewrite.write(frame, ether_type);
     set_frame(mbuf, frame, sizeof(net::EthernetHeader) + length);
-    context.traffic[path.counter].add(1, sizeof(net::EthernetHeader) + length);
+    count(way, context.traffic, sizeof(net::EthernetHeader) + length);
     context.egress.send(neighbor.port, mbuf);
 }
 
@@ -73,7 +74,7 @@ void forward(Context& context) {
             selection = tables::select(*sets[i], *primaries[i], packet.hash, neighbors);
         }
         if (selection.path != nullptr) [[likely]] {
-            send(context, packet, *selection.path, *selection.neighbor);
+            send(context, packet, selection);
         } else {
             context.drop(packet.mbuf, cause_without_path(packet.target));
         }

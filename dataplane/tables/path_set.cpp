@@ -8,6 +8,7 @@ namespace {
 PathDetail detail_of(const PathSpec& spec, PathMask weighted) {
     PathDetail detail{.labels = {},
                       .next_hops = spec.next_hops,
+                      .constituent = spec.constituent,
                       .backups = spec.backups & weighted,
                       .inverse_weight = 1.0F / static_cast<float>(std::max(spec.weight, 1U)),
                       .salt = spec.salt};

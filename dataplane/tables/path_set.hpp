@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <bit>
 #include <cstdint>
 #include <memory>
@@ -17,9 +18,15 @@
 
 namespace braid::tables {
 
-inline constexpr unsigned kMaxLabels = 16;
+// A path's 16 and an explicit null, in whole stores of four.
+inline constexpr unsigned kMaxLabels = 20;
 
 using PathMask = std::uint64_t;  // bit n stands for path n of a set
+
+class PathSet;
+
+// Where a target's paths are published.
+using PathSetSlot = std::atomic<const PathSet*>;
 
 // What control says of a path.
 struct PathSpec {
@@ -31,6 +38,8 @@ struct PathSpec {
     // Different for each path of a set and kept across changes, so that flows on backups stay put.
     std::uint32_t salt = 0;
     CounterId counter = kNoCounter;
+    // Instead of labels and next hops: a choice among these, none of which may be nested again.
+    const PathSetSlot* constituent = nullptr;
 };
 
 // A candidate path, or plain next hops.
@@ -46,6 +55,7 @@ struct PathSetSpec {
 struct PathDetail {
     std::array<net::Be32, kMaxLabels> labels;  // innermost last
     std::vector<NeighborId> next_hops;
+    const PathSetSlot* constituent;
     PathMask backups;
     float inverse_weight;
     std::uint32_t salt;

@@ -16,6 +16,24 @@ public:
     Flow(std::uint32_t hash, const Neighbor* neighbors, Liveness wanted)
         : hash_(hash), neighbors_(neighbors), wanted_(wanted) {}
 
+    Selection select_in_chain(const PathSet* set) {
+        for (; set != nullptr; set = set->fallback()) {
+            if (const Selection found = select_in(*set); found.path != nullptr) {
+                return found;
+            }
+        }
+        return {};
+    }
+
+    Liveness best_refused() const { return best_refused_; }
+
+private:
+    static constexpr std::uint32_t kDraws = 4;
+    // These keep other choices apart from those made with a path's salt.
+    static constexpr std::uint32_t kHopSalt = 0x80000000;
+    static constexpr std::uint32_t kDrawSalt = 0xc0000000;
+    static constexpr std::uint32_t kConstituentSalt = 0xe0000000;
+
     Selection select_in(const PathSet& set) {
         const Path& primary = set.primary_for(hash_);
         Selection found = on(primary);
@@ -32,14 +50,6 @@ public:
         return found.path != nullptr ? found : live_path(set, set.detail().backups);
     }
 
-    Liveness best_refused() const { return best_refused_; }
-
-private:
-    static constexpr std::uint32_t kDraws = 4;
-    // These keep other choices apart from those made with a path's salt.
-    static constexpr std::uint32_t kHopSalt = 0x80000000;
-    static constexpr std::uint32_t kDrawSalt = 0xc0000000;
-
     bool accepts(NeighborId id) {
         const Liveness liveness = neighbors_[id].liveness.load(std::memory_order_relaxed);
         if (liveness < wanted_) {
@@ -53,7 +63,7 @@ private:
             return {&path, &neighbors_[usual]};
         }
         if (path.hop_count <= 1) {
-            return {};
+            return path.hop_count == 0 ? in_constituent(path) : Selection{};
         }
         Selection best;
         std::uint32_t best_score = 0;
@@ -65,6 +75,17 @@ private:
             }
         }
         return best;
+    }
+
+    Selection in_constituent(const Path& path) {
+        const PathSetSlot* constituent = path.detail->constituent;
+        if (constituent == nullptr) {
+            return {};
+        }
+        Flow inner(net::rehash(hash_, kConstituentSalt), neighbors_, wanted_);
+        const Selection found = inner.select_in_chain(constituent->load(std::memory_order_acquire));
+        best_refused_ = std::max(best_refused_, inner.best_refused_);
+        return {found.path, found.neighbor, &path};
     }
 
     // Exponential with the weight as its rate, so a path is earliest in proportion to its weight.
@@ -102,10 +123,8 @@ private:
 Selection fail_over(const PathSet& first, std::uint32_t hash, const Neighbor* neighbors) {
     for (Liveness wanted = Liveness::up; wanted != Liveness::down;) {
         Flow flow(hash, neighbors, wanted);
-        for (const PathSet* set = &first; set != nullptr; set = set->fallback()) {
-            if (const Selection selection = flow.select_in(*set); selection.path != nullptr) {
-                return selection;
-            }
+        if (const Selection found = flow.select_in_chain(&first); found.path != nullptr) {
+            return found;
         }
         wanted = flow.best_refused();
     }

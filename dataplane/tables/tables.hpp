@@ -18,7 +18,7 @@ namespace braid::tables {
 // Everything that workers read. One control thread changes it while they do.
 class Tables {
 public:
-    // Starts with the martian routes and the reserved labels.
+    // Starts with the explicit null labels.
     explicit Tables(unsigned worker_count);
     // The workers have stopped by now.
     ~Tables();

@@ -26,7 +26,7 @@ public:
 
     // What a worker keeps in a register for a burst.
     struct Reader {
-        const std::atomic<const PathSet*>* sets;
+        const PathSetSlot* sets;
 
         // nullptr: no path.
         const PathSet* find(TargetId target) const {
@@ -36,6 +36,9 @@ public:
 
     Reader reader() const { return {sets_.data()}; }
 
+    const PathSetSlot* slot(TargetId target) const { return &sets_[target]; }
+
+    std::size_t available() const { return ids_.available(); }
     TargetId allocate();
     // Call it once nothing published names the target.
     void release(TargetId target);
@@ -47,7 +50,7 @@ private:
     Arena arena_;
     IdPool ids_{kMartianAddress + 1, PrefixTrie::kValueCount, "forwarding targets"};
     TargetId end_ = 0;  // no target from here on was ever allocated
-    ZeroedArray<std::atomic<const PathSet*>> sets_{PrefixTrie::kValueCount};
+    ZeroedArray<PathSetSlot> sets_{PrefixTrie::kValueCount};
 };
 
 }  // namespace braid::tables

@@ -1,0 +1,89 @@
+#include "control/router/route_table.hpp"
+
+#include <algorithm>
+#include <optional>
+
+namespace braid::router {
+
+using model::Prefix;
+
+void RouteTable::load(const config::RouterConfig& config, std::vector<Route> routes) {
+    routes_ = std::move(routes);
+    // Without these, a packet for the router would follow a default route out again.
+    const auto add_own = [this](const model::IpAddress& address) {
+        routes_.push_back({{address, std::uint8_t(address.bit_count())}, tables::kLocalAddress});
+    };
+    add_own(config.router_id);
+    for (const config::Port& port : config.ports) {
+        for (const Prefix& own : port.addresses) {
+            add_own(own.address);
+        }
+    }
+    // RFC 1812 section 5.3.7, RFC 3927 section 7, RFC 4291 section 2.5.
+    for (const char* martian : {"0.0.0.0/8", "127.0.0.0/8", "169.254.0.0/16", "255.255.255.255/32",
+                                "::/127", "fe80::/10"}) {
+        routes_.push_back({*Prefix::parse(martian), tables::kMartianAddress});
+    }
+
+    // Of equal prefixes the first stays, so the file has the last word.
+    std::ranges::stable_sort(routes_, {}, &Route::prefix);
+    routes_.erase(std::ranges::unique(routes_, {}, &Route::prefix).begin(), routes_.end());
+    for (const auto& [prefix, target] : routes_) {
+        trie_of(prefix).insert(prefix.address.bytes(), prefix.length, target);
+    }
+}
+
+void RouteTable::steer(const Prefix& prefix, tables::TargetId target, bool as_route) {
+    flowspecs_[prefix] = {target, as_route};
+    publish_within(prefix);
+}
+
+void RouteTable::withdraw(const Prefix& prefix, tables::TargetId target) {
+    if (const auto found = flowspecs_.find(prefix);
+        found != flowspecs_.end() && found->second.target == target) {
+        flowspecs_.erase(found);
+        publish_within(prefix);
+    }
+}
+
+void RouteTable::publish_within(const Prefix& outer) {
+    publish(outer);
+    for (auto route = std::ranges::upper_bound(routes_, outer, {}, &Route::prefix);
+         route != routes_.end() && outer.contains(route->prefix.address); ++route) {
+        publish(route->prefix);
+    }
+    for (auto inner = flowspecs_.upper_bound(outer);
+         inner != flowspecs_.end() && outer.contains(inner->first.address); ++inner) {
+        publish(inner->first);
+    }
+}
+
+void RouteTable::publish(const Prefix& prefix) {
+    std::optional<tables::TargetId> target;
+    if (const auto route = std::ranges::lower_bound(routes_, prefix, {}, &Route::prefix);
+        route != routes_.end() && route->prefix == prefix) {
+        target = route->target;
+    }
+    const bool is_never_forwarded =
+        target == tables::kLocalAddress || target == tables::kMartianAddress;
+    for (int length = prefix.length; length >= 0 && !is_never_forwarded; --length) {
+        const auto found = flowspecs_.find({prefix.address.masked(length), std::uint8_t(length)});
+        if (found != flowspecs_.end() && (!found->second.as_route || length == prefix.length)) {
+            target = found->second.target;
+            if (!found->second.as_route) {
+                break;
+            }
+        }
+    }
+    if (target) {
+        trie_of(prefix).insert(prefix.address.bytes(), prefix.length, *target);
+    } else {
+        trie_of(prefix).erase(prefix.address.bytes(), prefix.length);
+    }
+}
+
+tables::PrefixTrie& RouteTable::trie_of(const Prefix& prefix) {
+    return prefix.address.is_ipv4() ? tables_.ipv4_routes : tables_.ipv6_routes;
+}
+
+}  // namespace braid::router

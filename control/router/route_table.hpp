@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "control/config/router_config.hpp"
+#include "dataplane/tables/tables.hpp"
+
+namespace braid::router {
+
+// The file's routes and the PCEs' flowspecs, merged into the one table that workers search.
+class RouteTable {
+public:
+    struct Route {
+        model::Prefix prefix;
+        tables::TargetId target;
+    };
+
+    explicit RouteTable(tables::Tables& tables) : tables_(tables) {}
+
+    // Publishes the routes, beside the martian prefixes and the router's own addresses. Call it
+    // once, before any steer().
+    void load(const config::RouterConfig& config, std::vector<Route> routes);
+
+    // A flowspec takes all of its prefix, more specific routes included, unless it is `as_route`
+    // (RFC 9168 section 5). Among flowspecs the more specific wins.
+    void steer(const model::Prefix& prefix, tables::TargetId target, bool as_route);
+    // Does nothing if the prefix is now steered elsewhere.
+    void withdraw(const model::Prefix& prefix, tables::TargetId target);
+
+private:
+    struct Flowspec {
+        tables::TargetId target;
+        bool as_route;
+    };
+
+    void publish_within(const model::Prefix& outer);
+    void publish(const model::Prefix& prefix);
+    tables::PrefixTrie& trie_of(const model::Prefix& prefix);
+
+    tables::Tables& tables_;
+    std::vector<Route> routes_;  // sorted
+    std::map<model::Prefix, Flowspec> flowspecs_;
+};
+
+}  // namespace braid::router
