@@ -1,8 +1,6 @@
 #include "control/pcep/convert/paths.hpp"
 
 #include <algorithm>
-#include <numeric>
-#include <tuple>
 
 #include <fmt/core.h>
 
@@ -12,59 +10,24 @@ namespace {
 using model::OperationalState;
 using model::Path;
 
-constexpr unsigned kLabelShift = 12;  // in a label stack entry
+struct CoRoutingFlags {
+    std::uint16_t node;
+    std::uint16_t link;
+};
 
-enum class SidKind : std::uint8_t { label, index, nai };
-
-SidKind kind_of(const Subobject& subobject) {
-    const auto& segment = std::get<SrSubobject>(subobject);
-    if (!segment.sid) {
-        return SidKind::nai;
-    }
-    return segment.is_label ? SidKind::label : SidKind::index;
+CoRoutingFlags co_routing_flags(const Dialect& dialect) {
+    using Tlv = OppositePathTlv;
+    return dialect.draft_03 ? CoRoutingFlags{Tlv::kDraft03NodeCoRouted, Tlv::kDraft03LinkCoRouted}
+                            : CoRoutingFlags{Tlv::kNodeCoRouted, Tlv::kLinkCoRouted};
 }
 
-// RFC 8664 sections 5.2.1 and 5.3.
-void check_segments(const Route& route, Fault if_mixed) {
-    const auto is_segment = [](const Subobject& subobject) {
-        return std::holds_alternative<SrSubobject>(subobject);
+bool is_reverse(const SignaledPath& path, const Dialect& sender) {
+    const auto says_reverse = [](const OppositePathTlv& opposite) {
+        return (opposite.flags & OppositePathTlv::kDraft03Reverse) != 0;
     };
-    if (!std::ranges::all_of(route, is_segment)) {
-        throw Error(std::ranges::any_of(route, is_segment) ? if_mixed : Fault::malformed_object,
-                    "an SR path with subobjects that are not segments");
-    }
-    for (const Subobject& subobject : route) {
-        if (kind_of(subobject) != kind_of(route.front())) {
-            throw Error(Fault::inconsistent_sids, "a path mixes labels, indexes and bare NAIs");
-        }
-    }
-}
-
-bool is_reverse(const SignaledPath& path) {
-    return path.attributes && path.attributes->reverse;
-}
-
-// Braid advertises neither O nor C.
-void check_supported(const std::vector<SignaledPath>& paths) {
-    if (const auto reverse = std::ranges::find_if(paths, is_reverse); reverse != paths.end()) {
-        const model::PathId id = reverse->attributes->id;
-        for (const SignaledPath& path : paths) {
-            const auto& backup = path.attributes->backup;
-            if (backup && std::ranges::count(backup->backups, id) > 0) {
-                throw Error(Fault::unsupported_backup,
-                            fmt::format("reverse path {} is named as a backup", id));
-            }
-        }
-    }
-    for (const SignaledPath& path : paths) {
-        const auto& attributes = path.attributes;
-        if (attributes &&
-            (attributes->reverse || !attributes->opposites.empty() || attributes->color)) {
-            throw Error(
-                Fault::unsupported_multipath,
-                fmt::format("path {} is composite or has an opposite direction", attributes->id));
-        }
-    }
+    const auto& attributes = path.attributes;
+    return attributes && (sender.draft_03 ? std::ranges::any_of(attributes->opposites, says_reverse)
+                                          : attributes->reverse);
 }
 
 // Keeps their order.
@@ -72,7 +35,7 @@ void remove_repeats(std::vector<model::PathId>& ids) {
     auto end = ids.begin();
     for (const model::PathId id : ids) {
         // Past the limit one of them is unknown, which is all that matters.
-        if (end - ids.begin() <= std::ptrdiff_t{model::kMaxPaths} &&
+        if (end - ids.begin() <= std::ptrdiff_t{model::kMaxReversePaths} &&
             std::find(ids.begin(), end, id) == end) {
             *end++ = id;
         }
@@ -80,81 +43,74 @@ void remove_repeats(std::vector<model::PathId>& ids) {
     ids.erase(end, ids.end());
 }
 
-Path read_path(const SignaledPath& signaled) {
-    check_segments(signaled.route, Fault::mixed_ero);
-    Path path;
-    path.labels.reserve(signaled.route.size());
-    for (const Subobject& subobject : signaled.route) {
-        if (kind_of(subobject) == SidKind::label) {
-            path.labels.push_back(*std::get<SrSubobject>(subobject).sid >> kLabelShift);
+void read_attributes(const PathAttribObject& attributes, const Dialect& sender, Path& path) {
+    path.id = attributes.id;
+    path.weight = attributes.weight.value_or(1);
+    path.color = attributes.color;
+    if (const auto& backup = attributes.backup) {
+        path.pure_backup = backup->pure_backup;
+        if (!backup->pure_backup || !backup->backups.empty()) {
+            remove_repeats(path.backups.emplace(backup->backups));
         }
     }
-    if (const auto& attributes = signaled.attributes) {
-        path.id = attributes->id;
-        path.weight = attributes->weight.value_or(1);
-        if (const auto& backup = attributes->backup) {
-            path.pure_backup = backup->pure_backup;
-            if (!backup->pure_backup || !backup->backups.empty()) {
-                remove_repeats(path.backups.emplace(backup->backups));
-            }
-        }
+    const CoRoutingFlags flags = co_routing_flags(sender);
+    for (const OppositePathTlv& opposite : attributes.opposites) {
+        path.opposites.push_back(
+            {opposite.id, (opposite.flags & flags.node) != 0, (opposite.flags & flags.link) != 0});
     }
-    return path;
 }
 
-// The positions of the paths to keep, in order.
-std::vector<std::size_t> choose(const std::vector<Path>& paths,
-                                const std::vector<OperationalState>& states,
-                                const MultipathCapability& receiver, std::size_t limit) {
-    std::vector<std::size_t> chosen(paths.size());
-    std::iota(chosen.begin(), chosen.end(), 0);
-    // A receiver that can't tell would balance load over these.
-    std::erase_if(chosen, [&](std::size_t i) {
-        return (paths[i].pure_backup && !receiver.backup) ||
-               (paths[i].weight == 0 && !receiver.weight);
-    });
-    if (chosen.size() > limit) {
-        std::ranges::stable_sort(chosen, std::greater{}, [&](std::size_t i) {
-            const bool up = states.empty() || states[i] != OperationalState::down;
-            return std::tuple(!paths[i].pure_backup, up, paths[i].weight);
-        });
-        chosen.resize(limit);
-        std::ranges::sort(chosen);
-    }
-    return chosen;
-}
-
-// `chosen` ascends.
-template <typename Value>
-void keep_only(std::vector<Value>& values, const std::vector<std::size_t>& chosen) {
-    if (values.size() <= chosen.size()) {
-        return;
-    }
-    for (std::size_t i = 0; i < chosen.size(); ++i) {
-        std::swap(values[i], values[chosen[i]]);
-    }
-    values.resize(chosen.size());
-}
-
-SignaledPath write_path(const Path& path, OperationalState state, const Multipath& receiver) {
-    SignaledPath signaled;
-    signaled.route.reserve(path.labels.size());
-    for (const model::Label label : path.labels) {
-        signaled.route.emplace_back(SrSubobject{.is_label = true, .sid = label << kLabelShift});
-    }
-    if (receiver) {
-        PathAttribObject& attributes = signaled.attributes.emplace();
-        attributes.id = path.id;
-        attributes.operational = static_cast<Operational>(state);
-        if (receiver->weight) {
-            attributes.weight = path.weight;
-        }
-        if (path.pure_backup || path.backups) {
-            attributes.backup = {path.pure_backup,
-                                 path.backups.value_or(std::vector<model::PathId>{})};
+// In revision -03 a backup protects only the primaries that name it.
+void read_backups_as_draft_03(std::vector<Path>& paths) {
+    const bool has_pure_backups = std::ranges::any_of(paths, &Path::pure_backup);
+    std::vector<model::PathId> named;
+    for (Path& path : paths) {
+        if (path.backups && !path.backups->empty()) {
+            named.insert(named.end(), path.backups->begin(), path.backups->end());
+        } else if (has_pure_backups && !path.pure_backup) {
+            path.backups.emplace();
+        } else {
+            path.backups.reset();
         }
     }
-    return signaled;
+    std::ranges::sort(named);
+    for (const Path& path : paths) {
+        if (path.pure_backup && !std::ranges::binary_search(named, path.id)) {
+            throw Error(Fault::unused_backup, fmt::format("no path names backup {}", path.id));
+        }
+    }
+}
+
+PathAttribObject attributes_of(const Path& path, bool reverse, const Dialect& receiver) {
+    PathAttribObject attributes{
+        .id = path.id, .reverse = reverse && !receiver.draft_03, .color = path.color};
+    if (receiver.multipath->weight && (!reverse || path.weight != 1)) {
+        attributes.weight = path.weight;
+    }
+    if (path.pure_backup || (path.backups && !(receiver.draft_03 && path.backups->empty()))) {
+        attributes.backup = {path.pure_backup, path.backups.value_or(std::vector<model::PathId>{})};
+    }
+    const CoRoutingFlags flags = co_routing_flags(receiver);
+    const std::uint16_t direction =
+        reverse && receiver.draft_03 ? OppositePathTlv::kDraft03Reverse : 0;
+    for (const model::OppositePath& opposite : path.opposites) {
+        attributes.opposites.push_back(
+            {static_cast<std::uint16_t>(direction | (opposite.node_co_routed ? flags.node : 0) |
+                                        (opposite.link_co_routed ? flags.link : 0)),
+             opposite.id});
+    }
+    return attributes;
+}
+
+// A lone path with nothing to add goes as a bare ERO, which also suits peers that echo the
+// multipath capability without having it.
+bool needs_attributes(const model::CandidatePath& candidate) {
+    if (candidate.paths.size() != 1 || !candidate.reverse_paths.empty()) {
+        return true;
+    }
+    const Path& path = candidate.paths.front();
+    return path.id != 0 || path.weight != 1 || path.pure_backup || path.backups || path.color ||
+           !path.opposites.empty();
 }
 
 }  // namespace
@@ -170,78 +126,107 @@ void check_path_list(const LspEntry& entry, const Multipath& sender) {
     if (entry.intended.empty()) {
         throw Error(Fault::missing_ero, "no ERO");
     }
-    if (entry.intended.size() > 1 && !std::ranges::all_of(entry.intended, has_attributes)) {
-        throw Error(Fault::malformed_object, "one of several EROs has no PATH-ATTRIB");
+    for (const auto* paths : {&entry.intended, &entry.actual}) {
+        if (paths->size() > 1 && !std::ranges::all_of(*paths, has_attributes)) {
+            throw Error(Fault::malformed_object, "one of several routes has no PATH-ATTRIB");
+        }
     }
 }
 
-std::vector<Path> read_paths(const LspEntry& entry, const Multipath& sender) {
-    check_path_list(entry, sender);
-    check_supported(entry.intended);
+void read_paths(const LspEntry& entry, const Dialect& sender, const Locality* headend,
+                model::CandidatePath& candidate) {
+    check_path_list(entry, sender.multipath);
     for (const SignaledPath& recorded : entry.actual) {
-        check_segments(recorded.route, Fault::mixed_rro);
+        check_recorded_route(recorded.route);
     }
-    std::vector<Path> paths;
-    paths.reserve(entry.intended.size());
+    candidate.paths.clear();
+    candidate.reverse_paths.clear();
+    candidate.paths.reserve(entry.intended.size());
     for (const SignaledPath& signaled : entry.intended) {
-        if (signaled.attributes || !signaled.route.empty()) {
-            paths.push_back(read_path(signaled));
+        if (!signaled.attributes && signaled.route.empty()) {
+            continue;
         }
+        const bool reverse = is_reverse(signaled, sender);
+        if (signaled.attributes && signaled.attributes->color) {
+            if (!signaled.route.empty()) {
+                throw Error(Fault::non_empty_path, "a path has both a color and a route");
+            }
+            if (reverse || candidate.setup != model::Setup::sr_mpls) {
+                throw Error(Fault::unsupported_multipath, "only a forward SR path can be a color");
+            }
+        }
+        // The far end resolves a reverse path.
+        Path path = read_route(signaled.route, candidate.setup, reverse ? nullptr : headend);
+        if (signaled.attributes) {
+            read_attributes(*signaled.attributes, sender, path);
+        }
+        (reverse ? candidate.reverse_paths : candidate.paths).push_back(std::move(path));
     }
-    return paths;
-}
-
-void require_labels(const LspEntry& entry) {
-    for (const SignaledPath& path : entry.intended) {
-        const SidKind kind = path.route.empty() ? SidKind::label : kind_of(path.route.front());
-        if (kind == SidKind::index) {
-            throw Error(Fault::no_srgb, "a path of SID indexes, and no SRGB to look them up in");
-        }
-        if (kind == SidKind::nai) {
-            throw Error(Fault::unsupported_parameter, "a path of NAIs without SIDs");
-        }
-    }
-}
-
-void fit_paths(std::vector<Path>& paths, std::vector<OperationalState>& states,
-               const Multipath& receiver, std::size_t limit) {
-    const MultipathCapability reads = receiver.value_or(MultipathCapability{});
-    const auto chosen = choose(paths, states, reads, receiver ? limit : 1);
-    keep_only(paths, chosen);
-    keep_only(states, chosen);
-
-    for (Path& path : paths) {
-        path.id = receiver ? path.id : 0;
-        path.weight = reads.weight ? path.weight : 1;
-        if (!reads.backup || path.pure_backup) {
-            path.backups.reset();
-        } else if (path.backups) {
-            std::erase_if(*path.backups, [&](model::PathId id) {
-                return std::ranges::find(paths, id, &Path::id) == paths.end();
-            });
-            remove_repeats(*path.backups);
-        }
+    if (sender.draft_03) {
+        read_backups_as_draft_03(candidate.paths);
+        read_backups_as_draft_03(candidate.reverse_paths);
     }
 }
 
-void write_paths(LspEntry& entry, std::span<const Path> paths,
-                 std::span<const OperationalState> states, const Multipath& receiver) {
-    if (paths.empty()) {
-        entry.intended.emplace_back();
-        return;
+// Some PCCs give a path's state only with its RRO.
+std::vector<Operational> read_path_states(const LspEntry& report, const Dialect& sender) {
+    std::vector<Operational> states;
+    for (const SignaledPath& path : report.intended) {
+        if (is_reverse(path, sender) || (!path.attributes && path.route.empty())) {
+            continue;
+        }
+        Operational state = path.attributes ? path.attributes->operational : report.lsp->operational;
+        for (const SignaledPath& recorded : report.actual) {
+            if (state == Operational::down && path.attributes && recorded.attributes &&
+                recorded.attributes->id == path.attributes->id &&
+                (path.attributes->id != 0 || recorded.route == path.route)) {
+                state = recorded.attributes->operational;
+            }
+        }
+        states.push_back(state);
     }
-    // A lone path with nothing to add goes as a bare ERO, which also suits peers that echo the
-    // multipath capability without having it.
-    const bool bare = paths.size() == 1 && paths[0] == Path{.labels = paths[0].labels};
-    entry.intended.reserve(paths.size());
+    return states;
+}
+
+void write_paths(LspEntry& entry, const model::CandidatePath& candidate,
+                 std::span<const OperationalState> states, const Dialect& receiver) {
+    const bool attributed = receiver.multipath && needs_attributes(candidate);
+    entry.intended.reserve(candidate.paths.size() + candidate.reverse_paths.size());
     entry.actual.reserve(states.size());
-    for (std::size_t i = 0; i < paths.size(); ++i) {
-        const OperationalState state = states.empty() ? OperationalState::down : states[i];
-        entry.intended.push_back(write_path(paths[i], state, bare ? std::nullopt : receiver));
-        if (state != OperationalState::down) {
-            entry.actual.push_back(entry.intended.back());
+    for (std::size_t i = 0; i < candidate.paths.size(); ++i) {
+        const OperationalState state = i < states.size() ? states[i] : OperationalState::down;
+        SignaledPath path{.route = intended_route(candidate.paths[i], candidate.setup)};
+        if (attributed) {
+            path.attributes = attributes_of(candidate.paths[i], false, receiver);
+            path.attributes->operational = static_cast<Operational>(state);
         }
+        // A constituent has no route of its own to record.
+        if (state != OperationalState::down && !path.route.empty()) {
+            entry.actual.push_back({path.attributes, recorded_route(path.route)});
+        }
+        entry.intended.push_back(std::move(path));
     }
+    for (const Path& path : candidate.reverse_paths) {
+        entry.intended.push_back(
+            {attributes_of(path, true, receiver), intended_route(path, candidate.setup)});
+    }
+    if (entry.intended.empty()) {
+        entry.intended.emplace_back();
+    }
+}
+
+std::size_t signaled_size(const std::vector<Path>& paths) {
+    constexpr std::size_t kFixed = 44;  // two objects, and the weight, color and backup TLVs
+    constexpr std::size_t kOppositeTlv = 12;
+    constexpr std::size_t kSegment = 8;
+    const std::size_t implied_backups = std::ranges::count_if(paths, &Path::pure_backup);
+    std::size_t size = 0;
+    for (const Path& path : paths) {
+        size += kFixed + kOppositeTlv * std::max<std::size_t>(1, path.opposites.size()) +
+                sizeof(model::PathId) * (path.backups ? path.backups->size() : implied_backups) +
+                std::max(path.signaled_route.size(), kSegment * path.labels.size());
+    }
+    return size;
 }
 
 }  // namespace braid::pcep

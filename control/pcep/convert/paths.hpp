@@ -5,31 +5,37 @@
 #include <vector>
 
 #include "control/model/lsp.hpp"
+#include "control/pcep/convert/route.hpp"
 #include "control/pcep/lsp_entry.hpp"
 
-// Segment lists between the model and draft-ietf-pce-multipath-04's PATH-ATTRIB and ERO pairs.
+// An LSP's paths between the model and draft-ietf-pce-multipath's PATH-ATTRIB and ERO pairs.
 namespace braid::pcep {
 
 using Multipath = std::optional<MultipathCapability>;
 
+// How a peer speaks of paths.
+struct Dialect {
+    Multipath multipath;
+    bool draft_03 = false;  // which can't be told from -04 on the wire
+};
+
 // Throws unless the entry has EROs, attributed all or not at all, and only as `sender` may.
 void check_path_list(const LspEntry& entry, const Multipath& sender);
 
-// The entry's EROs; none for a lone empty one. A path that is given by indexes or NAIs comes out
-// with no labels. Throws Error.
-std::vector<model::Path> read_paths(const LspEntry& entry, const Multipath& sender);
+// Replaces the candidate's forward and reverse paths by the entry's EROs, read as its setup type
+// asks. A lone empty ERO leaves it none. Throws Error.
+void read_paths(const LspEntry& entry, const Dialect& sender, const Locality* headend,
+                model::CandidatePath& candidate);
 
-// Throws if the entry has a path that read_paths() finds no labels for.
-void require_labels(const LspEntry& entry);
+// The state of each forward path that read_paths() finds in a report.
+std::vector<Operational> read_path_states(const LspEntry& report, const Dialect& sender);
 
-// The paths that `receiver` may be told of, at most `limit`, and only with what it can read.
-// Primaries come before backups, those that are up before the rest, and heavy before light.
-// `states` is empty or has one for each path, and is cut down with them.
-void fit_paths(std::vector<model::Path>& paths, std::vector<model::OperationalState>& states,
-               const Multipath& receiver, std::size_t limit);
+// Writes the paths that fit_paths() has left as the entry's EROs and, if the forward ones have
+// states, those that are up as its RROs.
+void write_paths(LspEntry& entry, const model::CandidatePath& candidate,
+                 std::span<const model::OperationalState> states, const Dialect& receiver);
 
-// Writes fitted paths as the entry's EROs and, if they have states, those that are up as its RROs.
-void write_paths(LspEntry& entry, std::span<const model::Path> paths,
-                 std::span<const model::OperationalState> states, const Multipath& receiver);
+// At least as many bytes as write_paths() needs for the EROs of these paths, or for their RROs.
+std::size_t signaled_size(const std::vector<model::Path>& paths);
 
 }  // namespace braid::pcep

@@ -1,40 +1,121 @@
 #include "control/pcep/convert/policy.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
+
+#include "control/pcep/convert/group.hpp"
 
 namespace braid::pcep {
 namespace {
 
-// RFC 9862 sections 4.4 and 4.5.
+using model::CandidateId;
+using model::CandidatePath;
+
+// Never sent as an object, but Cisco's speakers and those that imitate them list it in their Open.
+constexpr std::uint16_t kCiscoPolicyAssociation = 20;
+
+// The bits of a provisional discriminator above its PLSP-ID, far from what PCEs count through.
+constexpr std::uint32_t kProvisionalMark = 0xb7a;
+constexpr unsigned kPlspIdBits = 20;
+
+bool is_provisional(const CandidateId& id) {
+    return id.origin == model::Origin::pcep && id.discriminator >> kPlspIdBits == kProvisionalMark;
+}
+
+// RFC 9862 sections 4.4 and 4.5. Juniper's form has any ID, and needs no candidate path ID.
 void check_sr_policy(const AssociationObject& association) {
-    if (!association.policy || !association.candidate) {
+    const bool standard = association.type == kSrPolicyAssociation;
+    if (!association.policy || (standard && !association.candidate)) {
         throw Error(Fault::missing_policy_tlv,
                     fmt::format("the SR Policy association lacks its {}",
                                 association.policy ? "candidate path ID" : "color and endpoint"));
     }
-    if (association.id != kSrPolicyAssociationId || association.policy->color == 0) {
+    if ((standard && association.id != kSrPolicyAssociationId) || association.policy->color == 0) {
         throw Error(Fault::policy_id_mismatch,
                     fmt::format("an SR Policy association with ID {} and color {}", association.id,
                                 association.policy->color));
     }
 }
 
-void read_association(const AssociationObject& association, model::CandidatePath& candidate) {
+const AssociationObject* find_sr_policy(const LspEntry& entry, std::uint16_t type) {
+    const AssociationObject* found = nullptr;
+    for (const AssociationObject& association : entry.associations) {
+        if (association.type == type) {
+            check_sr_policy(association);
+            if (found != nullptr) {
+                throw Error(Fault::cannot_join_association,
+                            "two SR Policy associations for one LSP");
+            }
+            found = &association;
+        }
+    }
+    return found;
+}
+
+const VendorObject* find_cisco_color(const LspEntry& entry) {
+    const auto found = std::ranges::find_if(
+        entry.vendor_information, [](const auto& vendor) { return vendor.color.has_value(); });
+    return found == entry.vendor_information.end() ? nullptr : &*found;
+}
+
+void read_candidate_id(CandidateId id, Role sender, CandidatePath& candidate) {
+    // Pola gives every candidate path an ID of zeros, which can only mean that it has none.
+    const bool blank = id.origin == model::Origin{} && id.originator_asn == 0 &&
+                       id.originator.is_unspecified() && id.discriminator == 0;
+    if (blank || id == candidate.id) {
+        return;
+    }
+    // What a PCE makes must not win the ties that the headend's own file wins.
+    if (sender == Role::pce && id.origin == model::Origin::configuration) {
+        id.origin = model::Origin::pcep;
+    }
+    if (candidate.color && !is_provisional(candidate.id) && id != candidate.id) {
+        throw Error(Fault::candidate_id_mismatch, "a candidate path cannot change its ID");
+    }
+    candidate.id = id;
+}
+
+void read_association(const AssociationObject& association, Role sender, CandidatePath& candidate) {
     const PolicyIdTlv& policy = *association.policy;
-    if (candidate.color) {
-        if (association.remove || policy != PolicyIdTlv{*candidate.color, candidate.endpoint}) {
-            throw Error(Fault::policy_id_mismatch, "a candidate path cannot leave its policy");
-        }
-        if (*association.candidate != candidate.id) {
-            throw Error(Fault::candidate_id_mismatch, "a candidate path cannot change its ID");
-        }
+    if (candidate.color &&
+        (association.remove || policy != PolicyIdTlv{*candidate.color, candidate.endpoint})) {
+        throw Error(Fault::policy_id_mismatch, "a candidate path cannot leave its policy");
+    }
+    if (association.candidate) {
+        read_candidate_id(*association.candidate, sender, candidate);
     }
     candidate.color = policy.color;
     candidate.endpoint = policy.endpoint;
-    candidate.id = *association.candidate;
-    candidate.preference = association.preference.value_or(model::CandidatePath{}.preference);
+    candidate.preference = association.preference.value_or(CandidatePath{}.preference);
     candidate.policy_name = association.policy_name.value_or(candidate.policy_name);
     candidate.candidate_name = association.candidate_name.value_or(candidate.candidate_name);
+}
+
+void read_bare_color(const LspEntry& entry, CandidatePath& candidate) {
+    const LspObject& lsp = *entry.lsp;
+    const VendorObject* cisco = find_cisco_color(entry);
+    const auto color = lsp.color || cisco == nullptr ? lsp.color : cisco->color;
+    if (cisco != nullptr) {
+        candidate.preference = cisco->preference.value_or(candidate.preference);
+    }
+    if (candidate.color) {
+        if (color && color != candidate.color) {
+            throw Error(Fault::invalid_color, "a candidate path cannot change its color");
+        }
+        return;
+    }
+    if (entry.end_points) {
+        candidate.endpoint = entry.end_points->destination;
+    } else if (lsp.identifiers && !lsp.identifiers->endpoint.is_unspecified()) {
+        candidate.endpoint = lsp.identifiers->endpoint;
+    } else if (color && !lsp.identifiers && candidate.endpoint.is_unspecified()) {
+        throw Error(Fault::missing_end_points, "a color without an endpoint");
+    }
+    if (color == 0U) {
+        throw Error(Fault::invalid_color, "an SR Policy cannot have color 0");
+    }
+    candidate.color = color;
 }
 
 std::optional<std::string> unless_empty(const std::string& name) {
@@ -43,124 +124,102 @@ std::optional<std::string> unless_empty(const std::string& name) {
 
 }  // namespace
 
-const AssociationObject* find_sr_policy(const LspEntry& entry) {
-    const AssociationObject* found = nullptr;
+ColorForm color_form_of(const Capabilities& peer) {
+    if (peer.reads_sr_policy()) {
+        return ColorForm::association;
+    }
+    if (peer.lists_association(kJuniperPolicyAssociation)) {
+        return ColorForm::juniper;
+    }
+    if (peer.reads_color_tlv()) {
+        return ColorForm::tlv;
+    }
+    return peer.lists_association(kCiscoPolicyAssociation) ? ColorForm::cisco : ColorForm::none;
+}
+
+ColorForm color_form_of(const LspEntry& entry) {
+    const auto has = [&](std::uint16_t type) {
+        return std::ranges::count(entry.associations, type, &AssociationObject::type) > 0;
+    };
+    if (has(kSrPolicyAssociation)) {
+        return ColorForm::association;
+    }
+    if (has(kJuniperPolicyAssociation)) {
+        return ColorForm::juniper;
+    }
+    if (entry.lsp && entry.lsp->color) {
+        return ColorForm::tlv;
+    }
+    return find_cisco_color(entry) != nullptr ? ColorForm::cisco : ColorForm::none;
+}
+
+void check_association_types(const LspEntry& entry) {
     for (const AssociationObject& association : entry.associations) {
-        if (association.type != kSrPolicyAssociation) {
+        if (!association.is_sr_policy() && !is_bidirectional(association)) {
             throw Error(Fault::unsupported_association,
                         fmt::format("association type {}", association.type));
         }
-        check_sr_policy(association);
-        if (found != nullptr) {
-            throw Error(Fault::cannot_join_association, "two SR Policy associations for one LSP");
-        }
-        found = &association;
     }
-    return found;
 }
 
-void read_policy(const LspEntry& entry, model::CandidatePath& candidate) {
-    if (const AssociationObject* association = find_sr_policy(entry)) {
-        read_association(*association, candidate);
-        return;
-    }
-    const LspObject& lsp = *entry.lsp;
-    if (candidate.color) {
-        if (lsp.color && lsp.color != candidate.color) {
-            throw Error(Fault::invalid_color, "a candidate path cannot change its color");
-        }
-        return;
-    }
-    if (entry.end_points) {
-        candidate.endpoint = entry.end_points->destination;
-    } else if (lsp.identifiers) {
-        candidate.endpoint = lsp.identifiers->endpoint;
-    } else if (lsp.color && candidate.endpoint.is_unspecified()) {
-        throw Error(Fault::missing_end_points, "a color without an endpoint");
-    }
-    if (lsp.color == 0U) {
-        throw Error(Fault::invalid_color, "an SR Policy cannot have color 0");
-    }
-    candidate.color = lsp.color;
+CandidateId provisional_id(const model::IpAddress& originator, PlspId id) {
+    return {.origin = model::Origin::pcep,
+            .originator = originator,
+            .discriminator = kProvisionalMark << kPlspIdBits | id};
 }
 
-void write_policy(LspEntry& entry, const model::CandidatePath& candidate,
-                  const model::IpAddress& headend, const Capabilities& receiver) {
-    if (!candidate.color) {
+void read_policy(const LspEntry& entry, Role sender, CandidatePath& candidate) {
+    const AssociationObject* association = find_sr_policy(entry, kSrPolicyAssociation);
+    if (association == nullptr) {
+        association = find_sr_policy(entry, kJuniperPolicyAssociation);
+    }
+    if (association != nullptr) {
+        read_association(*association, sender, candidate);
+    } else {
+        read_bare_color(entry, candidate);
+    }
+    // Like the preference, it is restated with the association. A PCE that is silent about it
+    // leaves what the headend's file says.
+    const bool restated =
+        sender == Role::pcc ||
+        (association != nullptr && candidate.id.origin != model::Origin::configuration);
+    candidate.explicit_null = entry.lsp->explicit_null.value_or(
+        restated ? model::ExplicitNull::automatic : candidate.explicit_null);
+}
+
+void write_policy(LspEntry& entry, const CandidatePath& candidate, const model::IpAddress& headend,
+                  ColorForm form) {
+    if (!candidate.color || form == ColorForm::none) {
         return;
     }
-    if (receiver.reads_sr_policy()) {
-        entry.associations.push_back({.type = kSrPolicyAssociation,
-                                      .id = kSrPolicyAssociationId,
-                                      .source = headend,
-                                      .policy = PolicyIdTlv{*candidate.color, candidate.endpoint},
-                                      .policy_name = unless_empty(candidate.policy_name),
-                                      .candidate = candidate.id,
-                                      .candidate_name = unless_empty(candidate.candidate_name),
-                                      .preference = candidate.preference});
-    } else if (receiver.reads_color_tlv()) {
+    if (form == ColorForm::tlv) {
         entry.lsp->color = candidate.color;
+        return;
     }
+    if (form == ColorForm::cisco) {
+        entry.vendor_information.push_back(
+            {.color = candidate.color, .preference = candidate.preference});
+        return;
+    }
+    AssociationObject association{.type = kJuniperPolicyAssociation,
+                                  .id = kSrPolicyAssociationId,
+                                  .source = headend,
+                                  .policy = PolicyIdTlv{*candidate.color, candidate.endpoint},
+                                  .candidate = candidate.id,
+                                  .preference = candidate.preference};
+    if (form == ColorForm::association) {
+        association.type = kSrPolicyAssociation;
+        association.policy_name = unless_empty(candidate.policy_name);
+        association.candidate_name = unless_empty(candidate.candidate_name);
+    }
+    entry.associations.push_back(std::move(association));
 }
 
-// RFC 9604 section 5. An LSP has one binding SID here, and the PCE chooses it.
-std::optional<model::Label> requested_binding(const LspObject& lsp,
-                                              std::optional<model::Label> current) {
-    const BindingTlv* wanted = nullptr;
-    bool withdrawn = false;
-    for (const BindingTlv& binding : lsp.bindings) {
-        if (binding.remove) {
-            if (!binding.label || binding.label != current) {
-                throw Error(Fault::cannot_remove_binding, "the LSP has no such binding SID");
-            }
-            withdrawn = true;
-        } else if (!binding.is_mpls()) {
-            throw Error(Fault::binding_unavailable, "a binding SID that is not a label");
-        } else if (!binding.label) {
-            throw Error(Fault::cannot_allocate_binding, "the router chooses no binding SIDs");
-        } else if (*binding.label < model::kFirstUnreservedLabel) {
-            throw Error(Fault::invalid_binding,
-                        fmt::format("binding SID {} is a reserved label", *binding.label));
-        } else if (wanted != nullptr && wanted->label != binding.label) {
-            throw Error(Fault::binding_unavailable, "two binding SIDs for one LSP");
-        } else if (wanted != nullptr && wanted->type != binding.type) {
-            throw Error(Fault::inconsistent_bindings, "one binding SID in two types");
-        } else {
-            wanted = &binding;
-        }
-    }
-    if (wanted != nullptr) {
-        return wanted->label;
-    }
-    return withdrawn ? std::nullopt : current;
-}
-
-std::optional<model::Label> reported_binding(const LspObject& lsp,
-                                             std::optional<model::Label> current) {
-    for (const BindingTlv& binding : lsp.bindings) {
-        if (!binding.label) {
-            continue;
-        }
-        if (*binding.label < model::kFirstUnreservedLabel) {
-            throw Error(Fault::bad_label,
-                        fmt::format("binding SID {} is a reserved label", *binding.label));
-        }
-        if (!binding.remove) {
-            current = binding.label;
-        } else if (binding.label == current) {
-            current.reset();
-        }
-    }
-    return current;
-}
-
-void write_binding(LspObject& lsp, std::optional<model::Label> previous,
-                   std::optional<model::Label> current) {
-    if (previous && previous != current) {
-        lsp.bindings.push_back({.remove = true, .label = previous});
-    }
-    if (current) {
-        lsp.bindings.push_back({.label = current});
+void write_explicit_null(LspEntry& entry, const CandidatePath& candidate,
+                         const Capabilities& receiver) {
+    if (candidate.explicit_null != model::ExplicitNull::automatic && receiver.sr_policy &&
+        receiver.sr_policy->explicit_null) {
+        entry.lsp->explicit_null = candidate.explicit_null;
     }
 }
 

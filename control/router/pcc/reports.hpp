@@ -21,6 +21,9 @@ void report_withdrawals(pcep::LspEntry& report, const model::Lsp& old, const mod
 // stateful PCE, the LSP object.
 pcep::LspEntry path_request(LspId id, const model::CandidatePath& candidate, const Terms& terms);
 
+// Whether a report can say all there is to say of the candidate, RROs aside.
+bool fits_one_report(const model::CandidatePath& candidate);
+
 // RFC 8231 section 5.6.
 pcep::LspEntry end_of_synchronization();
 

@@ -1,14 +1,19 @@
 #include "control/router/pcc/requests.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
-#include "control/pcep/convert/paths.hpp"
-#include "control/pcep/convert/policy.hpp"
+#include "control/pcep/convert/binding.hpp"
+#include "control/pcep/convert/flowspec.hpp"
+#include "control/pcep/convert/group.hpp"
 #include "control/pcep/convert/tree.hpp"
+#include "control/router/pcc/reports.hpp"
 
 namespace braid::router {
 namespace {
 
+using model::CandidatePath;
 using pcep::Error;
 using pcep::Fault;
 using pcep::SetupType;
@@ -21,24 +26,74 @@ SetupType setup_type(const pcep::LspEntry& entry, SetupType if_unstated, const T
     return type;
 }
 
-void read_into(model::CandidatePath& candidate, const pcep::LspEntry& entry, const Terms& terms) {
-    candidate.paths = pcep::read_paths(entry, terms.pce.multipath);
-    pcep::require_labels(entry);
-    pcep::read_policy(entry, candidate);
-    candidate.binding_sid = pcep::requested_binding(*entry.lsp, candidate.binding_sid);
+// With no TLV and an empty ERO, only a group that is for RSVP-TE can tell.
+SetupType likely_setup_type(const pcep::LspEntry& entry) {
+    const auto is_for_rsvp = [](const pcep::AssociationObject& association) {
+        return pcep::is_bidirectional(association) &&
+               model::BidirectionalType{association.type} != model::BidirectionalType::sr;
+    };
+    return std::ranges::any_of(entry.associations, is_for_rsvp) ? SetupType::rsvp_te
+                                                                : SetupType::sr_mpls;
 }
 
-void read_into(model::Tree& tree, const pcep::LspEntry& entry, const Terms& terms) {
+void check_same_setup_type(const pcep::LspEntry& entry, const model::Lsp& lsp, const Terms& terms) {
+    const SetupType present = pcep::setup_type_of(lsp);
+    if (setup_type(entry, present, terms) != present) {
+        throw Error(Fault::mismatched_setup_type, "an LSP cannot change its path setup type");
+    }
+}
+
+void read_paths(CandidatePath& candidate, const pcep::LspEntry& entry, const Terms& terms) {
+    pcep::read_paths(entry, terms.dialect(), candidate.is_reverse() ? nullptr : &terms.locality,
+                     candidate);
+    if (const auto limit = terms.path_limits.find(candidate.name);
+        limit != terms.path_limits.end() && candidate.paths.size() > limit->second) {
+        throw Error(Fault::too_many_paths, fmt::format("{} paths; this LSP's limit is {}",
+                                                       candidate.paths.size(), limit->second));
+    }
+    if (!fits_one_report(candidate)) {
+        throw Error(Fault::too_many_paths, "more paths and flowspecs than one report can hold");
+    }
+}
+
+void read_paths(model::Tree& tree, const pcep::LspEntry& entry, const Terms& terms) {
+    pcep::read_tree(entry, *terms.bier, terms.pce.multipath, tree);
+}
+
+void read_into(CandidatePath& candidate, const pcep::LspEntry& entry, bool creates,
+               const Terms& terms) {
+    pcep::check_association_types(entry);
+    pcep::read_policy(entry, pcep::Role::pce, candidate);
+    pcep::read_membership(entry, creates, candidate);
+    pcep::read_flowspecs(entry, candidate.flowspecs);
+    read_paths(candidate, entry, terms);
+    candidate.binding_sid = pcep::requested_binding(*entry.lsp, candidate.binding_sid);
+    // A color may go with the null endpoint (RFC 9256 section 2.1).
+    if (!candidate.color && candidate.endpoint.is_unspecified() &&
+        (candidate.is_composite() || candidate.bidirectional)) {
+        throw Error(Fault::missing_end_points, "a composite or bidirectional LSP has no endpoint");
+    }
+    pcep::read_tunnel(entry, terms.router_id, candidate);
+}
+
+void read_into(model::Tree& tree, const pcep::LspEntry& entry, bool /*creates*/,
+               const Terms& terms) {
     if (entry.srp->operation != pcep::AssistantOperation::none) {
         throw Error(Fault::malformed_object, "an assistant operation in a request to a PCC");
     }
-    pcep::read_tree(entry, *terms.bier, terms.pce.multipath, tree);
+    if (std::ranges::any_of(entry.associations, pcep::is_bidirectional)) {
+        throw Error(Fault::group_setup_type, "a tree cannot be bidirectional");
+    }
+    if (!entry.flowspecs.empty()) {
+        throw Error(Fault::unsupported_flow, "a tree carries only the flow in its SRP");
+    }
+    read_paths(tree, entry, terms);
 }
 
 }  // namespace
 
 model::Lsp initiated_lsp(const pcep::LspEntry& entry, LspId id, const Terms& terms) {
-    const SetupType type = setup_type(entry, SetupType::sr_mpls, terms);
+    const SetupType type = setup_type(entry, likely_setup_type(entry), terms);
     const std::string name = entry.lsp->name.value_or("");
     if (name.empty()) {
         throw Error(Fault::missing_name, "no symbolic path name");
@@ -49,24 +104,26 @@ model::Lsp initiated_lsp(const pcep::LspEntry& entry, LspId id, const Terms& ter
                         fmt::format("tree {:?} has no multicast flow", name));
         }
         model::Tree tree{.name = name, .sub_domain = terms.default_sub_domain};
-        read_into(tree, entry, terms);
+        read_into(tree, entry, true, terms);
         return tree;
     }
-    // An SR Policy association brings an identifier of its own.
-    model::CandidatePath candidate{
+    CandidatePath candidate{
         .name = name,
-        .id = {
-            .origin = model::Origin::pcep, .originator = terms.settings.address, .discriminator = id}};
-    read_into(candidate, entry, terms);
+        .id = pcep::provisional_id(terms.settings.address, id),
+        .setup = type == SetupType::rsvp_te ? model::Setup::rsvp_te : model::Setup::sr_mpls};
+    read_into(candidate, entry, true, terms);
     return candidate;
 }
 
 model::Lsp updated_lsp(const pcep::LspEntry& entry, model::Lsp lsp, const Terms& terms) {
-    const SetupType present = pcep::setup_type_of(lsp);
-    if (setup_type(entry, present, terms) != present) {
-        throw Error(Fault::mismatched_setup_type, "an LSP cannot change its path setup type");
-    }
-    std::visit([&](auto& kind) { read_into(kind, entry, terms); }, lsp);
+    check_same_setup_type(entry, lsp, terms);
+    std::visit([&](auto& kind) { read_into(kind, entry, false, terms); }, lsp);
+    return lsp;
+}
+
+model::Lsp computed_lsp(const pcep::LspEntry& reply, model::Lsp lsp, const Terms& terms) {
+    check_same_setup_type(reply, lsp, terms);
+    std::visit([&](auto& kind) { read_paths(kind, reply, terms); }, lsp);
     return lsp;
 }
 

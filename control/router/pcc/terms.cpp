@@ -1,15 +1,19 @@
 #include "control/router/pcc/terms.hpp"
 
+#include <algorithm>
+
 namespace braid::router {
 
 Terms::Terms(const config::RouterConfig& config, config::Pce pce_settings)
     : router_id(config.router_id),
-      own_addresses{config.router_id},
-      srgb(config.srgb),
+      locality{.own_addresses = {config.router_id}},
       settings(std::move(pce_settings)) {
+    if (config.srgb) {
+        locality.srgb = {config.srgb->first, config.srgb->last};
+    }
     for (const config::Port& port : config.ports) {
         for (const model::Prefix& prefix : port.addresses) {
-            own_addresses.push_back(prefix.address);
+            locality.own_addresses.push_back(prefix.address);
         }
     }
     for (const config::Policy& policy : config.policies) {
@@ -19,13 +23,39 @@ Terms::Terms(const config::RouterConfig& config, config::Pce pce_settings)
     }
 }
 
-// One that names no setup type at all means RSVP-TE, and may still mean SR (RFC 8408 section 5).
+// RSVP-TE needs no capability. A PCE that names no setup type at all may still mean SR (RFC 8408
+// section 5).
 bool Terms::allows(pcep::SetupType type) const {
     if (type == pcep::SetupType::bier_te) {
         return bier && pce.speaks(type);
     }
-    return (type == pcep::SetupType::sr_mpls || type == pcep::SetupType::rsvp_te) &&
-           (pce.speaks(type) || pce.setup_types.empty());
+    return type == pcep::SetupType::rsvp_te ||
+           (type == pcep::SetupType::sr_mpls && (pce.speaks(type) || pce.setup_types.empty()));
+}
+
+void Terms::learn_from(const pcep::LspEntry& request) {
+    color_form_seen = std::max(color_form_seen, pcep::color_form_of(request));
+}
+
+pcep::ColorForm Terms::color_form() const {
+    using pcep::ColorForm;
+    const ColorForm advertised = pcep::color_form_of(pce);
+    switch (settings.color_form) {
+    case config::ColorForm::rfc:
+        return advertised == ColorForm::tlv ? ColorForm::tlv : ColorForm::association;
+    case config::ColorForm::cisco: return ColorForm::cisco;
+    case config::ColorForm::juniper: return ColorForm::juniper;
+    case config::ColorForm::automatic: break;
+    }
+    return advertised != ColorForm::none ? advertised : color_form_seen;
+}
+
+pcep::Dialect Terms::dialect() const {
+    pcep::Dialect dialect{pce.multipath, settings.multipath_draft == 3};
+    if (dialect.multipath && settings.composite) {
+        dialect.multipath->composite = true;
+    }
+    return dialect;
 }
 
 }  // namespace braid::router

@@ -4,10 +4,10 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "control/config/router_config.hpp"
-#include "control/pcep/lsp_entry.hpp"
+#include "control/pcep/convert/paths.hpp"
+#include "control/pcep/convert/policy.hpp"
 
 namespace braid::router {
 
@@ -21,16 +21,17 @@ struct Terms {
     bool allows(pcep::SetupType type) const;
     // Notes the form in which the PCE writes colors, since it reads the same.
     void learn_from(const pcep::LspEntry& request);
+    pcep::ColorForm color_form() const;
+    pcep::Dialect dialect() const;
 
     model::IpAddress router_id;
-    std::vector<model::IpAddress> own_addresses;  // the router ID and those of the ports
-    std::optional<config::Srgb> srgb;
+    pcep::Locality locality;
     std::map<std::string, std::uint8_t> path_limits;  // of the file's policies that have one
     std::optional<pcep::BierCapability> bier;         // the router's, which governs both directions
     std::uint8_t default_sub_domain = 0;              // of a tree that begins without bits
     config::Pce settings;
     pcep::Capabilities pce;
-    config::ColorForm color_form_seen = config::ColorForm::automatic;
+    pcep::ColorForm color_form_seen = pcep::ColorForm::none;
 };
 
 }  // namespace braid::router
