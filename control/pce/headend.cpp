@@ -25,6 +25,9 @@ Headends::Headends(const config::PceConfig& config) {
     };
     for (const config::PlacedPolicy& policy : config.policies) {
         want(policy.headend, {policy.candidate});
+        if (const auto sid = policy.candidate.binding_sid) {
+            headends_[policy.headend].binding_sids.insert(*sid);
+        }
     }
     for (const config::PlacedTree& tree : config.multicast) {
         Headend::Wanted wanted{tree.tree};

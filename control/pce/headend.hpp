@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,7 @@ struct Headend {
     config::Node node;
     std::vector<Wanted> wanted;                    // in the file's order
     std::map<std::string, std::size_t> positions;  // in `wanted`, by name
+    std::set<model::Label> binding_sids;           // those that `wanted` needs
 
     const Wanted* find(const std::string& name) const;
 };

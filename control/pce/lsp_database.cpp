@@ -1,6 +1,9 @@
 #include "control/pce/lsp_database.hpp"
 
-#include "control/pcep/convert/policy.hpp"
+#include <algorithm>
+
+#include "control/pcep/convert/binding.hpp"
+#include "control/pcep/convert/group.hpp"
 #include "control/pcep/convert/tree.hpp"
 
 namespace braid::pce {
@@ -10,31 +13,17 @@ using pcep::Error;
 using pcep::Fault;
 using pcep::SetupType;
 
-void read_candidate(const pcep::LspEntry& report, ReportedLsp& reported) {
-    auto& candidate = std::get<model::CandidatePath>(reported.lsp);
-    candidate.paths = pcep::read_paths(report, reported.multipath);
-    // The model's other limits are those of Braid's router, and don't bind other PCCs.
-    if (const auto refusal = model::validate(candidate);
-        refusal && refusal->cause == model::Refusal::Cause::conflicting_path_id) {
-        throw Error(*refusal);
-    }
-    pcep::read_policy(report, candidate);
-    candidate.binding_sid = pcep::reported_binding(*report.lsp, candidate.binding_sid);
-    reported.associated = reported.associated || !report.associations.empty();
-    reported.path_states.clear();
-    for (std::size_t i = 0; i < candidate.paths.size(); ++i) {
-        const auto& attributes = report.intended[i].attributes;
-        reported.path_states.push_back(attributes ? attributes->operational : reported.state);
-    }
+// The model's other limits are those of Braid's router, and don't bind other PCCs.
+bool binds_every_pcc(model::Refusal::Cause cause) {
+    using Cause = model::Refusal::Cause;
+    return cause == Cause::conflicting_path_id || cause == Cause::bad_opposite_path ||
+           cause == Cause::group_setup_type;
 }
 
 void read_tree(const pcep::LspEntry& report, const pcep::Capabilities& pcc, ReportedLsp& reported) {
     auto& tree = std::get<model::Tree>(reported.lsp);
     if (!pcc.speaks_known_bier_form()) {
         throw Error(Fault::unsupported_setup_type, "a tree from a PCC with no usable BIER-TE form");
-    }
-    if (report.srp && report.srp->operation != pcep::AssistantOperation::none) {
-        throw Error(Fault::unsupported_capability, "this PCE takes no joins or leaves");
     }
     pcep::read_tree(report, *pcc.bier, reported.multipath, tree);
     if (tree.flow.group.is_unspecified()) {
@@ -43,24 +32,34 @@ void read_tree(const pcep::LspEntry& report, const pcep::Capabilities& pcc, Repo
 }
 
 ReportedLsp first_report(const pcep::LspEntry& report, const pcep::Capabilities& pcc) {
-    const SetupType type = report.setup_type().value_or(SetupType::sr_mpls);
+    const SetupType type = report.setup_type().value_or(pcep::likely_setup_type(report));
     const std::string name = report.lsp->name.value_or("");
     ReportedLsp reported{.multipath = pcc.multipath};
-    if (type == SetupType::sr_mpls) {
-        reported.lsp = model::CandidatePath{.name = name};
+    if (type == SetupType::sr_mpls || type == SetupType::rsvp_te) {
+        reported.lsp = model::CandidatePath{
+            .name = name,
+            .id = pcep::provisional_id({}, report.lsp->plsp_id),
+            .setup = type == SetupType::rsvp_te ? model::Setup::rsvp_te : model::Setup::sr_mpls};
     } else if (type == SetupType::bier_te) {
         reported.lsp = model::Tree{.name = name};
     } else {
-        throw Error(Fault::unsupported_setup_type, "an LSP that is neither SR-MPLS nor BIER-TE");
+        throw Error(Fault::unsupported_setup_type, "an LSP of an unknown path setup type");
     }
     return reported;
 }
 
 }  // namespace
 
+LspDatabase::~LspDatabase() {
+    for (const auto& [id, reported] : lsps_) {
+        groups_.remove({pcc_, id});
+    }
+}
+
 void LspDatabase::apply(const pcep::LspEntry& report, const pcep::Capabilities& pcc) {
     const pcep::LspObject& object = *report.lsp;
     if (object.remove) {
+        groups_.remove({pcc_, object.plsp_id});
         lsps_.erase(object.plsp_id);
         return;
     }
@@ -70,7 +69,7 @@ void LspDatabase::apply(const pcep::LspEntry& report, const pcep::Capabilities& 
     if (report.setup_type().value_or(type) != type) {
         throw Error(Fault::mismatched_setup_type, "an LSP cannot change its path setup type");
     }
-    if (reported.initiated && reported.delegated && !object.delegate) {
+    if (reported.initiated && reported.delegated && !reported.returned && !object.delegate) {
         throw Error(Fault::delegation_revoked, "the PCC took back an LSP that a PCE initiated");
     }
     reported.state = object.operational;
@@ -85,6 +84,36 @@ void LspDatabase::apply(const pcep::LspEntry& report, const pcep::Capabilities& 
         read_candidate(report, reported);
     }
     lsps_.insert_or_assign(object.plsp_id, std::move(reported));
+}
+
+void LspDatabase::read_candidate(const pcep::LspEntry& report, ReportedLsp& reported) {
+    auto& candidate = std::get<model::CandidatePath>(reported.lsp);
+    const pcep::Dialect dialect{reported.multipath, draft_03_};
+    pcep::read_paths(report, dialect, nullptr, candidate);
+    reported.path_states = pcep::read_path_states(report, dialect);
+    // Paths are compared with the file's, which has only labels.
+    for (auto* paths : {&candidate.paths, &candidate.reverse_paths}) {
+        for (model::Path& path : *paths) {
+            path.signaled_route = {};
+        }
+    }
+    pcep::read_policy(report, pcep::Role::pcc, candidate);
+    reported.color_form = std::max(reported.color_form, pcep::color_form_of(report));
+    candidate.binding_sid = pcep::reported_binding(*report.lsp, candidate.binding_sid);
+    pcep::read_membership(report, false, candidate);
+    pcep::read_tunnel(report, {}, candidate);
+    if (const auto refusal = model::validate(candidate);
+        refusal && binds_every_pcc(refusal->cause)) {
+        throw Error(*refusal);
+    }
+    if (candidate.bidirectional && candidate.endpoint.is_unspecified()) {
+        throw Error(Fault::missing_lsp_identifiers, "a bidirectional LSP with no endpoints");
+    }
+    const model::Groups::LspKey key{pcc_, report.lsp->plsp_id};
+    if (const auto refusal = groups_.check(key, candidate)) {
+        throw Error(*refusal);
+    }
+    groups_.update(key, candidate);
 }
 
 const ReportedLsp* LspDatabase::find(pcep::PlspId id) const {

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include "control/model/lsp.hpp"
+#include "control/model/groups.hpp"
 #include "control/pcep/convert/paths.hpp"
-#include "control/pcep/lsp_entry.hpp"
+#include "control/pcep/convert/policy.hpp"
 
 namespace braid::pce {
 
@@ -17,9 +17,12 @@ struct ReportedLsp {
     std::vector<pcep::Operational> path_states;  // one for each path of a candidate
     bool delegated = false;
     bool initiated = false;  // by a PCE
-    bool associated =
-        false;  // with an SR Policy: the candidate's ID and preference are the PCC's word
+    bool returned = false;   // this PCE has given its delegation back
+    pcep::ColorForm color_form = pcep::ColorForm::none;
     pcep::Multipath multipath;  // the LSP object's, else the Open's
+
+    // With an SR Policy, so that the candidate's ID is the PCC's word.
+    bool is_associated() const { return color_form >= pcep::ColorForm::juniper; }
 };
 
 // What one PCC has reported in its present session (RFC 8231 section 6.1).
@@ -27,13 +30,27 @@ class LspDatabase {
 public:
     using Lsps = std::map<pcep::PlspId, ReportedLsp>;
 
-    // Takes a checked report whole, or throws pcep::Error and changes nothing.
+    // The PCC's bidirectional LSPs are in `groups`, beside other PCCs', as long as this lasts.
+    LspDatabase(const model::IpAddress& pcc, bool draft_03, model::Groups& groups)
+        : pcc_(pcc), draft_03_(draft_03), groups_(groups) {}
+    LspDatabase(const LspDatabase&) = delete;
+    LspDatabase& operator=(const LspDatabase&) = delete;
+    ~LspDatabase();
+
+    // Takes a checked report whole, or throws pcep::Error and changes nothing. Associations of
+    // unknown types are passed over.
     void apply(const pcep::LspEntry& report, const pcep::Capabilities& pcc);
+    void mark_returned(pcep::PlspId id) { lsps_.at(id).returned = true; }
 
     const Lsps& lsps() const { return lsps_; }
     const ReportedLsp* find(pcep::PlspId id) const;
 
 private:
+    void read_candidate(const pcep::LspEntry& report, ReportedLsp& reported);
+
+    model::IpAddress pcc_;
+    bool draft_03_;
+    model::Groups& groups_;
     Lsps lsps_;
 };
 

@@ -11,8 +11,10 @@ using pcep::Fault;
 using pcep::LspEntry;
 using pcep::MessageType;
 
-Peer::Peer(Identity identity, pcep::Outbox& outbox)
-    : identity_(std::move(identity)), outbox_(outbox) {}
+Peer::Peer(Identity identity, pcep::Outbox& outbox, model::Groups& groups)
+    : identity_(std::move(identity)),
+      outbox_(outbox),
+      database_(address(), headend() != nullptr && headend()->node.multipath_draft == 3, groups) {}
 
 void Peer::on_message(pcep::Message message) {
     switch (message.type) {
@@ -46,9 +48,16 @@ void Peer::on_report(const LspEntry& report) {
         throw Error(Fault::report_without_capability, "the PCC is not stateful");
     }
     report.check();
+    if (report.srp && report.srp->operation != pcep::AssistantOperation::none) {
+        return;  // a join or a leave: the file alone says where trees go
+    }
     if (report.lsp->plsp_id != 0) {
+        const ReportedLsp* known = database_.find(report.lsp->plsp_id);
+        const bool was_delegated = known != nullptr && known->delegated;
         database_.apply(report, identity_.capabilities);
-        on_answer(report);
+        follow(report, was_delegated);
+        // The LSP exists whatever other groups it is in, so it is kept.
+        pcep::check_association_types(report);
     } else if (!report.lsp->sync && !synchronized_) {
         synchronized_ = true;
         spdlog::info("PCC {} has synchronized {} LSPs", address().to_string(),
@@ -58,19 +67,36 @@ void Peer::on_report(const LspEntry& report) {
 }
 
 // Only the first report with an SRP-ID answers its request; some PCCs go on repeating the ID.
-void Peer::on_answer(const LspEntry& report) {
-    const auto request = unanswered_.extract(report.srp ? report.srp->id : 0);
-    if (!request || request.mapped().wanted == nullptr) {
+void Peer::follow(const LspEntry& report, bool was_delegated) {
+    const pcep::LspObject& lsp = *report.lsp;
+    if (const auto request = unanswered_.extract(report.srp ? report.srp->id : 0)) {
+        on_answer(request.mapped(), report);
+    } else if (lsp.remove) {
+        // It may have held a flow or a binding SID that one of these needs.
+        steps_.insert(steps_.end(), refused_.begin(), refused_.end());
+        refused_.clear();
+    } else if (synchronized_ && headend() != nullptr && lsp.delegate && !was_delegated) {
+        review(lsp.plsp_id, *database_.find(lsp.plsp_id));
+    }
+}
+
+void Peer::on_answer(const Step& step, const LspEntry& report) {
+    if (step.wanted == nullptr) {
         return;
     }
-    const Step& step = request.mapped();
-    const ReportedLsp* reported = database_.find(step.id);
+    problems_.erase(model::name_of(*step.wanted));
     if (const auto code = report.lsp->error_code) {
         note_problem(*step.wanted, fmt::format("the PCC reported LSP error code {}",
                                                static_cast<unsigned>(*code)));
     }
-    if (step.kind == Step::Kind::claim && reported != nullptr && reported->delegated) {
+    const ReportedLsp* reported = database_.find(step.id);
+    if (reported == nullptr || !reported->delegated) {
+        return;
+    }
+    if (step.kind == Step::Kind::claim) {
         review(step.id, *reported);
+    } else if (step.kind == Step::Kind::unbind) {
+        steps_.push_back({Step::Kind::update, step.id, step.wanted});
     }
 }
 
@@ -83,6 +109,10 @@ void Peer::on_error(const pcep::Message& message) {
         if (request && request.mapped().wanted != nullptr) {
             note_problem(*request.mapped().wanted, "the PCC refused " + errors);
             logged = true;
+            const Step& step = request.mapped();
+            if (step.kind == Step::Kind::create || step.kind == Step::Kind::update) {
+                refused_.push_back(step);
+            }
         }
     }
     if (!logged) {
@@ -97,7 +127,7 @@ void Peer::plan() {
     std::set<const Headend::Wanted*> present;
     for (const auto& [id, reported] : database_.lsps()) {
         present.insert(headend()->find(model::name_of(reported.lsp)));
-        if (reported.associated && is_own(reported)) {
+        if (is_own(reported)) {
             discriminators_.insert(std::get<model::CandidatePath>(reported.lsp).id.discriminator);
         }
         review(id, reported);
@@ -109,19 +139,28 @@ void Peer::plan() {
     }
 }
 
-// Removals go first, since they free the names, flows and binding SIDs that others may need.
+// Removals and withdrawals go first, since they free the names, flows and binding SIDs that others
+// may need.
 void Peer::review(pcep::PlspId id, const ReportedLsp& reported) {
     const bool can_initiate = reported.initiated && identity_.capabilities.instantiates();
     const Headend::Wanted* namesake = headend()->find(model::name_of(reported.lsp));
     if (namesake == nullptr) {
         if (can_initiate && reported.delegated && is_own(reported)) {
             steps_.push_front({Step::Kind::remove, id});
+        } else if (reported.initiated && reported.delegated && !reported.returned &&
+                   identity_.capabilities.updates()) {
+            // It may be another PCE's. If none wants it, the PCC's state time-out removes it.
+            steps_.push_back({Step::Kind::release, id});
         }
         return;
     }
     const model::Lsp& wanted = namesake->lsp;
     if (reported.delegated && is_updatable(reported, wanted, recipient())) {
-        steps_.push_back({Step::Kind::update, id, &wanted});
+        if (holds_anothers_binding(reported, wanted)) {
+            steps_.push_front({Step::Kind::unbind, id, &wanted});
+        } else {
+            steps_.push_back({Step::Kind::update, id, &wanted});
+        }
     } else if (!can_initiate) {
         note_problem(wanted, "the PCC has an LSP of its own by that name");
     } else if (!reported.delegated) {
@@ -132,11 +171,21 @@ void Peer::review(pcep::PlspId id, const ReportedLsp& reported) {
     }
 }
 
-// Only an SR Policy association names the PCE that made an LSP. Without one, delegation decides.
+bool Peer::holds_anothers_binding(const ReportedLsp& reported, const model::Lsp& wanted) const {
+    const auto* present = std::get_if<model::CandidatePath>(&reported.lsp);
+    if (present == nullptr || !present->binding_sid) {
+        return false;
+    }
+    // A SID from the PCC's own file stays, unless this PCE's gives the LSP another.
+    const auto& sid = std::get<model::CandidatePath>(wanted).binding_sid;
+    return (reported.initiated || sid) && sid != present->binding_sid &&
+           headend()->binding_sids.contains(*present->binding_sid);
+}
+
+// Only an SR Policy association names the PCE that made an LSP.
 bool Peer::is_own(const ReportedLsp& reported) const {
-    return reported.initiated &&
-           (!reported.associated ||
-            std::get<model::CandidatePath>(reported.lsp).id.originator == identity_.originator);
+    return reported.initiated && reported.is_associated() &&
+           std::get<model::CandidatePath>(reported.lsp).id.originator == identity_.originator;
 }
 
 void Peer::send_requests() {
@@ -144,11 +193,13 @@ void Peer::send_requests() {
         const Step& step = steps_.front();
         try {
             if (auto request = request_for(step)) {
+                const bool updates = step.kind == Step::Kind::update ||
+                                     step.kind == Step::Kind::unbind ||
+                                     step.kind == Step::Kind::release;
                 request->srp->id = ++last_srp_id_;
                 unanswered_.emplace(last_srp_id_, step);
-                outbox_.send(pcep::to_message(
-                    step.kind == Step::Kind::update ? MessageType::update : MessageType::initiate,
-                    std::move(*request)));
+                outbox_.send(pcep::to_message(updates ? MessageType::update : MessageType::initiate,
+                                              std::move(*request)));
             }
         } catch (const Unsendable& problem) {
             note_problem(*step.wanted, problem.what());
@@ -158,25 +209,35 @@ void Peer::send_requests() {
 
 std::optional<LspEntry> Peer::request_for(const Step& step) {
     if (step.kind == Step::Kind::create) {
-        return creation(with_free_discriminator(*step.wanted), recipient());
+        return creation(with_own_id(*step.wanted), recipient());
     }
     const ReportedLsp* reported = database_.find(step.id);
     if (reported == nullptr) {
         return std::nullopt;  // removed while the step waited
     }
-    if (step.kind != Step::Kind::update) {
-        return step.kind == Step::Kind::remove ? removal(step.id, *reported)
-                                               : claim(step.id, *reported);
+    if (step.kind == Step::Kind::release) {
+        database_.mark_returned(step.id);
+        return release(step.id, *reported);
+    }
+    if (step.kind == Step::Kind::remove) {
+        return removal(step.id, *reported);
+    }
+    if (step.kind == Step::Kind::claim) {
+        return claim(step.id, *reported);
     }
     if (!reported->delegated || !is_updatable(*reported, *step.wanted, recipient())) {
         throw Unsendable("the PCC changed the LSP while its update waited");
+    }
+    if (step.kind == Step::Kind::unbind) {
+        return unbinding(step.id, *reported, *step.wanted, recipient());
     }
     return update(step.id, *reported, *step.wanted, recipient());
 }
 
 // A discriminator is a position in the file, which an LSP from before an edit may still hold.
-model::Lsp Peer::with_free_discriminator(model::Lsp wanted) {
+model::Lsp Peer::with_own_id(model::Lsp wanted) {
     if (auto* candidate = std::get_if<model::CandidatePath>(&wanted)) {
+        candidate->id.originator = identity_.originator;
         std::uint32_t& discriminator = candidate->id.discriminator;
         if (discriminators_.contains(discriminator)) {
             discriminator = *discriminators_.rbegin() + 1;

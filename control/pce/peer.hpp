@@ -5,6 +5,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "control/pce/headend.hpp"
 #include "control/pce/lsp_database.hpp"
@@ -23,7 +24,8 @@ public:
         model::IpAddress originator;       // this PCE, in the IDs of its candidate paths
     };
 
-    Peer(Identity identity, pcep::Outbox& outbox);
+    // `groups` is shared by all sessions.
+    Peer(Identity identity, pcep::Outbox& outbox, model::Groups& groups);
 
     void on_message(pcep::Message message);
     // Sends what there is room for of the requests that wait.
@@ -38,7 +40,7 @@ public:
 
 private:
     struct Step {
-        enum class Kind : std::uint8_t { create, update, remove, claim };
+        enum class Kind : std::uint8_t { create, update, unbind, remove, claim, release };
 
         Kind kind;
         pcep::PlspId id = 0;
@@ -46,13 +48,15 @@ private:
     };
 
     void on_report(const pcep::LspEntry& report);
-    void on_answer(const pcep::LspEntry& report);
+    void follow(const pcep::LspEntry& report, bool was_delegated);
+    void on_answer(const Step& step, const pcep::LspEntry& report);
     void on_error(const pcep::Message& message);
     void plan();
     void review(pcep::PlspId id, const ReportedLsp& reported);
+    bool holds_anothers_binding(const ReportedLsp& reported, const model::Lsp& wanted) const;
     bool is_own(const ReportedLsp& reported) const;
     std::optional<pcep::LspEntry> request_for(const Step& step);
-    model::Lsp with_free_discriminator(model::Lsp wanted);
+    model::Lsp with_own_id(model::Lsp wanted);
     void note_problem(const model::Lsp& wanted, const std::string& problem);
     Recipient recipient() const { return {headend()->node, identity_.capabilities}; }
 
@@ -62,6 +66,7 @@ private:
     bool synchronized_ = false;
     std::deque<Step> steps_;                    // not yet sent
     std::map<std::uint32_t, Step> unanswered_;  // by SRP-ID
+    std::vector<Step> refused_;                 // to be tried again when an LSP makes way
     std::uint32_t last_srp_id_ = 0;
     std::set<std::uint32_t> discriminators_;  // of this PCE's candidate paths on the PCC
     std::map<std::string, std::string> problems_;

@@ -4,7 +4,8 @@
 
 #include <spdlog/spdlog.h>
 
-#include "control/pcep/convert/policy.hpp"
+#include "control/pcep/convert/binding.hpp"
+#include "control/pcep/convert/fit.hpp"
 #include "control/pcep/convert/tree.hpp"
 
 namespace braid::pce {
@@ -29,10 +30,17 @@ std::size_t max_depth(const Recipient& pcc) {
                                  pcc.node.msd.value_or(UINT8_MAX));
 }
 
+pcep::Dialect dialect(const pcep::Multipath& multipath, const Recipient& pcc) {
+    return {multipath, pcc.node.multipath_draft == 3};
+}
+
 // Cuts the candidate's paths down to what the PCC can take.
 void fit(CandidatePath& candidate, const pcep::Multipath& multipath, const Recipient& pcc) {
     if (!pcc.capabilities.speaks(SetupType::sr_mpls)) {
         throw Unsendable("the PCC did not advertise SR-MPLS");
+    }
+    if (candidate.is_composite() && !(multipath && multipath->composite)) {
+        throw Unsendable("the PCC did not advertise composite paths");
     }
     std::vector<model::Path>& paths = candidate.paths;
     const std::size_t count = paths.size();
@@ -43,7 +51,8 @@ void fit(CandidatePath& candidate, const pcep::Multipath& multipath, const Recip
         throw Unsendable(fmt::format("no primary path is within the PCC's MSD of {}", depth));
     }
     std::vector<model::OperationalState> no_states;
-    pcep::fit_paths(paths, no_states, multipath, multipath ? multipath->path_limit() : 1);
+    pcep::fit_paths(candidate, no_states, dialect(multipath, pcc),
+                    multipath ? multipath->path_limit() : 1);
     if (paths.size() < count) {
         spdlog::warn(
             "{:?} on {:?} gets {} of its {} paths: {} exceed the MSD of {}, and {} the PCC's "
@@ -80,16 +89,31 @@ bool write_update(LspEntry& entry, const ReportedLsp& reported, CandidatePath& w
     if (!reported.initiated && !wanted.binding_sid) {
         wanted.binding_sid = present.binding_sid;
     }
-    const bool sets_preference = reported.initiated && reported.associated;
+    if (!reported.initiated && wanted.explicit_null == model::ExplicitNull::automatic) {
+        wanted.explicit_null = present.explicit_null;
+    }
+    const bool sets_preference =
+        reported.initiated &&
+        (reported.is_associated() || reported.color_form == pcep::ColorForm::cisco);
     if (sets_preference) {
         wanted.id = present.id;
-        pcep::write_policy(entry, wanted, pcc.node.router_id, pcc.capabilities);
+        pcep::write_policy(entry, wanted, pcc.node.router_id, reported.color_form);
     }
+    pcep::write_explicit_null(entry, wanted, pcc.capabilities);
     pcep::write_binding(*entry.lsp, present.binding_sid, wanted.binding_sid);
-    pcep::write_paths(entry, wanted.paths, {}, reported.multipath);
+    pcep::write_paths(entry, wanted, {}, dialect(reported.multipath, pcc));
     return !std::ranges::is_permutation(wanted.paths, present.paths) ||
+           !std::ranges::is_permutation(wanted.reverse_paths, present.reverse_paths) ||
            wanted.binding_sid != present.binding_sid ||
+           entry.lsp->explicit_null.value_or(model::ExplicitNull::automatic) !=
+               present.explicit_null ||
            (sets_preference && wanted.preference != present.preference);
+}
+
+void require_updates(const Recipient& pcc) {
+    if (!pcc.capabilities.updates()) {
+        throw Unsendable("the PCC takes no updates");
+    }
 }
 
 }  // namespace
@@ -107,13 +131,15 @@ LspEntry creation(model::Lsp wanted, const Recipient& pcc) {
     fit(candidate, pcc.capabilities.multipath, pcc);
     entry.end_points = {pcep::in_family_of(candidate.endpoint, pcc.node.router_id),
                         candidate.endpoint};
-    pcep::write_policy(entry, candidate, pcc.node.router_id, pcc.capabilities);
-    if (candidate.color && entry.associations.empty() && !entry.lsp->color) {
+    const pcep::ColorForm form = pcep::color_form_of(pcc.capabilities);
+    pcep::write_policy(entry, candidate, pcc.node.router_id, form);
+    pcep::write_explicit_null(entry, candidate, pcc.capabilities);
+    if (candidate.color && form == pcep::ColorForm::none) {
         spdlog::warn("{:?} goes to {:?} without its color: the PCC advertised no way to read one",
                      candidate.name, pcc.node.name);
     }
     pcep::write_binding(*entry.lsp, std::nullopt, candidate.binding_sid);
-    pcep::write_paths(entry, candidate.paths, {}, pcc.capabilities.multipath);
+    pcep::write_paths(entry, candidate, {}, dialect(pcc.capabilities.multipath, pcc));
     return entry;
 }
 
@@ -123,9 +149,18 @@ std::optional<LspEntry> update(pcep::PlspId id, const ReportedLsp& reported, mod
     if (!std::visit([&](auto& kind) { return write_update(entry, reported, kind, pcc); }, wanted)) {
         return std::nullopt;
     }
-    if (!pcc.capabilities.updates()) {
-        throw Unsendable("the PCC takes no updates");
-    }
+    require_updates(pcc);
+    return entry;
+}
+
+LspEntry unbinding(pcep::PlspId id, const ReportedLsp& reported, model::Lsp wanted,
+                   const Recipient& pcc) {
+    require_updates(pcc);
+    LspEntry entry = addressed_to(id, wanted);
+    write_update(entry, reported, std::get<CandidatePath>(wanted), pcc);
+    entry.lsp->bindings.clear();
+    pcep::write_binding(*entry.lsp, std::get<CandidatePath>(reported.lsp).binding_sid,
+                        std::nullopt);
     return entry;
 }
 
@@ -140,8 +175,16 @@ LspEntry claim(pcep::PlspId id, const ReportedLsp& reported) {
             .lsp = pcep::LspObject{.plsp_id = id, .delegate = true}};
 }
 
+LspEntry release(pcep::PlspId id, const ReportedLsp& reported) {
+    LspEntry entry = claim(id, reported);
+    entry.lsp->delegate = false;
+    entry.lsp->administrative = true;
+    entry.intended.emplace_back();
+    return entry;
+}
+
 bool is_updatable(const ReportedLsp& reported, const model::Lsp& wanted, const Recipient& pcc) {
-    if (reported.lsp.index() != wanted.index()) {
+    if (pcep::setup_type_of(reported.lsp) != pcep::setup_type_of(wanted)) {
         return false;
     }
     if (const auto* tree = std::get_if<Tree>(&wanted)) {
@@ -150,8 +193,7 @@ bool is_updatable(const ReportedLsp& reported, const model::Lsp& wanted, const R
     // What the PCC didn't report can't be compared.
     const auto& present = std::get<CandidatePath>(reported.lsp);
     const auto& candidate = std::get<CandidatePath>(wanted);
-    const bool knows_color =
-        pcc.capabilities.reads_sr_policy() || pcc.capabilities.reads_color_tlv();
+    const bool knows_color = pcep::color_form_of(pcc.capabilities) != pcep::ColorForm::none;
     return (present.color == candidate.color || (!present.color && !knows_color)) &&
            (present.endpoint == candidate.endpoint || present.endpoint.is_unspecified());
 }

@@ -6,6 +6,7 @@
 #include <spdlog/spdlog.h>
 
 #include "control/pcep/connection.hpp"
+#include "control/pcep/tcp_md5.hpp"
 
 namespace braid::pce {
 namespace {
@@ -17,24 +18,32 @@ using boost::system::error_code;
 // Out of descriptors, accept() fails at once, over and over.
 constexpr std::chrono::milliseconds kAcceptPause{200};
 
+pcep::OpenObject open_for(const config::PceConfig& config) {
+    const auto form =
+        pcep::BierCapability::for_bitstring_length(config.topology.bier.bitstring_length);
+    const auto [first, last] = config.association_range;
+    return {.keepalive = static_cast<std::uint8_t>(config.timers.keepalive.count()),
+            .dead_timer = static_cast<std::uint8_t>(config.timers.dead_timer.count()),
+            .capabilities =
+                pcep::own_capabilities(pcep::Role::pce, form, pcep::OperatorIds{first, last})};
+}
+
 }  // namespace
 
 class Server::Impl {
 public:
     Impl(asio::io_context& io, const config::PceConfig& config, const Headends& headends)
         : headends_(headends),
-          originator_(config.listen.address),
-          open_{
-              static_cast<std::uint8_t>(config.timers.keepalive.count()),
-              static_cast<std::uint8_t>(config.timers.dead_timer.count()), 0,
-              pcep::own_capabilities(pcep::Role::pce, pcep::BierCapability::for_bitstring_length(
-                                                          config.topology.bier.bitstring_length))},
+          options_{.code_points = config.bier_code_points},
+          open_(open_for(config)),
           acceptor_(io),
           pause_(io) {
+        if (config.listen.tls) {
+            options_.tls = std::make_shared<pcep::TlsContext>(pcep::Role::pce, *config.listen.tls);
+        }
         const std::string address = config.listen.address.to_string();
         try {
-            acceptor_ =
-                tcp::acceptor(io, {pcep::to_asio(config.listen.address), config.listen.port});
+            listen({pcep::to_asio(config.listen.address), config.listen.port});
         } catch (const boost::system::system_error& error) {
             throw std::runtime_error(fmt::format("cannot listen on {} port {}: {}", address,
                                                  config.listen.port, error.code().message()));
@@ -56,7 +65,7 @@ public:
         std::vector<SessionView> views;
         for (const Link& link : links_) {
             views.push_back({link.address, link.port, &link.connection->session(),
-                             link.peer ? &*link.peer : nullptr});
+                             link.peer ? &*link.peer : nullptr, options_.tls != nullptr});
         }
         return views;
     }
@@ -77,8 +86,8 @@ private:
                              address.to_string());
             }
             peer.emplace(Peer::Identity{address, connection->session().peer_open().capabilities,
-                                        headend, server.originator_},
-                         *connection);
+                                        headend, own_address},
+                         *connection, server.groups_);
         }
         void on_message(pcep::Message message) override { peer->on_message(std::move(message)); }
         void on_room() override {
@@ -96,12 +105,28 @@ private:
 
         Impl& server;
         model::IpAddress address;
+        // Not the listening address: every PCE that listens on all of its addresses has the same.
+        model::IpAddress own_address;
         std::uint16_t port;
         std::list<Link>::iterator position;
         bool admitted = false;
         std::shared_ptr<pcep::Connection> connection;
         std::optional<Peer> peer;
     };
+
+    void listen(const tcp::endpoint& endpoint) {
+        acceptor_.open(endpoint.protocol());
+        acceptor_.set_option(tcp::acceptor::reuse_address(true));
+        acceptor_.bind(endpoint);
+        // The keys come first, so that no PCC slips in unsigned.
+        for (const Headend& headend : headends_.all()) {
+            if (const config::Node& node = headend.node; node.md5_key) {
+                pcep::sign_with_md5(acceptor_.native_handle(), node.pcc.value_or(node.router_id),
+                                    *node.md5_key);
+            }
+        }
+        acceptor_.listen();
+    }
 
     void accept() {
         acceptor_.async_accept([this](error_code error, tcp::socket socket) {
@@ -126,22 +151,28 @@ private:
             return;
         }
         Link& link = links_.emplace_back(*this, remote);
+        link.own_address = pcep::from_asio(socket.local_endpoint(gone).address());
         link.position = std::prev(links_.end());
         const auto admit = [this, &link] {
             return link.admitted = admitted_.insert(link.address).second;
         };
+        pcep::Connection::Options options = options_;
+        if (const Headend* headend = headends_.find(link.address)) {
+            options.tls_peer_name = headend->node.tls_name;
+        }
         link.connection = std::make_shared<pcep::Connection>(
             std::move(socket), pcep::Session::Settings{pcep::Role::pce, open_, admit}, link,
-            pcep::Connection::Options{});
+            std::move(options));
         ++open_.session_id;
         link.connection->start();
     }
 
     const Headends& headends_;
-    model::IpAddress originator_;
+    pcep::Connection::Options options_;
     pcep::OpenObject open_;
     tcp::acceptor acceptor_;
     asio::steady_timer pause_;
+    model::Groups groups_;  // outlives the peers, which leave it as they go
     std::list<Link> links_;
     std::set<model::IpAddress> admitted_;  // one session for each address (RFC 5440 section 7.15)
 };

@@ -22,6 +22,7 @@ public:
         std::uint16_t port = 0;
         const pcep::Session* session = nullptr;
         const Peer* peer = nullptr;  // once the session is up
+        bool tls = false;
     };
 
     // Listens at once, or throws std::runtime_error.

@@ -4,6 +4,7 @@
 #include <set>
 #include <tuple>
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "control/pcep/convert/policy.hpp"
@@ -75,6 +76,23 @@ Json problem(const Item& item) {
     return problem != nullptr ? Json(*problem) : Json();
 }
 
+Json opposites_json(const model::Path& path) {
+    Json ids = Json::array();
+    for (const model::OppositePath& opposite : path.opposites) {
+        ids.push_back(opposite.id);
+    }
+    return ids;
+}
+
+Json reverse_paths_json(const model::CandidatePath& candidate) {
+    Json rows = Json::array();
+    for (const model::Path& path : candidate.reverse_paths) {
+        rows.push_back(
+            {{"id", path.id}, {"labels", path.labels}, {"opposite", opposites_json(path)}});
+    }
+    return rows;
+}
+
 Json paths_json(const Item& item, const model::CandidatePath& candidate) {
     Json rows = Json::array();
     for (std::size_t i = 0; i < candidate.paths.size(); ++i) {
@@ -85,13 +103,70 @@ Json paths_json(const Item& item, const model::CandidatePath& candidate) {
         row["id"] = path.id;
         row["weight"] = path.weight;
         row["labels"] = path.labels;
+        row["color"] = or_null(path.color);
         row["backup"] = path.pure_backup;
         row["backups"] = or_null(path.backups);
         row["up"] = is_up(state);
         row["active"] = state == Operational::active;
+        row["opposite"] = opposites_json(path);
         row["packets"] = nullptr;  // PCEP carries no counters
     }
     return rows;
+}
+
+void add_sr_policies(const std::vector<Item>& all, Json& rows) {
+    std::map<std::tuple<const Peer*, std::uint32_t, model::IpAddress>, std::size_t> positions;
+    for (const Item& item : all) {
+        if (item.reported == nullptr || !item.reported->is_associated()) {
+            continue;
+        }
+        const auto& candidate = std::get<model::CandidatePath>(item.lsp());
+        const auto [position, is_new] =
+            positions.try_emplace({item.peer, *candidate.color, candidate.endpoint}, rows.size());
+        if (is_new) {
+            Json& row = rows.emplace_back();
+            row["type"] = pcep::kSrPolicyAssociation;
+            row["id"] = pcep::kSrPolicyAssociationId;
+            row["source"] =
+                (item.headend != nullptr ? item.headend->node.router_id : item.peer->address())
+                    .to_string();
+            row["headend"] = headend_name(item);
+            row["color"] = *candidate.color;
+            row["endpoint"] = candidate.endpoint.to_string();
+        }
+        rows[position->second]["members"].push_back(candidate.name);
+    }
+}
+
+void add_bidirectional_groups(const std::vector<Item>& all, Json& rows) {
+    std::map<model::GroupKey, std::size_t> positions;
+    for (const Item& item : all) {
+        const auto* candidate = std::get_if<model::CandidatePath>(&item.lsp());
+        if (item.reported == nullptr || candidate == nullptr || !candidate->bidirectional) {
+            continue;
+        }
+        const model::Membership& member = *candidate->bidirectional;
+        const model::GroupKey& group = member.group;
+        const auto [position, is_new] = positions.try_emplace(group, rows.size());
+        if (is_new) {
+            Json& row = rows.emplace_back();
+            row["type"] = static_cast<std::uint16_t>(group.type);
+            row["id"] = group.id;
+            row["source"] = group.source.to_string();
+            row["global-source"] = or_null(group.global_source);
+            row["extended-id"] =
+                group.extended_id.empty()
+                    ? Json()
+                    : Json(fmt::format("{:02x}", fmt::join(group.extended_id, "")));
+            row["co-routed"] = member.co_routed;
+        }
+        Json& row = rows[position->second];
+        row["members"].push_back(candidate->name);
+        row["lsps"].push_back({{"name", candidate->name},
+                               {"headend", headend_name(item)},
+                               {"plsp-id", item.id},
+                               {"reverse", member.reverse}});
+    }
 }
 
 }  // namespace
@@ -103,6 +178,8 @@ Json sessions_json(const Sessions& sessions, const Headends& headends) {
         Json& row =
             rows.emplace_back(pcep::session_json(session.address, session.port, session.session));
         row["headend"] = headend != nullptr ? Json(headend->node.name) : Json();
+        row["tls"] = session.tls;
+        row["md5"] = headend != nullptr && headend->node.md5_key.has_value();
         row["synchronized"] = session.peer != nullptr && session.peer->synchronized();
         row["lsps"] = session.peer != nullptr ? session.peer->database().lsps().size() : 0;
     }
@@ -131,6 +208,7 @@ Json policies_json(const Sessions& sessions, const Headends& headends) {
         row["active"] = item.state() == Operational::active;
         row["error"] = problem(item);
         row["paths"] = paths_json(item, *candidate);
+        row["reverse-paths"] = reverse_paths_json(*candidate);
     }
     return rows;
 }
@@ -159,28 +237,10 @@ Json multicast_json(const Sessions& sessions, const Headends& headends) {
 }
 
 Json associations_json(const Sessions& sessions, const Headends& headends) {
+    const std::vector<Item> all = items(sessions, headends);
     Json rows = Json::array();
-    std::map<std::tuple<const Peer*, std::uint32_t, model::IpAddress>, std::size_t> positions;
-    for (const Item& item : items(sessions, headends)) {
-        if (item.reported == nullptr || !item.reported->associated) {
-            continue;
-        }
-        const auto& candidate = std::get<model::CandidatePath>(item.lsp());
-        const auto [position, is_new] =
-            positions.try_emplace({item.peer, *candidate.color, candidate.endpoint}, rows.size());
-        if (is_new) {
-            Json& row = rows.emplace_back();
-            row["type"] = pcep::kSrPolicyAssociation;
-            row["id"] = pcep::kSrPolicyAssociationId;
-            row["source"] =
-                (item.headend != nullptr ? item.headend->node.router_id : item.peer->address())
-                    .to_string();
-            row["headend"] = headend_name(item);
-            row["color"] = *candidate.color;
-            row["endpoint"] = candidate.endpoint.to_string();
-        }
-        rows[position->second]["members"].push_back(candidate.name);
-    }
+    add_sr_policies(all, rows);
+    add_bidirectional_groups(all, rows);
     return rows;
 }
 

@@ -1,5 +1,7 @@
 #include "control/pcep/convert/group.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 namespace braid::pcep {
@@ -59,6 +61,15 @@ bool is_bidirectional(const AssociationObject& association) {
     const BidirectionalType type{association.type};
     return type == BidirectionalType::single_sided || type == BidirectionalType::double_sided ||
            type == BidirectionalType::sr;
+}
+
+SetupType likely_setup_type(const LspEntry& entry) {
+    const auto is_for_rsvp = [](const AssociationObject& association) {
+        return is_bidirectional(association) &&
+               BidirectionalType{association.type} != BidirectionalType::sr;
+    };
+    return std::ranges::any_of(entry.associations, is_for_rsvp) ? SetupType::rsvp_te
+                                                                : SetupType::sr_mpls;
 }
 
 // Departures first, so that one message can move an LSP to another group.

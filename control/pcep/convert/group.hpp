@@ -10,6 +10,9 @@ namespace braid::pcep {
 
 bool is_bidirectional(const AssociationObject& association);
 
+// Of a new LSP that states none and has an empty ERO: SR, unless its group is for RSVP-TE.
+SetupType likely_setup_type(const LspEntry& entry);
+
 // Joins, changes or leaves the group as the entry says, and keeps it if the entry is silent. The R
 // flag means nothing in a message that creates the LSP. Throws Error.
 void read_membership(const LspEntry& entry, bool creates, model::CandidatePath& candidate);

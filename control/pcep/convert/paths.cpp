@@ -126,10 +126,8 @@ void check_path_list(const LspEntry& entry, const Multipath& sender) {
     if (entry.intended.empty()) {
         throw Error(Fault::missing_ero, "no ERO");
     }
-    for (const auto* paths : {&entry.intended, &entry.actual}) {
-        if (paths->size() > 1 && !std::ranges::all_of(*paths, has_attributes)) {
-            throw Error(Fault::malformed_object, "one of several routes has no PATH-ATTRIB");
-        }
+    if (entry.intended.size() > 1 && !std::ranges::all_of(entry.intended, has_attributes)) {
+        throw Error(Fault::malformed_object, "one of several EROs has no PATH-ATTRIB");
     }
 }
 
@@ -175,7 +173,8 @@ std::vector<Operational> read_path_states(const LspEntry& report, const Dialect&
         if (is_reverse(path, sender) || (!path.attributes && path.route.empty())) {
             continue;
         }
-        Operational state = path.attributes ? path.attributes->operational : report.lsp->operational;
+        Operational state =
+            path.attributes ? path.attributes->operational : report.lsp->operational;
         for (const SignaledPath& recorded : report.actual) {
             if (state == Operational::down && path.attributes && recorded.attributes &&
                 recorded.attributes->id == path.attributes->id &&

@@ -3,8 +3,8 @@
 #include "control/model/lsp.hpp"
 #include "control/pcep/lsp_entry.hpp"
 
-// What makes an LSP a candidate path of an SR Policy: its association (RFC 9862), or its color alone
-// (RFC 9863), in their standard and vendors' forms.
+// What makes an LSP a candidate path of an SR Policy: its association (RFC 9862), or its color
+// alone (RFC 9863), in their standard and vendors' forms.
 namespace braid::pcep {
 
 inline constexpr std::uint16_t kSrPolicyAssociationId = 1;

@@ -170,7 +170,11 @@ MulticastFlowTlv flow_tlv(const model::MulticastFlow& flow) {
 }
 
 SetupType setup_type_of(const model::Lsp& lsp) {
-    return std::holds_alternative<model::Tree>(lsp) ? SetupType::bier_te : SetupType::sr_mpls;
+    const auto* candidate = std::get_if<model::CandidatePath>(&lsp);
+    if (candidate == nullptr) {
+        return SetupType::bier_te;
+    }
+    return candidate->setup == model::Setup::rsvp_te ? SetupType::rsvp_te : SetupType::sr_mpls;
 }
 
 }  // namespace braid::pcep

@@ -4,7 +4,6 @@
 
 #include <spdlog/spdlog.h>
 
-#include "control/pcep/convert/policy.hpp"
 #include "control/pcep/refusals.hpp"
 #include "control/router/pcc/reports.hpp"
 #include "control/router/pcc/requests.hpp"
@@ -29,15 +28,6 @@ Terms own_terms(const config::RouterConfig& config) {
         terms.default_sub_domain = first.id;
     }
     return terms;
-}
-
-// RFC 9604 section 5: a binding SID holds until a report withdraws it.
-void withdraw_old_binding(pcep::LspObject& report, const model::Lsp& old) {
-    if (const auto* candidate = std::get_if<model::CandidatePath>(&old)) {
-        const auto current = pcep::reported_binding(report, std::nullopt);
-        report.bindings.clear();
-        pcep::write_binding(report, candidate->binding_sid, current);
-    }
 }
 
 }  // namespace
@@ -135,6 +125,7 @@ void Pcc::serve(MessageType type, const LspEntry& entry, pcep::Clock::time_point
         throw Error(Fault::missing_srp, "no SRP object");
     }
     entry.check();
+    terms_.learn_from(entry);
     if (type == MessageType::update) {
         update(entry, now);
     } else if (!terms_.pce.instantiates()) {
@@ -213,7 +204,7 @@ void Pcc::replace(LspId id, const model::Lsp& old, model::Lsp lsp, const pcep::S
     store_.delegate(id);
     known(id).claimable = false;
     LspEntry report = state_of(id);
-    withdraw_old_binding(*report.lsp, old);
+    report_withdrawals(report, old, table_.lsp(id), terms_);
     send(std::move(report), cause);
 }
 
@@ -271,7 +262,7 @@ void Pcc::expire(LspId id) {
     }
     if (is_reported(known(id))) {
         LspEntry report = state_of(id);
-        withdraw_old_binding(*report.lsp, old);
+        report_withdrawals(report, old, table_.lsp(id), terms_);
         send(std::move(report));
     }
 }

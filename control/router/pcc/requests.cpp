@@ -26,16 +26,6 @@ SetupType setup_type(const pcep::LspEntry& entry, SetupType if_unstated, const T
     return type;
 }
 
-// With no TLV and an empty ERO, only a group that is for RSVP-TE can tell.
-SetupType likely_setup_type(const pcep::LspEntry& entry) {
-    const auto is_for_rsvp = [](const pcep::AssociationObject& association) {
-        return pcep::is_bidirectional(association) &&
-               model::BidirectionalType{association.type} != model::BidirectionalType::sr;
-    };
-    return std::ranges::any_of(entry.associations, is_for_rsvp) ? SetupType::rsvp_te
-                                                                : SetupType::sr_mpls;
-}
-
 void check_same_setup_type(const pcep::LspEntry& entry, const model::Lsp& lsp, const Terms& terms) {
     const SetupType present = pcep::setup_type_of(lsp);
     if (setup_type(entry, present, terms) != present) {
@@ -93,7 +83,7 @@ void read_into(model::Tree& tree, const pcep::LspEntry& entry, bool /*creates*/,
 }  // namespace
 
 model::Lsp initiated_lsp(const pcep::LspEntry& entry, LspId id, const Terms& terms) {
-    const SetupType type = setup_type(entry, likely_setup_type(entry), terms);
+    const SetupType type = setup_type(entry, pcep::likely_setup_type(entry), terms);
     const std::string name = entry.lsp->name.value_or("");
     if (name.empty()) {
         throw Error(Fault::missing_name, "no symbolic path name");

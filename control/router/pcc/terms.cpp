@@ -43,9 +43,12 @@ pcep::ColorForm Terms::color_form() const {
     switch (settings.color_form) {
     case config::ColorForm::rfc:
         return advertised == ColorForm::tlv ? ColorForm::tlv : ColorForm::association;
-    case config::ColorForm::cisco: return ColorForm::cisco;
-    case config::ColorForm::juniper: return ColorForm::juniper;
-    case config::ColorForm::automatic: break;
+    case config::ColorForm::cisco:
+        return ColorForm::cisco;
+    case config::ColorForm::juniper:
+        return ColorForm::juniper;
+    case config::ColorForm::automatic:
+        break;
     }
     return advertised != ColorForm::none ? advertised : color_form_seen;
 }

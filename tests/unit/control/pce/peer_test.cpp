@@ -26,8 +26,8 @@ protected:
         LspEntry entry{
             .lsp = pcep::LspObject{
                 .plsp_id = id, .delegate = true, .sync = true, .create = true, .name = lsp.name}};
-        pcep::write_policy(entry, lsp, ip("192.0.2.1"), capabilities_);
-        pcep::write_paths(entry, lsp.paths, {}, {});
+        pcep::write_policy(entry, lsp, ip("192.0.2.1"), pcep::ColorForm::association);
+        pcep::write_paths(entry, lsp, {}, {});
         peer_.on_message(pcep::to_message(pcep::MessageType::report, entry));
     }
     void end_synchronization() {
@@ -39,8 +39,10 @@ protected:
         config::PceConfig{.topology = {.nodes = {{.name = "A", .router_id = ip("192.0.2.1")}}},
                           .policies = {{0, candidate("first", 1)}, {0, candidate("second", 2)}}}};
     pcep::testing::RecordingOutbox outbox_;
+    model::Groups groups_;
     Peer peer_{{ip("192.0.2.1"), capabilities_, headends_.find(ip("192.0.2.1")), ip("192.0.2.9")},
-               outbox_};
+               outbox_,
+               groups_};
 };
 
 TEST_F(PeerTest, RequestsWaitForSynchronizationAndForRoom) {
@@ -70,9 +72,11 @@ TEST_F(PeerTest, RemovesOnlyWhatItMadeItself) {
     report(4, candidate("stale", 4));
     end_synchronization();
     const auto requests = outbox_.take_entries();
-    ASSERT_EQ(requests.size(), 1);
+    ASSERT_EQ(requests.size(), 2);
     EXPECT_TRUE(requests[0].srp->remove);
     EXPECT_EQ(requests[0].lsp->plsp_id, 4);
+    EXPECT_FALSE(requests[1].srp->remove || requests[1].lsp->delegate);
+    EXPECT_EQ(requests[1].lsp->plsp_id, 3);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include "control/pcep/convert/fit.hpp"
 #include "control/pcep/convert/paths.hpp"
 #include "control/pcep/convert/tree.hpp"
 #include "tests/unit/control/pcep/support.hpp"
@@ -99,16 +100,18 @@ const std::vector<Path> kPaths{{.id = 1, .weight = 1, .labels = {101}, .backups 
 
 std::vector<Path> fitted(const Multipath& receiver, std::size_t limit,
                          std::vector<State> states = {}) {
-    std::vector<Path> paths = kPaths;
-    fit_paths(paths, states, receiver, limit);
-    return paths;
+    model::CandidatePath candidate{.paths = kPaths};
+    fit_paths(candidate, states, {receiver}, limit);
+    return candidate.paths;
 }
 
 TEST(Paths, AllGoToAPeerThatReadsThem) {
     const MultipathCapability full{.weight = true, .backup = true};
     LspEntry entry;
-    write_paths(entry, fitted(full, 64), {}, full);
-    EXPECT_EQ(read_paths(entry, full), kPaths);
+    write_paths(entry, {.paths = fitted(full, 64)}, {}, {full});
+    model::CandidatePath candidate;
+    read_paths(entry, {full}, nullptr, candidate);
+    EXPECT_EQ(candidate.paths, kPaths);
 }
 
 TEST(Paths, WithoutTheCapabilityTheHeaviestPrimaryThatIsUpGoesAlone) {

@@ -6,6 +6,7 @@
 
 #include <gtest/gtest.h>
 
+#include "control/pcep/convert/binding.hpp"
 #include "control/pcep/convert/policy.hpp"
 #include "control/pcep/convert/tree.hpp"
 #include "control/pcep/framer.hpp"
@@ -75,10 +76,10 @@ bool converts(const LspEntry& entry) {
                    model::Tree tree;
                    read_tree(entry, {8, 1}, {}, tree);
                } else {
-                   model::CandidatePath candidate{.paths =
-                                                      read_paths(entry, MultipathCapability{})};
-                   require_labels(entry);
-                   read_policy(entry, candidate);
+                   model::CandidatePath candidate;
+                   const Locality headend;
+                   read_paths(entry, {MultipathCapability{}}, &headend, candidate);
+                   read_policy(entry, Role::pce, candidate);
                    requested_binding(*entry.lsp, {});
                }
            }) == ErrorCode{};

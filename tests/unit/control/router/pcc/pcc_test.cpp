@@ -62,7 +62,7 @@ protected:
     }
     void request(MessageType type, const pcep::LspObject& lsp, pcep::Clock::duration at = 0s) {
         LspEntry entry{.srp = pcep::SrpObject{.id = 1}, .lsp = lsp};
-        pcep::write_paths(entry, std::vector<model::Path>{{.labels = {200}}}, {}, {});
+        pcep::write_paths(entry, {.paths = {{.labels = {200}}}}, {}, {});
         pcc_->on_message(pcep::to_message(type, entry), kStart + at);
     }
     std::vector<LspId> reported() {
