@@ -10,7 +10,9 @@ Message refusal(Fault fault) {
 
 Message refusal(Fault fault, const LspEntry& entry) {
     Message message{MessageType::error};
-    if (const auto& srp = entry.srp) {
+    if (entry.rp) {
+        message.add(*entry.rp);
+    } else if (const auto& srp = entry.srp) {
         message.add(SrpObject{.id = srp->id, .remove = srp->remove, .setup_type = srp->setup_type});
     }
     message.add(ErrorObject{code_of(fault)});
@@ -39,6 +41,9 @@ std::string describe_errors(const Message& message) {
     for (const Object& object : message.objects) {
         if (const auto* srp = std::get_if<SrpObject>(&object.body)) {
             text += fmt::format("{}request {}", separator, srp->id);
+            separator = ": ";
+        } else if (const auto* rp = std::get_if<RpObject>(&object.body)) {
+            text += fmt::format("{}path request {}", separator, rp->request_id);
             separator = ": ";
         } else if (const auto* error = std::get_if<ErrorObject>(&object.body)) {
             text += separator + error->code.to_string();

@@ -10,7 +10,7 @@ namespace braid::pcep {
 
 Message refusal(Fault fault);
 
-// Names the entry by its SRP, and by its LSP where the error calls for that.
+// Names the entry by its RP or SRP, and by its LSP where the error calls for that.
 Message refusal(Fault fault, const LspEntry& entry);
 
 // Refuses a whole PCReq or PCRep, naming each of its RPs.

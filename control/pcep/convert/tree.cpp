@@ -104,10 +104,12 @@ model::MulticastFlow read_flow(const MulticastFlowTlv& tlv) {
     const auto is_host = [](const model::Prefix& prefix) {
         return prefix.length == prefix.address.bit_count();
     };
-    if (!tlv.group || !is_host(*tlv.group) || (tlv.source && !is_host(*tlv.source))) {
+    // A prefix of length 0 is every source, with or without the S flag.
+    const bool any_source = !tlv.source || tlv.source->length == 0;
+    if (!tlv.group || !is_host(*tlv.group) || (!any_source && !is_host(*tlv.source))) {
         throw Error(Fault::unsupported_flow, "a tree carries one group, from one source or any");
     }
-    return {tlv.source ? std::optional(tlv.source->address) : std::nullopt, tlv.group->address};
+    return {any_source ? std::nullopt : std::optional(tlv.source->address), tlv.group->address};
 }
 
 }  // namespace

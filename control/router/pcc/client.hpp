@@ -24,16 +24,16 @@ public:
     };
 
     // Installs the file's policies and trees, and does no I/O. Throws std::runtime_error, naming
-    // the entry, if the table refuses one.
+    // the cause, if the table refuses one or a certificate cannot be used.
     PcepClient(boost::asio::io_context& io, const config::RouterConfig& config, LspTable& table);
     ~PcepClient();
 
-    // Keeps a session with one of the configured PCEs from now on.
+    // Keeps a session with each configured PCE from now on.
     void start();
-    // Closes the session and leaves the io_context nothing to wait for.
+    // Closes the sessions and leaves the io_context nothing to wait for.
     void stop();
 
-    // Drains LspTable::take_changed(), and tells the PCE if there is one.
+    // Drains LspTable::take_changed(), and tells the PCEs.
     void report_changes();
 
     // Tells the PCEs that receivers here want a flow, or no longer do. Both are idempotent, and

@@ -1,6 +1,7 @@
 #include "control/router/pcc/lsp_store.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <boost/container_hash/hash.hpp>
 #include <fmt/core.h>
@@ -68,63 +69,68 @@ void check_name_lengths(const model::Lsp& lsp) {
 
 // IDs go round, so that a late request for a removed LSP doesn't hit a new one.
 LspId LspStore::free_id() const {
-    if (owners_.size() == pcep::kMaxPlspId) {
+    if (records_.size() == pcep::kMaxPlspId) {
         throw Error(Fault::lsp_limit, fmt::format("the limit is {} LSPs", pcep::kMaxPlspId));
     }
     LspId id = last_id_;
     do {
         id = id % pcep::kMaxPlspId + 1;
-    } while (owners_.contains(id));
+    } while (records_.contains(id));
     return id;
 }
 
-LspId LspStore::add(model::Lsp lsp, Ownership ownership) {
+LspId LspStore::add(model::Lsp lsp, Record record) {
     if (find_name(model::name_of(lsp))) {
         throw Error(Fault::name_in_use, fmt::format("{:?} is in use", model::name_of(lsp)));
     }
     const LspId id = free_id();
     const std::size_t name_hash = hash_of(model::name_of(lsp));
-    ownership.setup_type = pcep::setup_type_of(lsp);
-    install(id, nullptr, std::move(lsp));
-    owners_.emplace_hint(owners_.end(), id, ownership);
+    record.setup_type = pcep::setup_type_of(lsp);
+    if (record.kind == Record::Kind::join) {
+        joins_.emplace(id, std::move(lsp));
+    } else {
+        install(id, nullptr, std::move(lsp));
+    }
+    records_.emplace_hint(records_.end(), id, std::move(record));
     names_.emplace(name_hash, id);
     return last_id_ = id;
 }
 
 void LspStore::replace(LspId id, const model::Lsp& old, model::Lsp lsp) {
-    const pcep::SetupType setup_type = pcep::setup_type_of(lsp);
     install(id, &old, std::move(lsp));
-    Ownership& ownership = owners_.at(id);
-    ownership.setup_type = setup_type;
-    if (!ownership.initiated) {
+}
+
+void LspStore::amend(LspId id, const model::Lsp& old, model::Lsp lsp) {
+    replace(id, old, std::move(lsp));
+    if (!at(id).is_initiated()) {
         originals_.try_emplace(id, old);
     }
 }
 
-void LspStore::remove(LspId id, const model::Lsp& old) {
-    table_.remove(id);
-    cancel_expiry(id);
-    owners_.erase(id);
-    erase(names_, hash_of(model::name_of(old)), id);
-    if (const auto key = candidate_key(&old)) {
-        erase(candidate_ids_, key->hash(), id);
-    }
-}
-
-void LspStore::restore(LspId id) {
-    cancel_expiry(id);
-    const model::Lsp old = table_.lsp(id);
+void LspStore::restore(LspId id, const model::Lsp& old) {
     model::Lsp original = std::move(originals_.extract(id).mapped());
     try {
-        install(id, &old, original);
+        replace(id, old, original);
     } catch (const Error& error) {
         if (error.fault() != Fault::binding_unavailable) {
             throw;
         }
         // A PCE gave its binding SID to another LSP. The paths matter more.
         std::get<model::CandidatePath>(original).binding_sid.reset();
-        install(id, &old, std::move(original));
+        replace(id, old, std::move(original));
     }
+}
+
+Record LspStore::remove(LspId id, const model::Lsp& old) {
+    if (joins_.erase(id) == 0) {
+        table_.remove(id);
+    }
+    cancel_expiry(id);
+    erase(names_, hash_of(model::name_of(old)), id);
+    if (const auto key = candidate_key(&old)) {
+        erase(candidate_ids_, key->hash(), id);
+    }
+    return std::move(records_.extract(id).mapped());
 }
 
 void LspStore::install(LspId id, const model::Lsp* old, model::Lsp lsp) {
@@ -158,14 +164,26 @@ void LspStore::check_candidate_id(const model::Lsp& lsp) const {
     }
 }
 
-Ownership* LspStore::find(LspId id) {
-    const auto owner = owners_.find(id);
-    return owner == owners_.end() ? nullptr : &owner->second;
+model::Lsp LspStore::lsp(LspId id) const {
+    const auto join = joins_.find(id);
+    return join == joins_.end() ? table_.lsp(id) : join->second;
+}
+
+const Record& LspStore::at(LspId id) const {
+    const auto record = records_.find(id);
+    if (record == records_.end()) {
+        throw Error(Fault::unknown_plsp_id, fmt::format("no LSP has PLSP-ID {}", id));
+    }
+    return record->second;
+}
+
+Record& LspStore::at(LspId id) {
+    return const_cast<Record&>(std::as_const(*this).at(id));
 }
 
 std::optional<LspId> LspStore::find_name(const std::string& name) const {
     for (auto [item, last] = names_.equal_range(hash_of(name)); item != last; ++item) {
-        if (model::name_of(table_.lsp(item->second)) == name) {
+        if (model::name_of(lsp(item->second)) == name) {
             return item->second;
         }
     }
@@ -173,37 +191,32 @@ std::optional<LspId> LspStore::find_name(const std::string& name) const {
 }
 
 std::optional<LspId> LspStore::next(LspId id) const {
-    const auto owner = owners_.upper_bound(id);
-    return owner == owners_.end() ? std::nullopt : std::optional(owner->first);
+    const auto record = records_.upper_bound(id);
+    return record == records_.end() ? std::nullopt : std::optional(record->first);
 }
 
-void LspStore::delegate(LspId id) {
-    cancel_expiry(id);
-    owners_.at(id).delegated = true;
-}
-
-void LspStore::orphan(LspId id, pcep::Clock::time_point expiry) {
-    Ownership& ownership = owners_.at(id);
-    ownership.delegated = false;
-    ownership.claimable = ownership.initiated;
-    if (!ownership.expiry && (ownership.initiated || originals_.contains(id))) {
-        ownership.expiry = expiry;
-        expiries_.emplace_hint(expiries_.end(), expiry, id);
+void LspStore::start_expiry(LspId id, Time expiry) {
+    Record& record = at(id);
+    if (record.expiry || (!record.is_initiated() && !originals_.contains(id))) {
+        return;
     }
+    record.expiry = expiry;
+    record.claimable_until = record.is_initiated() ? expiry : Time::min();
+    expiries_.emplace_hint(expiries_.end(), expiry, id);
 }
 
 void LspStore::cancel_expiry(LspId id) {
-    if (auto& expiry = owners_.at(id).expiry) {
+    if (auto& expiry = at(id).expiry) {
         expiries_.erase({*expiry, id});
         expiry.reset();
     }
 }
 
-std::optional<pcep::Clock::time_point> LspStore::next_expiry() const {
+std::optional<Time> LspStore::next_expiry() const {
     return expiries_.empty() ? std::nullopt : std::optional(expiries_.begin()->first);
 }
 
-std::optional<LspId> LspStore::first_expired(pcep::Clock::time_point now) const {
+std::optional<LspId> LspStore::first_expired(Time now) const {
     if (expiries_.empty() || now < expiries_.begin()->first) {
         return std::nullopt;
     }

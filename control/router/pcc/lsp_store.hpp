@@ -1,26 +1,53 @@
 #pragma once
 
-#include <chrono>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
 #include <unordered_map>
+#include <vector>
 
+#include "control/config/router_config.hpp"
 #include "control/pcep/session.hpp"
 #include "control/router/lsp_table.hpp"
 
 namespace braid::router {
 
-// Who made an LSP and who may change it. Its paths are in the LspTable alone.
+using Time = pcep::Clock::time_point;
+using PeerId = std::uint32_t;  // a PCE's position in the order of preference
+
+// What one PCE is told of who owns an LSP.
 struct Ownership {
     pcep::SetupType setup_type{};
-    bool initiated = false;  // by a PCE; otherwise it is from the file
-    bool delegable = false;
-    bool delegated = false;  // to the PCE of the present session
-    // An earlier session made it, or it was returned: a PCInitiate may claim it (RFC 8281 6).
-    bool claimable = false;
-    std::optional<pcep::Clock::time_point> expiry;  // of the state that a PCE set
+    bool initiated = false;
+    bool delegated = false;  // to this PCE
+};
+
+// What the file wants of PCEs for one of its LSPs.
+struct Intent {
+    config::Control control;
+    std::vector<model::IpAddress> egresses;  // of a tree
+    std::optional<LspId> partner;            // the other half of a bidirectional pair
+    bool has_color = false;
+    bool awaits_answer = false;  // to its first request, which comes before delegation
+};
+
+// Who made an LSP and who may change it. Its paths are in the LspTable alone.
+struct Record {
+    enum class Kind : std::uint8_t { configured, initiated, join };
+
+    Kind kind = Kind::configured;
+    pcep::SetupType setup_type{};
+    std::unique_ptr<Intent> intent;   // of every configured LSP, and of no other
+    std::optional<PeerId> holder;     // of the delegation
+    std::vector<PeerId> returned_by;  // in their present sessions
+    std::optional<Time> expiry;       // of the state that a PCE set
+    // An orphan may be claimed until its expiry, even once it is redelegated, unless a PCE has
+    // acted on it since (RFC 8281 section 6).
+    Time claimable_until = Time::min();
+
+    bool is_initiated() const { return kind == Kind::initiated; }
 };
 
 // Gives out PLSP-IDs, and keeps names and candidate path identifiers unique. Whatever throws
@@ -31,23 +58,30 @@ public:
 
     // The ID that the next add() will give.
     LspId free_id() const;
-    LspId add(model::Lsp lsp, Ownership ownership);
+    // A join is a tree without bits, and stays out of the table.
+    LspId add(model::Lsp lsp, Record record);
     // `old` is what the table holds. The name stays.
     void replace(LspId id, const model::Lsp& old, model::Lsp lsp);
-    void remove(LspId id, const model::Lsp& old);
-    // Undoes what PCEs did to an LSP from the file. Its expiry is over even if this throws.
-    void restore(LspId id);
+    // The same for the holder of a delegation, whose changes restore() undoes.
+    void amend(LspId id, const model::Lsp& old, model::Lsp lsp);
+    void restore(LspId id, const model::Lsp& old);
+    Record remove(LspId id, const model::Lsp& old);
 
-    Ownership* find(LspId id);
+    model::Lsp lsp(LspId id) const;
+    model::LspStatus status(LspId id) const { return table_.status(id); }
+    // Throws pcep::Error for an unknown ID.
+    const Record& at(LspId id) const;
+    Record& at(LspId id);
+    bool contains(LspId id) const { return records_.contains(id); }
     std::optional<LspId> find_name(const std::string& name) const;
     // The lowest ID above `id`. Walks all LSPs from 0, even while they come and go.
     std::optional<LspId> next(LspId id) const;
 
-    void delegate(LspId id);
-    // Ends the delegation. Whatever a PCE set lasts until `expiry`.
-    void orphan(LspId id, pcep::Clock::time_point expiry);
-    std::optional<pcep::Clock::time_point> next_expiry() const;
-    std::optional<LspId> first_expired(pcep::Clock::time_point now) const;
+    // Whatever a PCE set lasts until `expiry`, or until an earlier one that is already running.
+    void start_expiry(LspId id, Time expiry);
+    void cancel_expiry(LspId id);
+    std::optional<Time> next_expiry() const;
+    std::optional<LspId> first_expired(Time now) const;
 
 private:
     // From a key's hash to the LSPs that may have that key. The table holds the keys themselves.
@@ -55,15 +89,15 @@ private:
 
     void install(LspId id, const model::Lsp* old, model::Lsp lsp);
     void check_candidate_id(const model::Lsp& lsp) const;
-    void cancel_expiry(LspId id);
 
     LspTable& table_;
-    std::map<LspId, Ownership> owners_;
+    std::map<LspId, Record> records_;
     LspId last_id_ = 0;
     Index names_;
     Index candidate_ids_;
+    std::map<LspId, model::Lsp> joins_;
     std::map<LspId, model::Lsp> originals_;  // of the file's LSPs that a PCE has changed
-    std::set<std::pair<pcep::Clock::time_point, LspId>> expiries_;
+    std::set<std::pair<Time, LspId>> expiries_;
 };
 
 }  // namespace braid::router

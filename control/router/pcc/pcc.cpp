@@ -1,324 +1,277 @@
 #include "control/router/pcc/pcc.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <stdexcept>
 
 #include <spdlog/spdlog.h>
 
 #include "control/pcep/refusals.hpp"
-#include "control/router/pcc/reports.hpp"
-#include "control/router/pcc/requests.hpp"
 
 namespace braid::router {
 namespace {
 
 using pcep::Error;
-using pcep::Fault;
-using pcep::LspEntry;
 using pcep::MessageType;
 
-Terms own_terms(const config::RouterConfig& config) {
-    Terms terms(config, {});
-    if (!config.bier.empty()) {
-        const config::SubDomain& first = config.bier.front();
-        const bool uniform = std::ranges::all_of(config.bier, [&](const auto& sub_domain) {
-            return sub_domain.bitstring_length == first.bitstring_length;
-        });
-        terms.bier = uniform ? pcep::BierCapability::for_bitstring_length(first.bitstring_length)
-                             : pcep::BierCapability{};
-        terms.default_sub_domain = first.id;
+std::optional<pcep::BierCapability> bier_capability(const config::RouterConfig& config) {
+    if (config.bier.empty()) {
+        return std::nullopt;
     }
-    return terms;
+    const unsigned length = config.bier.front().bitstring_length;
+    const auto with_si_of = [length](std::uint8_t bits) {
+        return pcep::BierCapability{bits, static_cast<std::uint8_t>(std::countr_zero(length) - 5)};
+    };
+    switch (config.pcep.bier_form) {
+    case config::BierForm::si8:
+        return with_si_of(8);
+    case config::BierForm::si16:
+        return with_si_of(16);
+    case config::BierForm::si24:
+        return with_si_of(24);
+    case config::BierForm::number:
+        return pcep::BierCapability{};
+    case config::BierForm::automatic:
+        break;
+    }
+    const bool uniform = std::ranges::all_of(
+        config.bier, [length](const auto& domain) { return domain.bitstring_length == length; });
+    return uniform ? pcep::BierCapability::for_bitstring_length(length) : pcep::BierCapability{};
+}
+
+Peers peers_of(const config::RouterConfig& config, const LspStore& store) {
+    Peers peers;
+    for (const config::Pce& pce : config.pcep.pces) {
+        Terms terms(config, pce);
+        terms.bier = bier_capability(config);
+        terms.default_sub_domain = config.bier.empty() ? 0 : config.bier.front().id;
+        peers.emplace_back(peers.size(), std::move(terms), store);
+    }
+    return peers;
+}
+
+model::Tree as_join(const model::MulticastFlow& flow) {
+    model::Tree join{.name = "join " + flow.to_string(), .flow = flow};
+    if (const auto refusal = model::validate(join)) {
+        throw std::invalid_argument(refusal->reason);
+    }
+    return join;
 }
 
 }  // namespace
 
 Pcc::Pcc(const config::RouterConfig& config, LspTable& table)
     : table_(table),
+      capabilities_(pcep::own_capabilities(pcep::Role::pcc, bier_capability(config),
+                                           pcep::OperatorIds{config.pcep.association_range.first,
+                                                             config.pcep.association_range.last})),
+      redelegation_timeout_(config.pcep.redelegation_timeout),
       store_(table),
-      state_timeout_(config.pcep.state_timeout),
-      terms_(own_terms(config)) {
-    const auto add = [this](const char* kind, const auto& lsp, bool delegable) {
+      peers_(peers_of(config, store_)),
+      delegations_(store_, peers_, config.pcep.state_timeout),
+      path_requests_(store_, peers_, delegations_, config.pcep.request_timeout),
+      commands_(store_, peers_, delegations_, path_requests_) {
+    add_configured(config);
+    for (const model::MulticastFlow& flow : config.joins) {
         try {
-            store_.add(lsp, {.delegable = delegable});
+            join(flow);
+        } catch (const std::invalid_argument& error) {
+            throw std::runtime_error(fmt::format("join {}: {}", flow.to_string(), error.what()));
+        }
+    }
+    table_.take_changed();  // the synchronization covers them
+}
+
+void Pcc::add_configured(const config::RouterConfig& config) {
+    const auto add = [this](const char* kind, const auto& lsp, Intent intent) {
+        intent.awaits_answer = intent.control.request;
+        try {
+            return store_.add(lsp, {.intent = std::make_unique<Intent>(std::move(intent))});
         } catch (const Error& error) {
             throw std::runtime_error(fmt::format("{} {:?}: {}", kind, lsp.name, error.what()));
         }
     };
+    std::map<model::GroupKey, LspId> first_halves;
     for (const config::Policy& policy : config.policies) {
-        add("policy", policy.candidate, policy.control.delegate);
+        const model::CandidatePath& candidate = policy.candidate;
+        const LspId id = add("policy", candidate,
+                             {.control = policy.control, .has_color = candidate.color.has_value()});
+        if (!candidate.bidirectional) {
+            continue;
+        }
+        const LspId first = first_halves.emplace(candidate.bidirectional->group, id).first->second;
+        if (first != id) {
+            Intent& own = *store_.at(id).intent;
+            Intent& other = *store_.at(first).intent;
+            own.partner = first;
+            other.partner = id;
+            own.control.delegate = other.control.delegate =
+                own.control.delegate || other.control.delegate;
+        }
     }
     for (const config::Multicast& entry : config.multicast) {
-        add("multicast", entry.tree, entry.control.delegate);
+        add("multicast", entry.tree, {.control = entry.control, .egresses = entry.egresses});
     }
-    report_changes();
 }
 
-pcep::Capabilities Pcc::capabilities() const {
-    return pcep::own_capabilities(pcep::Role::pcc, terms_.bier);
-}
-
-void Pcc::on_up(pcep::Outbox& outbox, const model::IpAddress& address, pcep::Capabilities pce) {
-    report_changes();  // to nobody: the synchronization covers them
-    outbox_ = &outbox;
-    terms_.settings.address = address;
-    terms_.pce = std::move(pce);
+// Sessions open in any order, so each PCE is awaited until its first attempt is over.
+void Pcc::start(Time now) {
+    for (Peer& peer : peers_) {
+        peer.await(now + redelegation_timeout_);
+        never_tried_.insert(peer.id());
+    }
     for (auto id = store_.next(0); id; id = store_.next(*id)) {
-        const Ownership& ownership = known(*id);
-        if (ownership.initiated
-                ? terms_.pce.instantiates() && terms_.allows(ownership.setup_type)
-                : ownership.delegable && terms_.pce.updates() && is_reported(ownership)) {
-            store_.delegate(*id);
-        }
-    }
-    if (terms_.pce.stateful) {
-        synchronized_to_ = 0;
-    }
-    report_changes();
-}
-
-void Pcc::on_down(pcep::Clock::time_point now) {
-    outbox_ = nullptr;
-    synchronized_to_.reset();
-    unreported_.clear();
-    for (auto id = store_.next(0); id; id = store_.next(*id)) {
-        if (known(*id).delegated) {
-            store_.orphan(*id, now + state_timeout_);
-        }
+        path_requests_.want(*id, now);
     }
 }
 
-void Pcc::on_message(pcep::Message message, pcep::Clock::time_point now) {
-    switch (const MessageType type = message.type) {
+void Pcc::on_unreachable(PeerId id, Time now) {
+    if (never_tried_.erase(id) > 0) {
+        stop_awaiting(peers_[id], now);
+    }
+}
+
+void Pcc::on_up(PeerId id, pcep::Outbox& outbox, pcep::Capabilities capabilities, Time now) {
+    never_tried_.erase(id);
+    peers_[id].on_up(outbox, std::move(capabilities));
+    delegations_.review_all(now);
+    path_requests_.on_up(peers_[id], now);
+}
+
+void Pcc::on_down(PeerId id, Time now) {
+    Peer& peer = peers_[id];
+    peer.on_down();
+    peer.await(now + redelegation_timeout_);
+    delegations_.on_down(peer, now);
+    path_requests_.on_down(peer, now);
+}
+
+void Pcc::stop_awaiting(Peer& peer, Time now) {
+    peer.await(std::nullopt);
+    delegations_.review_all(now);
+    path_requests_.wake(now);
+}
+
+void Pcc::on_message(PeerId id, pcep::Message message, Time now) {
+    Peer& peer = peers_[id];
+    switch (message.type) {
     case MessageType::initiate:
     case MessageType::update:
-        for (const LspEntry& entry : pcep::split_entries(std::move(message))) {
-            try {
-                serve(type, entry, now);
-            } catch (const Error& error) {
-                spdlog::warn("refused request {} of PCE {} with {}: {}",
-                             entry.srp ? entry.srp->id : 0, terms_.settings.address.to_string(),
-                             error.code().to_string(), error.what());
-                outbox_->send(pcep::refusal(error.fault(), entry));
-            }
-        }
-        report_changes();
-        break;
-    case MessageType::error:
-        spdlog::warn("PCE {} sent {}", terms_.settings.address.to_string(),
-                     pcep::describe_errors(message));
+        commands_.on_message(peer, std::move(message), now);
         break;
     case MessageType::reply:
-        outbox_->send(pcep::refusal(Fault::unknown_request, message));
+        path_requests_.on_reply(peer, std::move(message), now);
         break;
-    case MessageType::notification:  // concerns path requests, and the router makes none
+    case MessageType::notification:
+        peer.on_notification(message);
+        path_requests_.on_notification(peer, message, now);
+        break;
+    case MessageType::error:
+        spdlog::warn("PCE {} sent {}", peer.name(), pcep::describe_errors(message));
+        path_requests_.abandon(peer, message, now);
+        break;
+    case MessageType::request:  // such as a PCE's search for an ingress
+        peer.send(pcep::refusal(pcep::Fault::unsupported_capability, message));
         break;
     default:
-        outbox_->send(pcep::refusal(Fault::unsupported_capability));
+        peer.send(pcep::refusal(pcep::Fault::unsupported_capability));
     }
 }
 
-void Pcc::serve(MessageType type, const LspEntry& entry, pcep::Clock::time_point now) {
-    if (!terms_.pce.stateful) {
-        throw Error(Fault::update_without_capability, "the PCE is not stateful");
+void Pcc::join(const model::MulticastFlow& flow) {
+    if (!capabilities_.bier) {
+        throw std::invalid_argument("the router is in no BIER sub-domain");
     }
-    if (!entry.srp) {
-        throw Error(Fault::missing_srp, "no SRP object");
-    }
-    entry.check();
-    terms_.learn_from(entry);
-    if (type == MessageType::update) {
-        update(entry, now);
-    } else if (!terms_.pce.instantiates()) {
-        throw Error(Fault::unsupported_capability, "the PCE did not advertise instantiation");
-    } else if (entry.srp->remove) {
-        remove(entry);
-    } else if (entry.lsp->plsp_id != 0) {
-        claim(entry);
-    } else {
-        create(entry);
-    }
-}
-
-// RFC 8281 section 5.3. The name of an LSP from an earlier session takes that LSP over.
-void Pcc::create(const LspEntry& entry) {
-    const auto namesake = entry.lsp->name ? store_.find_name(*entry.lsp->name) : std::nullopt;
-    if (namesake && known(*namesake).claimable) {
-        replace(*namesake, table_.lsp(*namesake), initiated_lsp(entry, *namesake, terms_),
-                *entry.srp);
-        return;
-    }
-    const LspId id = store_.add(initiated_lsp(entry, store_.free_id(), terms_),
-                                {.initiated = true, .delegated = true});
-    send(state_of(id), *entry.srp);
-}
-
-// RFC 8281 section 6.
-void Pcc::claim(const LspEntry& entry) {
-    const LspId id = entry.lsp->plsp_id;
-    if (!entry.intended.empty()) {
-        throw Error(Fault::nonzero_plsp_id, fmt::format("a new LSP with PLSP-ID {}", id));
-    }
-    Ownership& ownership = known(id);
-    if (!ownership.initiated) {
-        throw Error(Fault::not_initiated, fmt::format("LSP {} is configured", id));
-    }
-    if (!ownership.claimable) {
-        throw Error(Fault::nonzero_plsp_id, fmt::format("LSP {} is no orphan", id));
-    }
-    if (!terms_.allows(ownership.setup_type)) {
-        throw Error(Fault::unsupported_setup_type, fmt::format("the PCE cannot read LSP {}", id));
-    }
-    ownership.claimable = false;
-    store_.delegate(id);
-    send(state_of(id), *entry.srp);
-}
-
-// RFC 8231 sections 5.7.3 and 6.2.
-void Pcc::update(const LspEntry& entry, pcep::Clock::time_point now) {
-    const LspId id = entry.lsp->plsp_id;
-    if (!known(id).delegated || !terms_.pce.updates()) {
-        throw Error(Fault::not_delegated, fmt::format("LSP {} is not delegated", id));
-    }
-    if (!entry.lsp->delegate) {
-        store_.orphan(id, now + state_timeout_);
-        send(state_of(id), *entry.srp);
+    if (joins_.contains(flow)) {
         return;
     }
     try {
-        const model::Lsp old = table_.lsp(id);
-        replace(id, old, updated_lsp(entry, old, terms_), *entry.srp);
+        const LspId id = store_.add(as_join(flow), {.kind = Record::Kind::join});
+        joins_.emplace(flow, id);
+        for (Peer& peer : peers_) {
+            peer.note_creation(id);
+        }
     } catch (const Error& error) {
-        if (error.fault() != Fault::too_many_paths && error.fault() != Fault::lsp_limit) {
-            throw;
+        throw std::invalid_argument(error.what());
+    }
+}
+
+void Pcc::leave(const model::MulticastFlow& flow) {
+    if (const auto join = joins_.extract(as_join(flow).flow)) {
+        remove(join.mapped());
+    }
+}
+
+void Pcc::set_delegated(const std::string& name, bool delegated, Time now) {
+    const auto id = store_.find_name(name);
+    if (!id || store_.at(*id).kind == Record::Kind::join) {
+        throw std::invalid_argument(fmt::format("no policy or tree is named {:?}", name));
+    }
+    if (store_.at(*id).is_initiated()) {
+        throw std::invalid_argument(
+            fmt::format("a PCE initiated {:?}, so only a PCE can give it up", name));
+    }
+    delegations_.set_wanted(*id, delegated, now);
+}
+
+void Pcc::advance(Time now) {
+    for (Peer& peer : peers_) {
+        if (const auto until = peer.awaited_until(); until && *until <= now) {
+            stop_awaiting(peer, now);
         }
-        // No PCErr is defined for these in an update.
-        spdlog::warn("LSP {} keeps its paths: {}", id, error.what());
-        LspEntry report = state_of(id);
-        report.lsp->error_code = pcep::LspErrorCode::unacceptable_parameters;
-        send(std::move(report), *entry.srp);
     }
-}
-
-void Pcc::replace(LspId id, const model::Lsp& old, model::Lsp lsp, const pcep::SrpObject& cause) {
-    store_.replace(id, old, std::move(lsp));
-    store_.delegate(id);
-    known(id).claimable = false;
-    LspEntry report = state_of(id);
-    report_withdrawals(report, old, table_.lsp(id), terms_);
-    send(std::move(report), cause);
-}
-
-// RFC 8281 section 5.4.
-void Pcc::remove(const LspEntry& entry) {
-    const LspId id = entry.lsp->plsp_id;
-    if (id == 0) {
-        for (auto each = store_.next(0); each; each = store_.next(*each)) {
-            if (const Ownership& ownership = known(*each);
-                ownership.initiated && ownership.delegated) {
-                remove(*each, *entry.srp);
-            }
+    std::size_t expired = 0;
+    for (; const auto id = store_.first_expired(now); ++expired) {
+        expire(*id, now);
+    }
+    if (expired > 0) {
+        spdlog::warn("state time-out: dropped what a PCE had set in {} LSPs", expired);
+    }
+    for (const LspId id : table_.take_changed()) {
+        if (store_.contains(id)) {
+            note_change(peers_, id);
+            path_requests_.want_if_broken(id, now);
         }
-    } else if (!known(id).initiated) {
-        throw Error(Fault::not_initiated, fmt::format("LSP {} is configured", id));
-    } else if (!known(id).delegated) {
-        throw Error(Fault::not_delegated, fmt::format("LSP {} is not delegated", id));
-    } else {
-        remove(id, *entry.srp);
+    }
+    path_requests_.advance(now);
+    for (Peer& peer : peers_) {
+        peer.flush();
+        path_requests_.send(peer);
     }
 }
 
-void Pcc::remove(LspId id, const pcep::SrpObject& cause) {
-    const Ownership ownership = known(id);
-    const model::Lsp lsp = table_.lsp(id);
-    store_.remove(id, lsp);
-    unreported_.erase(id);
-    if (is_reported(ownership)) {
-        send(removal_report(id, ownership, lsp, terms_), cause);
+std::optional<Time> Pcc::deadline() const {
+    Time first = std::min(store_.next_expiry().value_or(Time::max()),
+                          path_requests_.deadline().value_or(Time::max()));
+    for (const Peer& peer : peers_) {
+        first = std::min(first, peer.awaited_until().value_or(Time::max()));
     }
-}
-
-void Pcc::on_timer(pcep::Clock::time_point now) {
-    std::size_t count = 0;
-    for (; const auto id = store_.first_expired(now); ++count) {
-        expire(*id);
-    }
-    if (count > 0) {
-        spdlog::warn("state time-out: dropped what a PCE had set in {} LSPs", count);
-    }
-    report_changes();
+    return first == Time::max() ? std::nullopt : std::optional(first);
 }
 
 // RFC 8231 section 5.7.2.2.
-void Pcc::expire(LspId id) {
-    if (known(id).initiated) {
-        remove(id, {});
+void Pcc::expire(LspId id, Time now) {
+    if (store_.at(id).is_initiated()) {
+        remove(id);
         return;
     }
-    const model::Lsp old = table_.lsp(id);
+    store_.cancel_expiry(id);
+    const model::Lsp old = store_.lsp(id);
     try {
-        store_.restore(id);
+        store_.restore(id, old);
     } catch (const Error& error) {
         spdlog::error("cannot restore {:?}: {}", model::name_of(old), error.what());
     }
-    if (is_reported(known(id))) {
-        LspEntry report = state_of(id);
-        report_withdrawals(report, old, table_.lsp(id), terms_);
-        send(std::move(report));
+    note_change(peers_, id, &old);
+    path_requests_.want(id, now);
+}
+
+void Pcc::remove(LspId id) {
+    const model::Lsp lsp = store_.lsp(id);
+    const Record record = store_.remove(id, lsp);
+    for (Peer& peer : peers_) {
+        peer.note_removal(id, record, lsp);
     }
-}
-
-Ownership& Pcc::known(LspId id) {
-    Ownership* ownership = store_.find(id);
-    if (ownership == nullptr) {
-        throw Error(Fault::unknown_plsp_id, fmt::format("no LSP has PLSP-ID {}", id));
-    }
-    return *ownership;
-}
-
-void Pcc::report_changes() {
-    for (const LspId id : table_.take_changed()) {
-        const Ownership* ownership = store_.find(id);
-        if (ownership != nullptr && is_reported(*ownership) &&
-            id <= synchronized_to_.value_or(id)) {
-            unreported_.insert(id);
-        }
-    }
-    synchronize();
-    while (!unreported_.empty() && synchronized() && outbox_->has_room()) {
-        LspEntry report = state_of(*unreported_.begin());
-        if (report.lsp->operational == pcep::Operational::down) {
-            report.lsp->error_code = pcep::LspErrorCode::unknown_reason;
-        }
-        send(std::move(report));
-    }
-}
-
-void Pcc::synchronize() {
-    while (synchronized_to_ && outbox_->has_room()) {
-        synchronized_to_ = store_.next(*synchronized_to_);
-        if (!synchronized_to_) {
-            outbox_->send(pcep::to_message(MessageType::report, end_of_synchronization()));
-        } else if (is_reported(known(*synchronized_to_))) {
-            send(state_of(*synchronized_to_));
-        }
-    }
-}
-
-bool Pcc::is_reported(const Ownership& ownership) const {
-    return outbox_ != nullptr && terms_.pce.stateful &&
-           (ownership.delegated || terms_.pce.speaks(ownership.setup_type));
-}
-
-LspEntry Pcc::state_of(LspId id) {
-    return state_report(id, known(id), table_.lsp(id), table_.status(id), terms_);
-}
-
-void Pcc::send(LspEntry report, const pcep::SrpObject& cause) {
-    unreported_.erase(report.lsp->plsp_id);
-    report.srp->id = cause.id;
-    report.srp->remove = cause.remove && report.lsp->remove;
-    report.lsp->sync = synchronized_to_.has_value();
-    outbox_->send(pcep::to_message(MessageType::report, std::move(report)));
 }
 
 }  // namespace braid::router

@@ -1,62 +1,65 @@
 #pragma once
 
 #include <chrono>
+#include <map>
 #include <optional>
 #include <set>
 
 #include "control/config/router_config.hpp"
-#include "control/pcep/lsp_entry.hpp"
-#include "control/router/pcc/lsp_store.hpp"
-#include "control/router/pcc/terms.hpp"
+#include "control/router/pcc/commands.hpp"
 
 namespace braid::router {
 
-// The stateful PCC of RFC 8231 and RFC 8281, with no socket and no clock. It outlives its sessions,
-// and has at most one at a time.
+// The PCC of RFC 5440, RFC 8231 and RFC 8281, with no socket and no clock. It outlives its
+// sessions, and has one at most with each configured PCE.
 class Pcc {
 public:
-    // Installs the file's policies and trees; throws std::runtime_error if one is refused.
+    // Installs the file's policies, trees and joins; throws std::runtime_error if one is refused.
     Pcc(const config::RouterConfig& config, LspTable& table);
+    Pcc(const Pcc&) = delete;
+    Pcc& operator=(const Pcc&) = delete;
 
-    pcep::Capabilities capabilities() const;
+    const pcep::Capabilities& capabilities() const { return capabilities_; }
 
+    // Every event is to be followed by advance(); several may share one.
+    void start(Time now);
+    // An attempt at a session has failed.
+    void on_unreachable(PeerId id, Time now);
     // `outbox` must last until on_down().
-    void on_up(pcep::Outbox& outbox, const model::IpAddress& address, pcep::Capabilities pce);
-    void on_down(pcep::Clock::time_point now);
-    void on_message(pcep::Message message, pcep::Clock::time_point now);
-    void on_timer(pcep::Clock::time_point now);
-    // Sends what there is room for of the synchronization and of the table's changes.
-    void report_changes();
+    void on_up(PeerId id, pcep::Outbox& outbox, pcep::Capabilities capabilities, Time now);
+    void on_down(PeerId id, Time now);
+    void on_message(PeerId id, pcep::Message message, Time now);
+    // These throw std::invalid_argument.
+    void join(const model::MulticastFlow& flow);
+    void leave(const model::MulticastFlow& flow);
+    void set_delegated(const std::string& name, bool delegated, Time now);
 
-    // When on_timer() is next due, if ever.
-    std::optional<pcep::Clock::time_point> deadline() const { return store_.next_expiry(); }
-    bool synchronized() const {
-        return outbox_ != nullptr && terms_.pce.stateful && !synchronized_to_;
-    }
+    // Does what is due, takes in the table's changes, and sends what there is room for.
+    void advance(Time now);
+    // When advance() is next due without an event, if ever.
+    std::optional<Time> deadline() const;
+
+    const Peer& peer(PeerId id) const { return peers_[id]; }
+    const Record& record(LspId id) const { return store_.at(id); }
+    const PathRequests& path_requests() const { return path_requests_; }
+    const std::map<model::MulticastFlow, LspId>& joins() const { return joins_; }
 
 private:
-    void serve(pcep::MessageType type, const pcep::LspEntry& entry, pcep::Clock::time_point now);
-    void create(const pcep::LspEntry& entry);
-    void claim(const pcep::LspEntry& entry);
-    void update(const pcep::LspEntry& entry, pcep::Clock::time_point now);
-    void remove(const pcep::LspEntry& entry);
-    void remove(LspId id, const pcep::SrpObject& cause);
-    void replace(LspId id, const model::Lsp& old, model::Lsp lsp, const pcep::SrpObject& cause);
-    void expire(LspId id);
-    Ownership& known(LspId id);
-
-    bool is_reported(const Ownership& ownership) const;
-    pcep::LspEntry state_of(LspId id);
-    void send(pcep::LspEntry report, const pcep::SrpObject& cause = {});
-    void synchronize();
+    void add_configured(const config::RouterConfig& config);
+    void stop_awaiting(Peer& peer, Time now);
+    void expire(LspId id, Time now);
+    void remove(LspId id);
 
     LspTable& table_;
+    pcep::Capabilities capabilities_;
+    std::chrono::milliseconds redelegation_timeout_;
     LspStore store_;
-    std::chrono::milliseconds state_timeout_;
-    Terms terms_;
-    pcep::Outbox* outbox_ = nullptr;        // while a session is up
-    std::optional<LspId> synchronized_to_;  // the last ID sent, during synchronization
-    std::set<LspId> unreported_;            // changes that wait for room
+    Peers peers_;
+    Delegations delegations_;
+    PathRequests path_requests_;
+    Commands commands_;
+    std::map<model::MulticastFlow, LspId> joins_;
+    std::set<PeerId> never_tried_;
 };
 
 }  // namespace braid::router

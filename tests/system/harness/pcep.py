@@ -44,14 +44,17 @@ def tlv(kind, value):
 
 
 def open_object(keepalive=30, dead_timer=120, stateful=0x805, msd=10, bier=(8, 1),
-                multipath=(0, W | B), sr_policy=True):
-    """An OPEN with every capability; None leaves one out."""
+                multipath=(0, W | B), sr_policy=True, associations=()):
+    """An OPEN with every capability; None leaves one out. `sr_policy` may be its flags."""
     types = [SR] * (msd is not None) + [BIER] * (bier is not None)
     setup = u32(len(types)) + padded(bytes(types))
     setup += tlv(26, u32(msd)) if msd is not None else b""
     setup += tlv(65520, bytes([0, 0, *bier])) if bier else b""
-    tlvs = [tlv(16, u32(stateful)) if stateful is not None else b"", tlv(34, setup),
-            tlv(35, b"\0\6") + tlv(71, u32(0)) if sr_policy else b"",
+    groups = [*associations, 6] if sr_policy else associations
+    tlvs = [tlv(16, u32(stateful)) if stateful is not None else b"",
+            tlv(34, setup) if types else b"",
+            tlv(35, struct.pack(f"!{len(groups)}H", *groups)) if groups else b"",
+            tlv(71, u32(0 if sr_policy is True else sr_policy)) if sr_policy else b"",
             tlv(60, struct.pack("!HH", *multipath)) if multipath else b""]
     return obj(1, bytes([0x20, keepalive, dead_timer, 1]) + b"".join(tlvs))
 

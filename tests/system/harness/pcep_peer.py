@@ -51,7 +51,7 @@ class Speaker:
 
     def expect_nothing_more(self):
         """A PCRep for no request draws an error, so whatever came first would show."""
-        self.send(pcep.REPLY, pcep.obj(2, pcep.u32(0, 1)))
+        self.send(pcep.REPLY, pcep.obj(2, pcep.u32(0, 0xFFFFFFFF)))
         self.receive(pcep.ERROR)
 
     def next_srp(self, *tlvs, **fields):

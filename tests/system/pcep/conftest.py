@@ -11,6 +11,13 @@ def pce():
 
 
 @pytest.fixture
+def standby():
+    """A second PCE."""
+    with Pce("127.0.0.9") as listener:
+        yield listener
+
+
+@pytest.fixture
 def headend(router):
     """Labels 16002, 16003 and 16004 lead to b, c and d; 203.0.113.0/24 follows color 100."""
     for name, label in (("b", 16002), ("c", 16003), ("d", 16004)):

@@ -22,8 +22,10 @@ def test_the_open_advertises_what_works(headend, pce):
     assert session.socket.getpeername()[0] == "127.0.0.7"
     assert session.peer_open.bodies[1][:3] == bytes([0x20, 30, 120])
     assert session.peer_open.open_tlvs == {
-        16: u32(0x805), 35: b"\0\6", 60: u32(64 << 16 | 3), 71: u32(0),
-        34: bytes.fromhex("00000002 01fa0000 001a0004 00000010 fff00004 00000801")}
+        16: u32(0x805), 35: bytes.fromhex("0004 0005 0006 0008"), 51: bytes(2),
+        29: b"".join(u32(kind, 1 << 16 | 1000) for kind in (4, 5, 8)),
+        60: u32(64 << 16 | 0x17), 71: u32(0x12),
+        34: bytes.fromhex("00000003 0001fa00 001a0004 00000210 fff00004 00000801")}
     (row,) = headend.show("sessions")
     assert (row["peer"], row["state"], row["synchronized"]) == ("127.0.0.1", "up", True)
     headend.stop()
@@ -81,17 +83,14 @@ def test_broken_framing_closes_the_session_and_nothing_else(headend, pce, broken
     assert list(pce.session().lsps) == ["gold"]
 
 
-def test_pces_are_tried_in_order_until_one_answers(headend, pce):
-    with Pce("127.0.0.9") as second:
-        headend.config["pcep"] = {"pces": [pce.entry, second.entry]}
-        headend.start()
-        wait_for(lambda: all(row["last-error"] for row in headend.show("sessions")), "refusals")
-        session = second.listen().session()
-        assert session_states(headend) == ["down", "up"]
-        pce.listen()
-        session.close()
-        pce.session()
-        assert session_states(headend) == ["up", "down"]
+def test_each_pce_is_dialed_until_it_answers(headend, pce, standby):
+    headend.config["pcep"] = {"pces": [pce.entry, standby.entry]}
+    headend.start()
+    wait_for(lambda: all(row["last-error"] for row in headend.show("sessions")), "refusals")
+    standby.listen().session()
+    assert [state == "up" for state in session_states(headend)] == [False, True]
+    pce.listen().session()
+    assert session_states(headend) == ["up", "up"]
 
 
 def test_a_returning_pce_takes_its_lsps_up_again(headend, pce):

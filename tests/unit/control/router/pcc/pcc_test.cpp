@@ -44,9 +44,10 @@ struct FakeTable : LspTable {
 
 config::RouterConfig config_with(int policies) {
     config::RouterConfig config{.router_id = ip("192.0.2.1")};
+    config.pcep.pces = {{.address = ip("192.0.2.8")}, {.address = ip("192.0.2.9")}};
     for (int i = 1; i <= policies; ++i) {
         config.policies.push_back(
-            {{.name = "p" + std::to_string(i), .paths = {{.labels = {100}}}}, true});
+            {{.name = "p" + std::to_string(i), .paths = {{.labels = {100}}}}, {.delegate = true}});
     }
     return config;
 }
@@ -57,13 +58,16 @@ protected:
         pcc_.emplace(config_with(policies), table_);
         connect();
     }
-    void connect() {
-        pcc_->on_up(outbox_, ip("192.0.2.9"), pcep::own_capabilities(pcep::Role::pce, {}));
+    void connect(pcep::Clock::duration at = 0s) { connect(0, outbox_, at); }
+    void connect(PeerId peer, pcep::Outbox& outbox, pcep::Clock::duration at = 0s) {
+        pcc_->on_up(peer, outbox, pcep::own_capabilities(pcep::Role::pce, {}), kStart + at);
+        pcc_->advance(kStart + at);
     }
     void request(MessageType type, const pcep::LspObject& lsp, pcep::Clock::duration at = 0s) {
         LspEntry entry{.srp = pcep::SrpObject{.id = 1}, .lsp = lsp};
         pcep::write_paths(entry, {.paths = {{.labels = {200}}}}, {}, {});
-        pcc_->on_message(pcep::to_message(type, entry), kStart + at);
+        pcc_->on_message(0, pcep::to_message(type, entry), kStart + at);
+        pcc_->advance(kStart + at);
     }
     std::vector<LspId> reported() {
         std::vector<LspId> ids;
@@ -93,14 +97,14 @@ TEST_F(PccTest, SynchronizationWaitsForRoomAndLosesNoChange) {
     outbox_.room = 2;
     start(3);
     EXPECT_EQ(reported(), (std::vector<LspId>{1, 2}));
-    EXPECT_FALSE(pcc_->synchronized());
+    EXPECT_FALSE(pcc_->peer(0).is_synchronized());
 
     table_.changed = {1, 3};
-    pcc_->report_changes();
+    pcc_->advance(kStart);
     EXPECT_EQ(reported(), (std::vector<LspId>{3, 0}));
-    pcc_->report_changes();
+    pcc_->advance(kStart);
     EXPECT_EQ(reported(), std::vector<LspId>{1});
-    EXPECT_TRUE(pcc_->synchronized());
+    EXPECT_TRUE(pcc_->peer(0).is_synchronized());
 }
 
 TEST_F(PccTest, ChangesThatWaitAreReportedOnceAndAsTheyStand) {
@@ -109,11 +113,11 @@ TEST_F(PccTest, ChangesThatWaitAreReportedOnceAndAsTheyStand) {
     outbox_.room = 0;
     for (int flap = 0; flap < 10; ++flap) {
         table_.changed = {1};
-        pcc_->report_changes();
+        pcc_->advance(kStart);
     }
     table_.state = model::OperationalState::down;
     outbox_.room = 10;
-    pcc_->report_changes();
+    pcc_->advance(kStart);
     const auto reports = outbox_.take_entries();
     ASSERT_EQ(reports.size(), 1);
     EXPECT_EQ(reports[0].lsp->operational, pcep::Operational::down);
@@ -123,12 +127,13 @@ TEST_F(PccTest, TheTimeOutUndoesWhatThePceDid) {
     start(1);
     request(MessageType::update, {.plsp_id = 1, .delegate = true});
     request(MessageType::initiate, {.name = "new"});
-    pcc_->on_down(kStart);
+    pcc_->on_down(0, kStart);
+    pcc_->advance(kStart + 1s);
     EXPECT_EQ(pcc_->deadline(), kStart + 60s);
-    pcc_->on_timer(kStart + 59s);
+    pcc_->advance(kStart + 59s);
     EXPECT_EQ(table_.lsps.size(), 2);
     EXPECT_EQ(table_.candidate(1).paths[0].labels[0], 200);
-    pcc_->on_timer(kStart + 60s);
+    pcc_->advance(kStart + 60s);
     EXPECT_EQ(table_.lsps.size(), 1);
     EXPECT_EQ(table_.candidate(1).paths[0].labels[0], 100);
     EXPECT_FALSE(pcc_->deadline());
@@ -137,11 +142,12 @@ TEST_F(PccTest, TheTimeOutUndoesWhatThePceDid) {
 TEST_F(PccTest, OnlyAPceThatCanOwnAnOrphanStopsItsTimeOut) {
     start(0);
     request(MessageType::initiate, {.name = "new"});
-    pcc_->on_down(kStart);
-    pcc_->on_up(outbox_, ip("192.0.2.9"), {.stateful = pcep::StatefulCapability{}});
-    pcc_->on_down(kStart + 30s);
+    pcc_->on_down(0, kStart);
+    pcc_->on_up(0, outbox_, {.stateful = pcep::StatefulCapability{}}, kStart);
+    pcc_->on_down(0, kStart + 30s);
+    pcc_->advance(kStart + 31s);
     EXPECT_EQ(pcc_->deadline(), kStart + 60s);
-    connect();
+    connect(40s);
     EXPECT_FALSE(pcc_->deadline());
 }
 
@@ -150,12 +156,60 @@ TEST_F(PccTest, AReturnedLspTimesOutWithinItsSession) {
     request(MessageType::initiate, {.name = "new"});
     request(MessageType::update, {.plsp_id = 1}, 5s);
     outbox_.sent.clear();
-    pcc_->on_timer(kStart + 65s);
+    pcc_->advance(kStart + 65s);
     EXPECT_TRUE(outbox_.take_entries().at(0).lsp->remove);
     EXPECT_TRUE(table_.lsps.empty());
 
     request(MessageType::initiate, {.name = "new"});
     EXPECT_EQ(reported(), std::vector<LspId>{2});
+}
+
+TEST_F(PccTest, ANameTakesAnOrphanOverOnlyUntilItsTimeOut) {
+    start(0);
+    request(MessageType::initiate, {.name = "early"});
+    request(MessageType::initiate, {.name = "late"});
+    pcc_->on_down(0, kStart);
+    connect();
+    outbox_.sent.clear();
+    request(MessageType::initiate, {.name = "early"}, 59s);
+    EXPECT_EQ(reported(), std::vector<LspId>{1});
+    request(MessageType::initiate, {.name = "late"}, 60s);
+    ASSERT_EQ(outbox_.sent.at(0).type, MessageType::error);
+    EXPECT_EQ(outbox_.sent[0].find<pcep::ErrorObject>()->code, (pcep::ErrorCode{23, 1}));
+}
+
+TEST_F(PccTest, TheNextPceWaitsForTheRedelegationTimeOut) {
+    pcep::testing::RecordingOutbox standby;
+    start(1);
+    connect(1, standby);
+    standby.sent.clear();
+    pcc_->on_down(0, kStart);
+    pcc_->advance(kStart + 999ms);
+    EXPECT_TRUE(standby.sent.empty());
+    pcc_->advance(kStart + 1s);
+    EXPECT_TRUE(standby.take_entries().at(0).lsp->delegate);
+}
+
+TEST_F(PccTest, APceThatDoesNotReadIsSparedWhatCameAndWent) {
+    pcep::testing::RecordingOutbox standby;
+    start(0);
+    connect(1, standby);
+    request(MessageType::initiate, {.name = "known"});
+    standby.sent.clear();
+    standby.room = 0;
+    request(MessageType::initiate, {.name = "fleeting"});
+    pcc_->on_message(
+        0,
+        pcep::to_message(MessageType::initiate, {.srp = pcep::SrpObject{.id = 2, .remove = true},
+                                                 .lsp = pcep::LspObject{}}),
+        kStart);
+    request(MessageType::initiate, {.name = "known"});
+    standby.room = 10;
+    pcc_->advance(kStart);
+    const auto reports = standby.take_entries();
+    ASSERT_EQ(reports.size(), 2);
+    EXPECT_TRUE(reports[0].lsp->remove && reports[0].lsp->plsp_id == 1);
+    EXPECT_TRUE(!reports[1].lsp->remove && reports[1].lsp->plsp_id == 3);
 }
 
 }  // namespace

@@ -1,0 +1,175 @@
+#include "control/router/pcc/peer.hpp"
+
+#include "control/router/pcc/intents.hpp"
+#include "control/router/pcc/reports.hpp"
+
+namespace braid::router {
+
+void Peer::on_up(pcep::Outbox& outbox, pcep::Capabilities capabilities) {
+    outbox_ = &outbox;
+    awaited_until_.reset();
+    terms_.pce = std::move(capabilities);
+    if (terms_.pce.stateful) {
+        synchronized_to_ = 0;
+    }
+}
+
+void Peer::on_down() {
+    outbox_ = nullptr;
+    exhausted_ = false;
+    synchronized_to_.reset();
+    changes_.clear();
+    removals_.clear();
+}
+
+void Peer::on_notification(const pcep::Message& message) {
+    for (const pcep::Object& object : message.objects) {
+        const auto* notice = std::get_if<pcep::NotificationObject>(&object.body);
+        exhausted_ |= notice != nullptr &&
+                      notice->event == pcep::NotificationObject::Event::resource_limit_exceeded;
+    }
+}
+
+// A PCE may initiate RSVP-TE LSPs without having listed that type, but hears of none of the file.
+bool Peer::speaks_type_of(const Record& record) const {
+    return is_up() && terms_.allows(record.setup_type) &&
+           (terms_.pce.setup_types.empty() || terms_.pce.lists(record.setup_type) ||
+            record.is_initiated());
+}
+
+bool Peer::reads(const Record& record) const {
+    return speaks_type_of(record) && terms_.pce.stateful;
+}
+
+bool Peer::can_hold(const Record& record) const {
+    return reads(record) &&
+           (record.is_initiated() ? terms_.pce.instantiates() : terms_.pce.updates());
+}
+
+// RFC 9862 section 5.1: a PCE that sends the capability says whether policies may be requested.
+bool Peer::can_compute(const Record& record) const {
+    const bool is_sr_policy =
+        record.intent->has_color && record.setup_type == pcep::SetupType::sr_mpls;
+    const auto& capability = terms_.pce.sr_policy;
+    return speaks_type_of(record) && (!is_sr_policy || !capability || capability->stateless);
+}
+
+// Null if the PCE needs no report, as when the synchronization has yet to reach the LSP.
+Peer::Change* Peer::pending_change(LspId id) {
+    return id <= synchronized_to_.value_or(id) && reads(store_.at(id)) ? &changes_[id] : nullptr;
+}
+
+void Peer::note_creation(LspId id) {
+    if (Change* change = pending_change(id)) {
+        change->is_creation = true;
+    }
+}
+
+void Peer::note_change(LspId id, const model::Lsp* old) {
+    Change* change = pending_change(id);
+    if (change != nullptr && old != nullptr && !change->is_creation && !change->old) {
+        change->old = *old;
+    }
+}
+
+void Peer::note_removal(LspId id, const Record& record, const model::Lsp& lsp,
+                        const pcep::SrpObject* cause) {
+    const auto change = changes_.extract(id);
+    const bool never_reported = !change.empty() && change.mapped().is_creation;
+    if (!reads(record) || (never_reported && cause == nullptr)) {
+        return;
+    }
+    removals_.push_back(record.kind == Record::Kind::join
+                            ? membership_report(id, lsp, pcep::AssistantOperation::leave, terms_)
+                            : removal_report(id, ownership(record), lsp, terms_));
+    if (cause != nullptr) {
+        removals_.back().srp->id = cause->id;
+        removals_.back().srp->remove = true;
+        while (!removals_.empty()) {
+            send_removal();
+        }
+    }
+}
+
+void Peer::answer(LspId id, const pcep::SrpObject& cause, const model::Lsp* old,
+                  std::optional<pcep::LspErrorCode> error) {
+    while (!removals_.empty()) {
+        send_removal();
+    }
+    pcep::LspEntry report = report_of(id, old);
+    report.srp->id = cause.id;
+    if (error) {
+        report.lsp->error_code = error;
+    }
+    send_report(std::move(report));
+}
+
+void Peer::flush() {
+    while (is_up() && outbox_->has_room()) {
+        if (!removals_.empty()) {
+            send_removal();
+        } else if (synchronized_to_) {
+            synchronize_next();
+        } else if (!changes_.empty()) {
+            pcep::LspEntry report = report_of(changes_.begin()->first, nullptr);
+            if (report.lsp->operational == pcep::Operational::down && !report.lsp->error_code) {
+                report.lsp->error_code = pcep::LspErrorCode::unknown_reason;
+            }
+            send_report(std::move(report));
+        } else {
+            break;
+        }
+    }
+}
+
+void Peer::synchronize_next() {
+    synchronized_to_ = store_.next(*synchronized_to_);
+    if (!synchronized_to_) {
+        send_report(end_of_synchronization());
+    } else if (reads(store_.at(*synchronized_to_))) {
+        send_report(report_of(*synchronized_to_, nullptr));
+    }
+}
+
+Ownership Peer::ownership(const Record& record) const {
+    return {record.setup_type, record.is_initiated(), record.holder == id_};
+}
+
+// Covers whatever change of the LSP was waiting.
+pcep::LspEntry Peer::report_of(LspId id, const model::Lsp* old) {
+    const auto change = changes_.extract(id);
+    if (!change.empty() && change.mapped().old) {
+        old = &*change.mapped().old;
+    }
+    const Record& record = store_.at(id);
+    if (record.kind == Record::Kind::join) {
+        return membership_report(id, store_.lsp(id), pcep::AssistantOperation::join, terms_);
+    }
+    pcep::LspEntry report =
+        state_report(id, ownership(record), store_.lsp(id), store_.status(id), terms_);
+    if (old != nullptr) {
+        report_withdrawals(report, *old, store_.lsp(id), terms_);
+    }
+    if (record.intent) {
+        write_intent(report, *record.intent, record.setup_type, terms_);
+    }
+    return report;
+}
+
+void Peer::send_report(pcep::LspEntry report) {
+    report.lsp->sync = synchronized_to_.has_value();
+    send(pcep::to_message(pcep::MessageType::report, std::move(report)));
+}
+
+void Peer::send_removal() {
+    send_report(std::move(removals_.front()));
+    removals_.pop_front();
+}
+
+void note_change(Peers& peers, LspId id, const model::Lsp* old) {
+    for (Peer& peer : peers) {
+        peer.note_change(id, old);
+    }
+}
+
+}  // namespace braid::router
