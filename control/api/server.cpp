@@ -172,6 +172,10 @@ void Server::get(std::string_view pattern, Handler handler) {
     routes_->add("GET", pattern, std::move(handler));
 }
 
+void Server::del(std::string_view pattern, Handler handler) {
+    routes_->add("DELETE", pattern, std::move(handler));
+}
+
 void Server::put(std::string_view pattern, Handler handler) {
     routes_->add("PUT", pattern, std::move(handler));
 }

@@ -23,6 +23,7 @@ public:
     // A segment of the pattern in braces matches any text: "/v1/ports/{name}".
     void get(std::string_view pattern, Handler handler);
     void put(std::string_view pattern, Handler handler);
+    void del(std::string_view pattern, Handler handler);
 
 private:
     class Listener;

@@ -5,12 +5,11 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
-#include <fmt/format.h>
-#include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
 #include "control/api/server.hpp"
 #include "control/daemon/daemon.hpp"
+#include "control/router/api_routes.hpp"
 #include "control/router/dataplane_settings.hpp"
 #include "control/router/forwarding.hpp"
 #include "control/router/pcc/client.hpp"
@@ -31,8 +30,11 @@ public:
                      [this] { boost::asio::post(io_, [this] { follow_liveness(); }); }),
           forwarding_(config, dataplane_.tables()),
           pcep_(io_, config, forwarding_),
-          views_{config, dataplane_, forwarding_} {
-        add_api_routes();
+          views_{config, dataplane_, forwarding_, pcep_} {
+        add_api_routes(*api_, views_, pcep_, [this](tables::PortId port, bool enabled) {
+            dataplane_.set_enabled(port, enabled);
+            follow_liveness();
+        });
     }
 
     void run() {
@@ -49,39 +51,6 @@ public:
     }
 
 private:
-    void add_api_routes() {
-        for (const auto& [what, view] : {std::pair{"ports", &Views::ports},
-                                         {"counters", &Views::counters},
-                                         {"neighbors", &Views::neighbors},
-                                         {"routes", &Views::routes},
-                                         {"labels", &Views::labels},
-                                         {"policies", &Views::policies},
-                                         {"multicast", &Views::multicast},
-                                         {"associations", &Views::associations}}) {
-            api_->get(fmt::format("/v1/{}", what),
-                      [this, view = view](const api::Request&) { return (views_.*view)(); });
-        }
-        api_->get("/v1/sessions", [this](const api::Request&) { return pcep_.sessions(); });
-        api_->put("/v1/ports/{name}", [this](const api::Request& put) { return change_port(put); });
-    }
-
-    api::Json change_port(const api::Request& request) {
-        const std::string& name = request.parameters.at("name");
-        const auto port = std::ranges::find(config_.ports, name, &config::Port::name);
-        if (port == config_.ports.end()) {
-            throw api::Error(api::Status::not_found, fmt::format("no port is named {:?}", name));
-        }
-        const api::Json body = request.json();
-        if (!body.contains("enabled") || !body["enabled"].is_boolean() || body.size() != 1) {
-            throw api::Error(api::Status::bad_request,
-                             R"(the body must be {"enabled": true} or {"enabled": false})");
-        }
-        const tables::PortId id = port - config_.ports.begin();
-        dataplane_.set_enabled(id, body["enabled"].get<bool>());
-        follow_liveness();
-        return views_.port(id);
-    }
-
     void follow_liveness() {
         forwarding_.follow_liveness();
         pcep_.report_changes();

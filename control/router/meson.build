@@ -14,6 +14,6 @@ forwarding = declare_dependency(
     'tree_table.cpp',
     dependencies: [model, dataplane]))
 
-executable('braid-router', 'dataplane_settings.cpp', 'main.cpp', 'views.cpp',
+executable('braid-router', 'api_routes.cpp', 'dataplane_settings.cpp', 'main.cpp', 'views.cpp',
   dependencies: [api, config, daemon, forwarding, pcc],
   install: true)

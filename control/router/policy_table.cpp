@@ -87,6 +87,13 @@ std::optional<Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& 
             Cause::table_full,
             fmt::format("the limit of {} candidate paths has been reached", kMaxCandidates)};
     }
+    const auto old = candidates_.find(id);
+    const std::size_t replaced =
+        old != candidates_.end() ? old->second.model().flowspecs.size() : 0;
+    if (flowspecs_.size() + path.flowspecs.size() > kMaxFlowspecs + replaced) {
+        return Refusal{Cause::table_full,
+                       fmt::format("the limit of {} flowspecs has been reached", kMaxFlowspecs)};
+    }
     // Its own policy may need three targets, and so may each constituent.
     if (around_.tables.counters.available() < path.paths.size() ||
         around_.tables.targets.available() < 3 * (1 + path.paths.size())) {

@@ -14,6 +14,7 @@ namespace braid::router {
 class PolicyTable {
 public:
     static constexpr std::size_t kMaxCandidates = 1'000'000;
+    static constexpr std::size_t kMaxFlowspecs = 200'000;
 
     // The IDs of candidates whose status changes are added to `changed`.
     PolicyTable(const Policy::Surroundings& around, std::set<LspId>& changed)

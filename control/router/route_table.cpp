@@ -1,7 +1,6 @@
 #include "control/router/route_table.hpp"
 
 #include <algorithm>
-#include <optional>
 
 namespace braid::router {
 
@@ -59,27 +58,28 @@ void RouteTable::publish_within(const Prefix& outer) {
 }
 
 void RouteTable::publish(const Prefix& prefix) {
-    std::optional<tables::TargetId> target;
-    if (const auto route = std::ranges::lower_bound(routes_, prefix, {}, &Route::prefix);
-        route != routes_.end() && route->prefix == prefix) {
-        target = route->target;
+    const auto route = std::ranges::lower_bound(routes_, prefix, {}, &Route::prefix);
+    const bool is_routed = route != routes_.end() && route->prefix == prefix;
+    const auto own = flowspecs_.find(prefix);
+    if (!is_routed && own == flowspecs_.end()) {
+        return trie_of(prefix).erase(prefix.address.bytes(), prefix.length);
     }
-    const bool is_never_forwarded =
-        target == tables::kLocalAddress || target == tables::kMartianAddress;
-    for (int length = prefix.length; length >= 0 && !is_never_forwarded; --length) {
+    tables::TargetId target = is_routed ? route->target : tables::kNoRoute;
+    if (target != tables::kLocalAddress && target != tables::kMartianAddress) {
+        target = overriding(prefix).value_or(own != flowspecs_.end() ? own->second.target : target);
+    }
+    trie_of(prefix).insert(prefix.address.bytes(), prefix.length, target);
+}
+
+// The target of the most specific flowspec that takes all of the prefix.
+std::optional<tables::TargetId> RouteTable::overriding(const Prefix& prefix) const {
+    for (int length = prefix.length; length >= 0; --length) {
         const auto found = flowspecs_.find({prefix.address.masked(length), std::uint8_t(length)});
-        if (found != flowspecs_.end() && (!found->second.as_route || length == prefix.length)) {
-            target = found->second.target;
-            if (!found->second.as_route) {
-                break;
-            }
+        if (found != flowspecs_.end() && !found->second.as_route) {
+            return found->second.target;
         }
     }
-    if (target) {
-        trie_of(prefix).insert(prefix.address.bytes(), prefix.length, *target);
-    } else {
-        trie_of(prefix).erase(prefix.address.bytes(), prefix.length);
-    }
+    return std::nullopt;
 }
 
 tables::PrefixTrie& RouteTable::trie_of(const Prefix& prefix) {

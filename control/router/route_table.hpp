@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "control/config/router_config.hpp"
@@ -36,6 +37,7 @@ private:
 
     void publish_within(const model::Prefix& outer);
     void publish(const model::Prefix& prefix);
+    std::optional<tables::TargetId> overriding(const model::Prefix& prefix) const;
     tables::PrefixTrie& trie_of(const model::Prefix& prefix);
 
     tables::Tables& tables_;

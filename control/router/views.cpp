@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "control/pcep/convert/policy.hpp"
@@ -37,25 +38,70 @@ Json to_json(const config::PolicyReference& policy) {
     return {{"name", std::get<std::string>(policy)}};
 }
 
+// What forward and reverse paths have in common.
+Json path_row(const model::Path& path, bool is_reverse) {
+    Json row;
+    row["id"] = path.id;
+    row["weight"] = path.weight;
+    row["labels"] = path.labels;
+    row["color"] = or_null(path.color);
+    row["backup"] = path.pure_backup;
+    row["backups"] = or_null(path.backups);
+    row["reverse"] = is_reverse;
+    row["opposite"] = Json::array();
+    for (const model::OppositePath& opposite : path.opposites) {
+        row["opposite"].push_back(opposite.id);
+    }
+    return row;
+}
+
 Json paths_of(const Candidate& candidate, const Views& views) {
     Json rows = Json::array();
-    for (std::size_t i = 0; i < candidate.paths().size(); ++i) {
-        const model::Path& path = candidate.model().paths[i];
-        const OperationalState state = candidate.status().paths[i];
-        const auto traffic = views.forwarding.tables().counters.read(candidate.paths()[i].counter);
-        Json& row = rows.emplace_back();
-        row["id"] = path.id;
-        row["weight"] = path.weight;
-        row["labels"] = path.labels;
-        row["backup"] = path.pure_backup;
-        row["backups"] = or_null(path.backups);
-        row["via"] = names_of(*candidate.paths()[i].via, views.config);
+    const auto add = [&](Json row, const Via& via, OperationalState state,
+                         tables::Traffic traffic) {
+        row["via"] = names_of(via, views.config);
         row["up"] = state != OperationalState::down;
         row["active"] = state == OperationalState::active;
         row["packets"] = traffic.packets;
         row["bytes"] = traffic.bytes;
+        rows.push_back(std::move(row));
+    };
+    const model::CandidatePath& model = candidate.model();
+    for (std::size_t i = 0; i < model.paths.size(); ++i) {
+        const Candidate::PathState& state = candidate.paths()[i];
+        add(path_row(model.paths[i], model.is_reverse()), *state.via, candidate.status().paths[i],
+            views.forwarding.tables().counters.read(state.counter));
+    }
+    for (const model::Path& path : model.reverse_paths) {
+        add(path_row(path, true), {},
+            path.labels.empty() ? OperationalState::down : OperationalState::up, {});
     }
     return rows;
+}
+
+void add_owner(Json& row, LspId id, const PcepClient& pcep) {
+    const PcepClient::Owner owner = pcep.ownership(id);
+    row["origin"] = owner.initiated ? "pcep" : "configuration";
+    row["plsp-id"] = id;
+    row["delegated"] = owner.delegated_to.has_value();
+    row["pce"] = text_or_null(owner.delegated_to);
+}
+
+Json group_row(const model::GroupKey& key, const model::Groups::Members& members,
+               const PolicyTable& policies) {
+    Json row;
+    row["type"] = static_cast<unsigned>(key.type);
+    row["id"] = key.id;
+    row["source"] = key.source.to_string();
+    row["global-source"] = or_null(key.global_source);
+    row["extended-id"] = key.extended_id.empty()
+                             ? Json()
+                             : Json(fmt::format("{:02x}", fmt::join(key.extended_id, "")));
+    row["co-routed"] = members.begin()->second.co_routed;
+    for (const auto& [lsp, member] : members) {
+        row["members"].push_back(policies.candidates().at(lsp.id).model().name);
+    }
+    return row;
 }
 
 }  // namespace
@@ -179,11 +225,15 @@ Json Views::policies() const {
         row["color"] = or_null(model.color);
         row["endpoint"] = model.endpoint.to_string();
         row["preference"] = model.preference;
-        row["origin"] = model.id.origin == model::Origin::configuration ? "configuration" : "pcep";
-        row["plsp-id"] = id;
+        add_owner(row, id, pcep);
         row["binding-sid"] = or_null(model.binding_sid);
         row["up"] = candidate.status().state != OperationalState::down;
         row["active"] = candidate.status().state == OperationalState::active;
+        row["reverse"] = model.is_reverse();
+        row["flowspecs"] = Json::array();
+        for (const model::Flowspec& flowspec : model.flowspecs) {
+            row["flowspecs"].push_back(flowspec.destination.to_string());
+        }
         row["paths"] = paths_of(candidate, *this);
     }
     return rows;
@@ -199,7 +249,7 @@ Json Views::multicast() const {
         row["group"] = entry.tree.flow.group.to_string();
         row["sub-domain"] = entry.tree.sub_domain;
         row["bits"] = entry.tree.bits;
-        row["plsp-id"] = id;
+        add_owner(row, id, pcep);
         row["up"] = entry.is_up;
         row["packets"] = traffic.packets;
         row["bytes"] = traffic.bytes;
@@ -210,7 +260,8 @@ Json Views::multicast() const {
 Json Views::associations() const {
     std::map<config::ColorAndEndpoint, std::vector<std::string>> groups;
     for (const auto& [id, candidate] : forwarding.policies().candidates()) {
-        if (const model::CandidatePath& model = candidate.model(); model.color) {
+        if (const model::CandidatePath& model = candidate.model();
+            model.color && !model.is_reverse()) {
             groups[{*model.color, model.endpoint}].push_back(model.name);
         }
     }
@@ -223,6 +274,9 @@ Json Views::associations() const {
         row["color"] = policy.color;
         row["endpoint"] = policy.endpoint.to_string();
         row["members"] = members;
+    }
+    for (const auto& [key, members] : forwarding.policies().groups().all()) {
+        rows.push_back(group_row(key, members, forwarding.policies()));
     }
     return rows;
 }

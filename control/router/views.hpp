@@ -4,6 +4,7 @@
 
 #include "control/config/router_config.hpp"
 #include "control/router/forwarding.hpp"
+#include "control/router/pcc/client.hpp"
 #include "dataplane/runtime/dataplane.hpp"
 
 namespace braid::router {
@@ -25,6 +26,7 @@ struct Views {
     const config::RouterConfig& config;
     const runtime::Dataplane& dataplane;
     const Forwarding& forwarding;
+    const PcepClient& pcep;
 };
 
 }  // namespace braid::router

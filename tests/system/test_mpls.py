@@ -28,6 +28,7 @@ def route(router, **target):
 
 def add_policy(router, labels):
     router.add("policies", {"name": "gold", **POLICY, "binding-sid": BINDING,
+                            "explicit-null": "none",
                             "paths": [{"labels": labels}]})
 
 
@@ -127,3 +128,22 @@ def test_binding_sid_carries_a_payload_that_is_not_ip(lsr):
     payload = bytes(64)  # a pseudowire's control word comes first
     assert lsr.forward([mpls_frame([BINDING], payload)]).sent == {
         "b": [mpls_frame([17004, 30], payload, 63, lsr.macs("b"))]}
+
+
+@pytest.mark.parametrize("setting, endpoint, path, ipv4_null, ipv6_null", [
+    ("auto", "192.0.2.4", [SWAP], [], [2]),
+    ("auto", "192.0.2.4", [SWAP, 2], [2], [2]),
+    ("auto", "2001:db8::4", [SWAP], [], []),
+    ("none", "192.0.2.4", [SWAP], [], []),
+    ("ipv4", "192.0.2.4", [SWAP], [0], []),
+    ("both", "2001:db8::4", [SWAP, *range(30, 45)], [*range(30, 45), 0], [*range(30, 45), 2]),
+])
+def test_explicit_null_goes_under_unlabelled_packets(lsr, setting, endpoint, path, ipv4_null,
+                                                     ipv6_null):
+    lsr.add("policies", {"name": "gold", "endpoint": endpoint, "explicit-null": setting,
+                         "paths": [{"labels": path}]})
+    route(lsr, policy={"name": "gold"})
+    packets = ip("203.0.113.7"), ip("2001:db8:d::7")
+    assert lsr.forward([ip_frame(packet) for packet in packets]).sent == {"b": [
+        mpls_frame([17004, *beneath], with_ttl(packet, 63), 63, lsr.macs("b"))
+        for packet, beneath in zip(packets, (ipv4_null, ipv6_null))]}

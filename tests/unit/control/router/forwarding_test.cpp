@@ -25,7 +25,7 @@ model::IpAddress address(std::string_view text) {
     return model::IpAddress::parse(text).value();
 }
 
-// Route 0 steers by color 1, and route 1 by the name "named" with a `via`.
+// Route 0 steers by color 1, and route 1 by the name "named" with a `via`. Route 2 has only that.
 config::RouterConfig make_config() {
     config::RouterConfig config{.router_id = address("192.0.2.1")};
     config.neighbors.resize(kNeighbors);
@@ -33,7 +33,8 @@ config::RouterConfig make_config() {
         config.labels.push_back({.in = kFirstSid + n, .via = {n}});
     }
     config.routes = {{{address("10.0.0.0"), 8}, config::ColorAndEndpoint{1, {}}},
-                     {{address("11.0.0.0"), 8}, "named", {kVia}}};
+                     {{address("11.0.0.0"), 8}, "named", {kVia}},
+                     {{address("12.1.0.0"), 16}, {}, {kVia}}};
     config.bier = {
         {.bift_id = 500,
          .adjacencies = {{.bit = 1, .kind = config::Adjacency::Connected{0}},
@@ -78,6 +79,18 @@ protected:
     }
     int by_color(std::uint32_t hash = 0) const {
         return hop_of(forwarding_.target_of_route(0), hash);
+    }
+    int by_address(std::string_view text) const {
+        return hop_of(tables_.ipv4_routes.reader().lookup(address(text).bytes().data()));
+    }
+    std::vector<double> shares_by_color() const {
+        constexpr int kFlows = 400'000;
+        std::mt19937 random(1);
+        std::vector<double> shares(4);
+        for (int flow = 0; flow < kFlows; ++flow) {
+            shares.at(by_color(random())) += 1.0 / kFlows;
+        }
+        return shares;
     }
     int by_name() const { return hop_of(forwarding_.target_of_route(1)); }
     int by_label(model::Label label) const { return hop_of(tables_.labels.find(label).target()); }
@@ -187,6 +200,113 @@ TEST_F(Installing, ABindingSidBelongsToTheActiveCandidate) {
     EXPECT_EQ(by_label(1001), 1);
     forwarding_.remove(1);
     EXPECT_EQ(tables_.labels.find(1000).action(), tables::LabelAction::unknown);
+}
+
+model::CandidatePath composite(std::uint32_t color,
+                               const std::map<std::uint32_t, unsigned>& weights) {
+    model::CandidatePath path{.color = color};
+    for (const auto& [constituent, weight] : weights) {
+        path.paths.push_back({.weight = weight, .color = constituent});
+    }
+    return path;
+}
+
+auto near(const std::vector<double>& shares) {
+    return testing::Pointwise(testing::DoubleNear(0.003), shares);
+}
+
+TEST_F(Installing, ACompositeMultipliesWeightsAndFollowsItsConstituents) {
+    install(1, composite(1, {{2, 1}, {3, 3}}));
+    EXPECT_EQ(forwarding_.status(1).state, OperationalState::down);
+    install(2, model::CandidatePath{.color = 2,
+                                    .paths = {{.labels = {100}}, {.weight = 4, .labels = {101}}}});
+    EXPECT_THAT(forwarding_.take_changed(), ElementsAre(1));
+    EXPECT_THAT(shares_by_color(), near({.2, .8, 0, 0}));
+    install(3, model::CandidatePath{.color = 3,
+                                    .paths = {{.labels = {102}}, {.weight = 2, .labels = {103}}}});
+    EXPECT_THAT(shares_by_color(), near({.05, .2, .25, .5}));
+
+    tables_.neighbors[3].liveness = Liveness::down;  // workers need no word from control
+    EXPECT_THAT(shares_by_color(), near({.05, .2, .75, 0}));
+    set(2, Liveness::down);
+    EXPECT_THAT(shares_by_color(), near({.2, .8, 0, 0}));
+    EXPECT_THAT(forwarding_.status(1).paths,
+                ElementsAre(OperationalState::active, OperationalState::down));
+    forwarding_.remove(2);
+    EXPECT_EQ(by_color(), kDropped);
+    EXPECT_EQ(forwarding_.status(1).state, OperationalState::down);
+}
+
+TEST_F(Installing, CompositesNeverNestWhateverIsInstalled) {
+    std::mt19937 random(2);
+    std::map<LspId, model::CandidatePath> installed;
+    const auto has_plain = [&](std::uint32_t color) {
+        return std::ranges::any_of(installed, [&](const auto& lsp) {
+            return lsp.second.color == color && !lsp.second.is_composite();
+        });
+    };
+    for (int round = 0; round < 5000; ++round) {
+        const LspId id = 1 + random() % 5;
+        const std::uint32_t color = 1 + random() % 3;
+        if (const unsigned action = random() % 3; action == 0) {
+            forwarding_.remove(id);
+            installed.erase(id);
+        } else {
+            installed[id] =
+                action == 1 ? over(0, id, color) : composite(color, {{1 + color % 3, 1}});
+            install(id, installed[id]);
+        }
+        bool carries = false;
+        for (const auto& [each, path] : installed) {
+            const bool is_up = !path.is_composite() || has_plain(*path.paths[0].color);
+            ASSERT_EQ(forwarding_.status(each).state != OperationalState::down, is_up) << round;
+            carries |= is_up && path.color == 1U;
+        }
+        ASSERT_EQ(by_color(), carries ? 0 : kDropped) << round;
+    }
+}
+
+model::CandidatePath steering(unsigned neighbor, const char* prefix, bool as_route = false) {
+    model::CandidatePath path = over(neighbor, 100, 10 + neighbor);
+    path.flowspecs = {{.destination = model::Prefix::parse(prefix).value(), .as_route = as_route}};
+    return path;
+}
+
+TEST_F(Installing, AFlowspecOverridesRoutesWhileItsPolicyIsUp) {
+    install(1, steering(0, "12.0.0.0/8"));
+    install(2, steering(1, "12.1.1.0/24"));
+    EXPECT_EQ(refusal_of(3, steering(2, "12.0.0.0/8")), Cause::prefix_in_use);
+    const auto hops = [&] {
+        return std::array{by_address("12.0.0.1"), by_address("12.1.0.1"), by_address("12.1.1.1")};
+    };
+    EXPECT_THAT(hops(), ElementsAre(0, 0, 1));
+    set(0, Liveness::down);
+    EXPECT_THAT(hops(), ElementsAre(kDropped, kVia, 1));
+    set(0, Liveness::up);
+    forwarding_.remove(2);
+    EXPECT_THAT(hops(), ElementsAre(0, 0, 0));
+    install(1, steering(3, "12.0.0.0/8", true));
+    EXPECT_THAT(hops(), ElementsAre(3, kVia, kVia));
+    forwarding_.remove(1);
+    EXPECT_THAT(hops(), ElementsAre(kDropped, kVia, kVia));
+}
+
+TEST_F(Installing, AFlowspecLeavesTheRoutersOwnAddressAlone) {
+    install(1, steering(0, "0.0.0.0/0"));
+    EXPECT_EQ(by_address("192.0.2.2"), 0);
+    EXPECT_EQ(by_address("192.0.2.1"), kDropped);
+    EXPECT_EQ(by_address("127.0.0.1"), kDropped);
+}
+
+TEST_F(Installing, AReverseLspIsKeptButNeverForwardedOn) {
+    model::CandidatePath reverse = over(0);
+    reverse.bidirectional = {.group = {.id = 1}, .reverse = true};
+    install(1, reverse);
+    EXPECT_EQ(by_color(), kDropped);
+    EXPECT_EQ(forwarding_.status(1).state, OperationalState::up);
+    EXPECT_EQ(refusal_of(2, reverse), Cause::group_direction);
+    forwarding_.remove(1);
+    install(2, reverse);
 }
 
 TEST_F(Installing, ARefusalChangesNothing) {

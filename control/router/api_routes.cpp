@@ -1,0 +1,100 @@
+#include "control/router/api_routes.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace braid::router {
+namespace {
+
+using api::Request;
+using api::Status;
+
+bool sole_flag(const Request& request, const char* key) {
+    const api::Json body = request.json();
+    if (!body.contains(key) || !body[key].is_boolean() || body.size() != 1) {
+        throw api::Error(
+            Status::bad_request,
+            fmt::format(R"(the body must be {{"{0}": true}} or {{"{0}": false}})", key));
+    }
+    return body[key].get<bool>();
+}
+
+tables::PortId port_of(const Request& request, const config::RouterConfig& config) {
+    const std::string& name = request.parameters.at("name");
+    const auto port = std::ranges::find(config.ports, name, &config::Port::name);
+    if (port == config.ports.end()) {
+        throw api::Error(Status::not_found, fmt::format("no port is named {:?}", name));
+    }
+    return port - config.ports.begin();
+}
+
+model::IpAddress address_in(const std::string& text) {
+    if (const auto address = model::IpAddress::parse(text)) {
+        return *address;
+    }
+    throw api::Error(Status::bad_request, fmt::format("{:?} is not an IP address", text));
+}
+
+model::MulticastFlow flow_of(const Request& request) {
+    model::MulticastFlow flow{.group = address_in(request.parameters.at("group"))};
+    if (const auto source = request.parameters.find("source"); source != request.parameters.end()) {
+        flow.source = address_in(source->second);
+    }
+    return flow;
+}
+
+// The PCEP client refuses with std::invalid_argument.
+api::Handler refusable(api::Handler handler) {
+    return [handler = std::move(handler)](const Request& request) {
+        try {
+            return handler(request);
+        } catch (const std::invalid_argument& refusal) {
+            throw api::Error(Status::bad_request, refusal.what());
+        }
+    };
+}
+
+}  // namespace
+
+void add_api_routes(api::Server& server, const Views& views, PcepClient& pcep,
+                    PortSwitch set_port) {
+    for (const auto& [what, view] : {std::pair{"ports", &Views::ports},
+                                     {"counters", &Views::counters},
+                                     {"neighbors", &Views::neighbors},
+                                     {"routes", &Views::routes},
+                                     {"labels", &Views::labels},
+                                     {"policies", &Views::policies},
+                                     {"multicast", &Views::multicast},
+                                     {"associations", &Views::associations}}) {
+        server.get(fmt::format("/v1/{}", what),
+                   [&views, view = view](const Request&) { return (views.*view)(); });
+    }
+    server.get("/v1/sessions", [&](const Request&) { return pcep.sessions(); });
+    server.get("/v1/joins", [&](const Request&) { return pcep.joins(); });
+
+    server.put("/v1/ports/{name}", [&, set_port = std::move(set_port)](const Request& request) {
+        const tables::PortId port = port_of(request, views.config);
+        set_port(port, sole_flag(request, "enabled"));
+        return views.port(port);
+    });
+    server.put(
+        "/v1/delegations/{name}", refusable([&](const Request& request) {
+            const bool delegate = sole_flag(request, "delegate");
+            pcep.set_delegated(request.parameters.at("name"), delegate);
+            return api::Json{{"name", request.parameters.at("name")}, {"delegate", delegate}};
+        }));
+    for (const char* pattern : {"/v1/joins/{group}", "/v1/joins/{group}/{source}"}) {
+        server.put(pattern, refusable([&](const Request& request) {
+                       pcep.join(flow_of(request));
+                       return pcep.joins();
+                   }));
+        server.del(pattern, refusable([&](const Request& request) {
+                       pcep.leave(flow_of(request));
+                       return pcep.joins();
+                   }));
+    }
+}
+
+}  // namespace braid::router
