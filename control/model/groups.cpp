@@ -60,6 +60,18 @@ std::optional<Refusal> Groups::check(const LspKey& lsp, const CandidatePath& pat
     return std::nullopt;
 }
 
+void Groups::share_tunnel_id(const LspKey& lsp, CandidatePath& path) const {
+    const auto group = path.bidirectional ? groups_.find(path.bidirectional->group) : groups_.end();
+    if (group == groups_.end() || group->first.type != BidirectionalType::single_sided) {
+        return;
+    }
+    for (const auto& [key, partner] : group->second) {
+        if (key.pcc == lsp.pcc && path.tunnel && path.tunnel->tunnel_id == 0) {
+            path.tunnel->tunnel_id = partner.tunnel_id;
+        }
+    }
+}
+
 void Groups::update(const LspKey& lsp, const CandidatePath& path) {
     remove(lsp);
     if (path.bidirectional) {

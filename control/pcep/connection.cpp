@@ -5,6 +5,8 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
 
+#include "control/pcep/refusals.hpp"
+
 namespace braid::pcep {
 namespace {
 
@@ -146,7 +148,8 @@ void Connection::deliver(std::span<const std::uint8_t> plain) {
                 break;
             }
             if (pceps_ && Pceps::is_start_tls(*frame)) {
-                perform({.send = {Pceps::refuse_late_start()}, .close = "a second StartTLS came"});
+                perform(
+                    {.send = {refusal(Fault::late_start_tls)}, .close = "a second StartTLS came"});
             } else {
                 perform(session_.on_message(decode(*frame, code_points_), Clock::now()));
             }

@@ -3,19 +3,13 @@
 #include <algorithm>
 #include <array>
 
+#include "control/pcep/refusals.hpp"
+
 namespace braid::pcep {
 namespace {
 
-constexpr std::array<std::uint8_t, kHeaderSize> kStartTls{kVersion << 5, 13, 0, kHeaderSize};
-
-constexpr ErrorCode kOpenInClearText{1, 1};
-constexpr ErrorCode kLateStartTls{25, 1};
-constexpr ErrorCode kOtherFirstMessage{25, 2};
-constexpr ErrorCode kNoStartTls{25, 5};
-
-Message error_message(ErrorCode code) {
-    return Message{MessageType::error}.add(ErrorObject{code});
-}
+constexpr std::array<std::uint8_t, kHeaderSize> kStartTls{
+    kVersion << 5, std::uint8_t(MessageType::start_tls), 0, kHeaderSize};
 
 }  // namespace
 
@@ -51,7 +45,8 @@ void Pceps::check_greeting(Bytes& wire) const {
     if (type == MessageType::error) {
         throw TlsError("the peer refused TLS");
     }
-    encode(error_message(type == MessageType::open ? kOpenInClearText : kOtherFirstMessage), wire);
+    encode(refusal(type == MessageType::open ? Fault::invalid_open : Fault::expected_start_tls),
+           wire);
     throw TlsError("the peer did not start TLS, which this session requires");
 }
 
@@ -69,7 +64,7 @@ std::string Pceps::give_up(Bytes& wire) const {
     if (greeting_.size() == kHeaderSize) {
         return "the TLS handshake timed out";
     }
-    encode(error_message(kNoStartTls), wire);
+    encode(refusal(Fault::no_start_tls), wire);
     return "no StartTLS came";
 }
 
@@ -77,10 +72,6 @@ bool Pceps::is_start_tls(std::span<const std::uint8_t> frame) {
     // The header's flags mean nothing.
     return frame[0] >> 5 == kVersion &&
            std::ranges::equal(frame.subspan(1), std::span(kStartTls).subspan(1));
-}
-
-Message Pceps::refuse_late_start() {
-    return error_message(kLateStartTls);
 }
 
 }  // namespace braid::pcep

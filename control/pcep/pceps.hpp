@@ -29,8 +29,6 @@ public:
     std::string give_up(Bytes& wire) const;
 
     static bool is_start_tls(std::span<const std::uint8_t> frame);
-    // The answer to a StartTLS within a session, which must then be closed.
-    static Message refuse_late_start();
 
 private:
     void check_greeting(Bytes& wire) const;

@@ -36,6 +36,7 @@ std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath path)
     if (auto refusal = admit(id, path)) {
         return refusal;
     }
+    groups_.share_tunnel_id({.id = id}, path);
     const auto [entry, is_new] = candidates_.try_emplace(id, id);
     Candidate& candidate = entry->second;
     const Ties old_ties = is_new ? Ties{} : unlink(candidate);

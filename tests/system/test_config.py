@@ -34,6 +34,11 @@ def paths(*entries):
     return "policies:\n- paths:\n" + "\n".join(f"  - {{{entry}}}" for entry in entries)
 
 
+def member(*associations):
+    return "policies:\n" + "\n".join(
+        f"- {{endpoint: 192.0.2.4, {PATHS}, association: {{{fields}}}}}" for fields in associations)
+
+
 # What is added to the file, with the fault on its last line; then the key and the cause.
 ROUTER_FAULTS = [
     ("rotes: []", "rotes", 'unknown key; did you mean "routes"'),
@@ -89,6 +94,23 @@ ROUTER_FAULTS = [
     (paths("labels: [16]", "id: 2, labels: [17], backups: [2]"), "backups", "itself"),
     (paths("sids: ['2001:db8::1']"), "sids", "this release does not"),
     (f"policies: [{{paths: {[{'labels': [16]}] * 65}}}]", "paths", "limit is 64"),
+    ("policies: [{endpoint: 192.0.2.4, paths: [{color: 1}, {labels: [16]}]}]", "paths", "mixed"),
+    ("policies: [{paths: [{color: 1, labels: [16]}]}]", "paths", "both a color and segments"),
+    ("policies: [{paths: [{labels: [16], opposite: 2}]}]", "paths", "runs the other way"),
+    (paths("labels: [16], reverse: true, weight: 2"), "reverse", "carries no traffic"),
+    (f"policies: [{{bandwidth: 1G, {PATHS}}}]", "bandwidth", "`request` or `delegate`"),
+    ("policies: [{delegate: true, max-metric: 5}]", "max-metric", "needs its `metric`"),
+    ("policies: [{request: true, endpoint: 192.0.2.4}]", "request", "no PCE to ask"),
+    (member("id: 1001"), "id", "association-range"),
+    (member("id: 1, type: single-sided"), "association", "for RSVP-TE"),
+    (member("id: 1", "id: 1"), "association", "already has a forward"),
+    (member("id: 1", "id: 1, reverse: true, co-routed: true"), "association", "co-routed"),
+    ("joins: [{group: 232.1.1.1}]", "joins", "needs a sub-domain"),
+    ("srgb: {first: 16000, last: 100}", "last", "out of range"),
+    ("pcep: {state-timeout: 1s, redelegation-timeout: 2s}", "redelegation-timeout", "exceed"),
+    ("pcep: {bier-code-points: {ingress-object: 45}}", "ingress-object", "already means"),
+    ("pcep: {pces: [{address: 127.0.0.1, multipath-draft: 5}]}", "multipath-draft", "3, 4"),
+    ("pcep: {pces: [{address: 127.0.0.1, tls: {certificate: x}}]}", "certificate", "cannot read"),
     ("bier: [{bitstring-length: 100}]", "bitstring-length", "64, 128"),
     ("bier:\n- {sub-domain: 1}\n- {sub-domain: 1, bift-id: 50}", "sub-domain", "duplicate"),
     ("labels: [{in: 1001}]\n" + BIER.strip(), "bift-id", "1001, which is already an incoming"),
