@@ -46,4 +46,23 @@ std::string set_port(const Options& options, const std::string& name, bool enabl
     return options.json ? port.dump(2) + '\n' : render("ports", Json::array({port}));
 }
 
+std::string set_join(const Options& options, const std::string& group, const std::string& source,
+                     bool joined) {
+    const std::string target =
+        "/v1/joins/" + percent_encode(group) + (source.empty() ? "" : '/' + percent_encode(source));
+    const Json answer = ask(options, joined ? "PUT" : "DELETE", target);
+    return options.json ? answer.dump(2) + '\n'
+                        : printable(fmt::format("{} ({}, {}).", joined ? "Joined" : "Left",
+                                                source.empty() ? "*" : source, group)) +
+                              '\n';
+}
+
+std::string set_delegation(const Options& options, const std::string& name, bool delegated) {
+    const Json answer = ask(options, "PUT", "/v1/delegations/" + percent_encode(name),
+                            Json{{"delegate", delegated}}.dump());
+    return options.json ? answer.dump(2) + '\n'
+                        : fmt::format("{} is {}.\n", printable(name),
+                                      delegated ? "offered to the PCE" : "kept by the router");
+}
+
 }  // namespace braid::cli

@@ -6,6 +6,7 @@
 
 #include "control/cli/client.hpp"
 #include "control/cli/commands.hpp"
+#include "control/cli/decode/command.hpp"
 #include "control/cli/views.hpp"
 
 namespace braid::cli {
@@ -15,8 +16,83 @@ constexpr int kDone = 0;
 constexpr int kFailed = 1;
 constexpr int kBadUsage = 2;
 
+void add_show(CLI::App& app, const Options& options) {
+    CLI::App* command = app.add_subcommand("show", "Show what the daemon holds");
+    const CLI::Option* view =
+        command->add_option("what")->required()->check(CLI::IsMember(view_names()));
+    command->callback([&options, view] { std::cout << show(options, view->as<std::string>()); });
+}
+
+void add_port(CLI::App& app, const Options& options) {
+    CLI::App* command = app.add_subcommand("port", "Set a port's administrative state");
+    const CLI::Option* name = command->add_option("name")->required();
+    const CLI::Option* state =
+        command->add_option("state")->required()->check(CLI::IsMember({"up", "down"}));
+    command->callback([&options, name, state] {
+        std::cout << set_port(options, name->as<std::string>(), state->as<std::string>() == "up");
+    });
+}
+
+void add_join(CLI::App& app, const Options& options, bool joined) {
+    CLI::App* command = joined ? app.add_subcommand("join", "Ask the PCE for a multicast group")
+                               : app.add_subcommand("leave", "Give up a multicast group");
+    const CLI::Option* group = command->add_option("group")->required();
+    const CLI::Option* source =
+        command->add_option("--source", "Only from this source")->type_name("ADDRESS");
+    command->callback([&options, group, source, joined] {
+        std::cout << set_join(options, group->as<std::string>(), source->as<std::string>(), joined);
+    });
+}
+
+void add_delegation(CLI::App& app, const Options& options, bool delegated) {
+    CLI::App* command = delegated
+                            ? app.add_subcommand("delegate", "Hand a configured LSP to the PCE")
+                            : app.add_subcommand("revoke", "Take a configured LSP back");
+    const CLI::Option* name = command->add_option("name")->required();
+    command->callback([&options, name, delegated] {
+        std::cout << set_delegation(options, name->as<std::string>(), delegated);
+    });
+}
+
+void add_decode(CLI::App& app, const Options& options, int& status) {
+    CLI::App* command =
+        app.add_subcommand("decode", "Print the PCEP in raw bytes, hex, pcap or pcapng");
+    const CLI::Option* file = command->add_option("file", "Or - for standard input")->required();
+    const CLI::Option* draft =
+        command->add_option("--multipath-draft", "The multipath draft's revision")
+            ->check(CLI::IsMember({"3", "03", "4", "04"}).description("3|4"))
+            ->default_str("4");
+    const CLI::Option* form =
+        command
+            ->add_option("--bier-form",
+                         "How BitPositions are spelled (default: as the Open says, else a guess)")
+            ->check(CLI::IsMember({"si8", "si16", "si24", "number"}));
+    const CLI::Option* length =
+        command->add_option("--bitstring-length", "The BSL of an SI form")
+            ->check(CLI::IsMember({"64", "128", "256", "512", "1024", "2048", "4096"}));
+    const CLI::Option* code_points =
+        command->add_option("--code-point", "One of `bier-code-points`; may be repeated")
+            ->type_name("NAME=NUMBER")
+            ->take_all();
+    command->callback([=, &options, &status] {
+        DecodeOptions decoding{.multipath_draft =
+                                   draft->as<std::string>().ends_with('3') ? 3U : 4U};
+        if (*form) {
+            const auto name = form->as<std::string>();
+            decoding.si_bits = name == "number" ? 0 : std::stoi(name.substr(2));
+        }
+        if (*length) {
+            decoding.bitstring_length = std::stoi(length->as<std::string>());
+        }
+        for (const std::string& setting : code_points->results()) {
+            set_code_point(decoding.code_points, setting);
+        }
+        status = decode(file->as<std::string>(), decoding, options.json) ? kDone : kBadUsage;
+    });
+}
+
 int run(int argc, char** argv) {
-    CLI::App app("Inspect and control a running braid-router or braid-pce", "braidctl");
+    CLI::App app("Inspect and control braid-router and braid-pce, and decode PCEP", "braidctl");
     app.fallthrough();
     app.require_subcommand(0, 1);
     Options options;
@@ -30,15 +106,16 @@ int run(int argc, char** argv) {
         ->capture_default_str();
     app.set_version_flag("--version", "braidctl " BRAID_VERSION);
 
-    std::string view;
-    CLI::App* show_command = app.add_subcommand("show", "Show what the daemon holds");
-    show_command->add_option("what", view)->required()->check(CLI::IsMember(view_names()));
-
-    std::string port;
-    std::string state;
-    CLI::App* port_command = app.add_subcommand("port", "Set a port's administrative state");
-    port_command->add_option("name", port)->required();
-    port_command->add_option("state", state)->required()->check(CLI::IsMember({"up", "down"}));
+    int status = kDone;
+    add_show(app, options);
+    add_port(app, options);
+    for (const bool wanted : {true, false}) {
+        add_join(app, options, wanted);
+    }
+    for (const bool wanted : {true, false}) {
+        add_delegation(app, options, wanted);
+    }
+    add_decode(app, options, status);
 
     try {
         app.parse(argc, argv);
@@ -49,11 +126,10 @@ int run(int argc, char** argv) {
         std::cerr << app.help();
         return kBadUsage;
     }
-    std::cout << (*show_command ? show(options, view) : set_port(options, port, state == "up"));
     if (!std::cout.flush()) {
         throw std::runtime_error("cannot write to standard output");
     }
-    return kDone;
+    return status;
 }
 
 }  // namespace

@@ -165,7 +165,9 @@ std::string show_paths(Json paths) {
     }
     for (Json& path : paths) {
         path["path"] = field(path, "id");
-        path["role"] = is_set(path, "backup") ? "backup" : "primary";
+        path["role"] = is_set(path, "reverse")  ? "reverse"
+                       : is_set(path, "backup") ? "backup"
+                                                : "primary";
         if (field(path, "backups") == Json::array()) {
             path["backups"] = "none";
         }
@@ -174,8 +176,8 @@ std::string show_paths(Json paths) {
         }
     }
     return table_of(paths,
-                    {"path", "role", "state", "weight", "labels", "via", "backups", "packets",
-                     "bytes", "share"},
+                    {"path", "role", "state", "weight", "labels", "color", "via", "backups",
+                     "opposite", "packets", "bytes", "share"},
                     "  ");
 }
 
@@ -184,14 +186,18 @@ std::string show_policies(const Json& policies) {
     for (const Json& policy : policies) {
         std::string title = text_of(field(policy, "name")) + ": " + state_of(policy);
         for (const char* key : {"headend", "color", "endpoint", "preference", "binding-sid",
-                                "origin", "plsp-id", "error"}) {
+                                "origin", "plsp-id", "pce", "error"}) {
             if (const std::string value = text_of(field(policy, key)); !value.empty()) {
                 title += fmt::format(", {} {}", key, value);
             }
         }
+        title += is_set(policy, "delegated") ? ", delegated" : "";
         const Json& paths = field(policy, "paths");
         text += (text.empty() ? "" : "\n") + printable(title) + '\n' +
                 (paths.empty() ? "  No paths.\n" : show_paths(paths));
+        for (const Json& flowspec : field(policy, "flowspecs")) {
+            text += printable("  flowspec " + text_of(flowspec)) + '\n';
+        }
     }
     return text;
 }
@@ -199,7 +205,11 @@ std::string show_policies(const Json& policies) {
 std::string show_multicast(const Json& trees) {
     return table_of(with_default(trees, "source", "*"),
                     {"name", "state", "source", "group", "ingress", "egresses", "sub-domain",
-                     "packets", "bytes", "bits", "error"});
+                     "delegated", "pce", "packets", "bytes", "bits", "error"});
+}
+
+std::string show_joins(const Json& joins) {
+    return table_of(with_default(joins, "source", "*"), {"source", "group", "plsp-id"});
 }
 
 std::string show_topology(const Json& topology) {
@@ -233,7 +243,8 @@ std::string show_neighbors(const Json& rows) {
 }
 
 std::string show_associations(const Json& rows) {
-    return table_of(rows, {"type", "id", "source", "headend", "color", "endpoint", "members"});
+    return table_of(rows, {"type", "id", "source", "headend", "global-source", "extended-id",
+                           "color", "endpoint", "co-routed", "members"});
 }
 
 struct View {
@@ -248,6 +259,7 @@ constexpr std::array kViews{
     View{"sessions", "sessions", show_sessions},
     View{"policies", "policies", show_policies},
     View{"multicast", "multicast trees", show_multicast},
+    View{"joins", "joins", show_joins},
     View{"routes", "routes", show_routes},
     View{"labels", "labels", show_labels},
     View{"neighbors", "neighbors", show_neighbors},

@@ -180,7 +180,7 @@ ErrorCode code_of(Fault fault) {
     throw std::invalid_argument("not a PCEP fault");
 }
 
-std::string ErrorCode::to_string() const {
+std::string_view error_type_name(std::uint8_t type) {
     static const std::map<std::uint8_t, const char*> kTypes{
         {1, "session establishment failure"},
         {2, "capability not supported"},
@@ -203,8 +203,13 @@ std::string ErrorCode::to_string() const {
         {32, "binding SID failure"},
     };
     const auto name = kTypes.find(type);
-    return name == kTypes.end() ? fmt::format("{}/{}", type, value)
-                                : fmt::format("{}/{} ({})", type, value, name->second);
+    return name == kTypes.end() ? "" : name->second;
+}
+
+std::string ErrorCode::to_string() const {
+    const std::string_view name = error_type_name(type);
+    return name.empty() ? fmt::format("{}/{}", type, value)
+                        : fmt::format("{}/{} ({})", type, value, name);
 }
 
 Error::Error(const model::Refusal& refusal) : Error(fault_of(refusal.cause), refusal.reason) {}

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include "control/model/lsp.hpp"
 
@@ -144,6 +145,8 @@ struct ErrorCode {
 inline constexpr ErrorCode kNegotiableOpen{1, 4};
 
 ErrorCode code_of(Fault fault);
+// Empty if it is unknown.
+std::string_view error_type_name(std::uint8_t type);
 
 // A fault of the peer's that a PCErr can answer; what() is for the log.
 class Error : public std::runtime_error {

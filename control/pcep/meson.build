@@ -1,6 +1,7 @@
-pcep = declare_dependency(
-  dependencies: [model, boost, threads],
-  link_with: static_library('pcep',
+# All that needs no socket.
+pcep_logic = declare_dependency(
+  dependencies: model,
+  link_with: static_library('pcep-logic',
     'capabilities.cpp',
     'codec/association.cpp',
     'codec/base.cpp',
@@ -11,7 +12,6 @@ pcep = declare_dependency(
     'codec/path_attrib.cpp',
     'codec/request.cpp',
     'codec/route.cpp',
-    'connection.cpp',
     'convert/binding.cpp',
     'convert/fit.cpp',
     'convert/flowspec.cpp',
@@ -24,10 +24,16 @@ pcep = declare_dependency(
     'framer.cpp',
     'lsp_entry.cpp',
     'message.cpp',
-    'pceps.cpp',
     'refusals.cpp',
     'session.cpp',
+    dependencies: model))
+
+pcep = declare_dependency(
+  dependencies: [pcep_logic, boost, threads],
+  link_with: static_library('pcep',
+    'connection.cpp',
+    'pceps.cpp',
     'session_json.cpp',
     'tcp_md5.cpp',
     'tls.cpp',
-    dependencies: [model, boost, json, openssl, threads]))
+    dependencies: [pcep_logic, boost, json, openssl, threads]))

@@ -1,7 +1,7 @@
-pcc = declare_dependency(
-  dependencies: [pcep, json, spdlog],
-  link_with: static_library('pcc',
-    'client.cpp',
+# All that needs no socket.
+pcc_logic = declare_dependency(
+  dependencies: [pcep_logic, spdlog],
+  link_with: static_library('pcc-logic',
     'commands.cpp',
     'delegations.cpp',
     'intents.cpp',
@@ -12,4 +12,8 @@ pcc = declare_dependency(
     'reports.cpp',
     'requests.cpp',
     'terms.cpp',
-    dependencies: [pcep, json, spdlog]))
+    dependencies: [pcep_logic, spdlog]))
+
+pcc = declare_dependency(
+  dependencies: [pcc_logic, pcep, json],
+  link_with: static_library('pcc', 'client.cpp', dependencies: [pcc_logic, pcep, json]))
