@@ -6,6 +6,7 @@ pcc_logic = declare_dependency(
     'delegations.cpp',
     'intents.cpp',
     'lsp_store.cpp',
+    'path_replies.cpp',
     'path_requests.cpp',
     'pcc.cpp',
     'peer.cpp',

@@ -6,15 +6,11 @@
 
 #include <spdlog/spdlog.h>
 
-#include "control/pcep/refusals.hpp"
 #include "control/router/pcc/intents.hpp"
-#include "control/router/pcc/requests.hpp"
 
 namespace braid::router {
 namespace {
 
-using pcep::Error;
-using pcep::Fault;
 using pcep::MessageType;
 using Event = pcep::NotificationObject::Event;
 using namespace std::chrono_literals;
@@ -22,35 +18,6 @@ using namespace std::chrono_literals;
 // The pause after each round that brings no working path doubles.
 constexpr pcep::Clock::duration kFirstPause = 2s;
 constexpr pcep::Clock::duration kLongestPause = 60s;
-
-// Throws unless the reply is one that a request of that setup type can have.
-void check_reply(const pcep::LspEntry& reply, pcep::SetupType type) {
-    reply.check();
-    if (reply.setup_type().value_or(type) != type) {
-        throw Error(Fault::mismatched_setup_type, "a reply of another path setup type");
-    }
-    if (reply.srp && reply.srp->operation != pcep::AssistantOperation::none) {
-        throw Error(Fault::malformed_object, "an assistant operation in a reply to a PCC");
-    }
-}
-
-// Some PCEs say NO-PATH with an empty ERO.
-bool has_no_path(const pcep::LspEntry& reply) {
-    return reply.no_path || (reply.intended.size() == 1 && !reply.intended.front().attributes &&
-                             reply.intended.front().route.empty());
-}
-
-// It says nothing of the network, so another PCE may do better.
-bool is_pce_at_fault(const pcep::NoPathObject& no_path) {
-    return no_path.nature != 0 ||
-           (no_path.reasons.value_or(0) & pcep::NoPathObject::kPceUnavailable) != 0;
-}
-
-// The far end's half of a pair, which is never up here.
-bool is_reverse(const model::Lsp& lsp) {
-    const auto* candidate = std::get_if<model::CandidatePath>(&lsp);
-    return candidate != nullptr && candidate->is_reverse();
-}
 
 }  // namespace
 
@@ -253,102 +220,6 @@ void PathRequests::try_later(LspId id, Time now) {
 void PathRequests::allow_delegation(LspId id, Time now) {
     if (std::exchange(store_.at(id).intent->awaits_answer, false)) {
         delegations_.review(id, now);
-    }
-}
-
-std::optional<LspId> PathRequests::find_request(const Peer& peer, std::uint32_t request_id) const {
-    const auto& sent = channels_[peer.id()].sent;
-    const auto request = sent.find(request_id);
-    return request == sent.end() ? std::nullopt : std::optional(request->second);
-}
-
-void PathRequests::on_reply(Peer& peer, pcep::Message message, Time now) {
-    for (pcep::LspEntry& reply : pcep::split_entries(std::move(message))) {
-        const auto id = reply.rp ? find_request(peer, reply.rp->request_id) : std::nullopt;
-        try {
-            if (!id) {
-                throw reply.rp ? Error(Fault::unknown_request, "no such request is pending")
-                               : Error(Fault::missing_rp, "no RP object");
-            }
-            accept(peer, *id, reply, now);
-        } catch (const Error& error) {
-            spdlog::warn("refused reply {} of PCE {} with {}: {}",
-                         reply.rp ? reply.rp->request_id : 0, peer.name(), error.code().to_string(),
-                         error.what());
-            peer.send(pcep::refusal(error.fault(), reply));
-            if (id) {
-                try_next_pce(*id, now);
-            }
-        }
-    }
-}
-
-void PathRequests::accept(const Peer& peer, LspId id, pcep::LspEntry& reply, Time now) {
-    check_reply(reply, store_.at(id).setup_type);
-    const model::Lsp old = store_.lsp(id);
-    if (has_no_path(reply)) {
-        spdlog::warn("PCE {} has no path for {:?}", peer.name(), model::name_of(old));
-        // RFC 8231 section 5.8.1: stateful PCEs hear that the LSP is still down.
-        if (store_.status(id).state == model::OperationalState::down) {
-            note_change(peers_, id);
-        }
-        if (reply.no_path && is_pce_at_fault(*reply.no_path)) {
-            try_next_pce(id, now);
-        } else {
-            try_later(id, now);
-        }
-        return;
-    }
-    // EROs without PATH-ATTRIBs are RFC 5440's alternatives, of which the first will do.
-    if (!reply.intended.empty() && std::ranges::none_of(reply.intended, [](const auto& path) {
-            return path.attributes.has_value();
-        })) {
-        reply.intended.resize(1);
-    }
-    store_.replace(id, old, computed_lsp(reply, old, peer.terms()));
-    note_change(peers_, id, &old);
-    if (store_.status(id).state == model::OperationalState::down && !is_reverse(old)) {
-        try_later(id, now);
-    } else {
-        release(id);
-        jobs_.erase(id);
-        allow_delegation(id, now);
-    }
-}
-
-void PathRequests::on_notification(const Peer& peer, const pcep::Message& message, Time now) {
-    Channel& channel = channels_[peer.id()];
-    bool cancels = false;
-    for (const pcep::Object& object : message.objects) {
-        const auto* notice = std::get_if<pcep::NotificationObject>(&object.body);
-        if (notice == nullptr || object.error) {
-            continue;
-        }
-        cancels |= notice->event == Event::pce_cancels_requests;
-        if (notice->event == Event::overloaded) {
-            spdlog::warn("PCE {} is overloaded", peer.name());
-            cancels = true;
-            const auto duration = notice->overload_seconds;
-            channel.overloaded_until =
-                duration ? now + std::chrono::seconds{*duration} : Time::max();
-            while (!channel.unsent.empty()) {
-                try_next_pce(*channel.unsent.begin(), now);
-            }
-        } else if (notice->event == Event::no_longer_overloaded) {
-            channel.overloaded_until = now;
-        }
-    }
-    if (cancels) {
-        abandon(peer, message, now);
-    }
-}
-
-void PathRequests::abandon(const Peer& peer, const pcep::Message& message, Time now) {
-    for (const pcep::Object& object : message.objects) {
-        const auto* rp = std::get_if<pcep::RpObject>(&object.body);
-        if (const auto id = rp != nullptr ? find_request(peer, rp->request_id) : std::nullopt) {
-            try_next_pce(*id, now);
-        }
     }
 }
 

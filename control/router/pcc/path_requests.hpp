@@ -68,7 +68,7 @@ private:
     void send_cancellation(LspId id);
     void try_next_pce(LspId id, Time now);
     void try_later(LspId id, Time now);
-    std::optional<LspId> find_request(const Peer& peer, std::uint32_t request_id) const;
+    std::vector<LspId> requests_in(const Peer& peer, const pcep::Message& message) const;
     void accept(const Peer& peer, LspId id, pcep::LspEntry& reply, Time now);
     void allow_delegation(LspId id, Time now);
 

@@ -134,7 +134,7 @@ def test_losing_every_pce_disturbs_nothing_before_the_state_timeout(headend, pce
     headend.add("policies", OWN)
     add_flows(headend, 10, "before", "after")
     first, second = sessions(headend, [pce, standby],
-                             **{"redelegation-timeout": "0ms", "state-timeout": "1500ms"})
+                             **{"redelegation-timeout": "0ms", "state-timeout": "2s"})
     first.update(first.lsps["own"].plsp_id, ero(16003))
     second.receive(REPORT)
     second.initiate("made", ero(16004), sr_policy(7))

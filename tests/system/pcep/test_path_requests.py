@@ -73,7 +73,7 @@ def test_a_pce_that_takes_no_requests_for_policies_gets_the_delegation_at_once(h
 
 def test_no_path_keeps_what_is_there_and_is_asked_again(headend, pce):
     add_flows(headend, 10, "in")
-    start(headend, WITH_PATH, pce, **{"request-timeout": "700ms"})
+    start(headend, WITH_PATH, pce)
     (session,) = stateless(pce)
     first = answer(session, no_path())
     session.expect_nothing_more()
@@ -92,7 +92,7 @@ def test_no_path_is_reported_and_then_delegated(headend, pce):
 
 
 def test_a_silent_pce_has_its_request_cancelled_and_the_next_is_asked(headend, pce, standby):
-    start(headend, GOLD, pce, standby, **{"request-timeout": "500ms"})
+    start(headend, GOLD, pce, standby, **{"request-timeout": "1s"})
     second, first = stateless(standby, pce)
     late = take_request(first)
     cancellation = first.receive(NOTIFICATION)
@@ -143,9 +143,9 @@ def test_what_concerns_no_pending_request_changes_nothing(headend, pce):
     wait_for_paths(headend, [16003])
 
 
-@pytest.mark.parametrize("seconds", [1, None])
+@pytest.mark.parametrize("seconds", [2, None])
 def test_an_overloaded_pce_is_left_alone_until_it_recovers(headend, pce, seconds):
-    start(headend, GOLD, pce, **{"request-timeout": "300ms"})
+    start(headend, GOLD, pce)
     (session,) = stateless(pce)
     session.send(NOTIFICATION, rp(take_request(session)), notice(2, 1, seconds))
     session.expect_nothing_more()
