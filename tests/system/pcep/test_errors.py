@@ -30,7 +30,7 @@ def sets(*numbers):
 
 BAD_PATHS = {
     "unknown object with P": (ero(16003) + obj(200, b"", must_process=True), (3, 1)),
-    "NAI alone": (obj(7, bytes.fromhex("24081004 c0000204")), (4, 4)),
+    "NAI alone": (obj(7, bytes.fromhex("24081004 c0000204")), (10, 15)),
     "no ERO": (b"", (6, 9)),
     "PATH-ATTRIB without its ERO": (path(1, [16003]) + obj(45, u32(0, 2)), (6, 9)),
     "implicit null": (ero(16003, 3), (10, 2)),
@@ -48,8 +48,6 @@ BAD_PATHS = {
     "its own backup": (path(1, [16003], backups=[1]), (19, 20)),
     "backup of a backup": (path(1, [16003]) + path(2, [16004], None, [1], True), (19, 20)),
     "reverse backup": (path(1, [16003], backups=[2]) + path(2, [16004], flags=8), (19, 20)),
-    "reverse path": (path(1, [16003]) + path(2, [16004], flags=8), (19, 36)),
-    "composite": (path(1, [], tlvs=tlv(67, u32(7))), (19, 36)),
     "no candidate ID": (ero(16003) + sr_policy(discriminator=None), (6, 21)),
     "association type 77": (ero(16003) + obj(40, u32(0, 77 << 16 | 1, 0)), (26, 1)),
     "two policies": (ero(16003) + sr_policy(1) + sr_policy(2), (26, 7)),

@@ -182,3 +182,9 @@ def test_only_a_failed_paths_share_moves(headend, pce, paths, survivors):
     headend.set_port("b", False)
     moves = set(zip(before, play_flows(headend, "after", 300)))
     assert {move for move in moves if move[0] != move[1]} == {((16002,), to) for to in survivors}
+
+
+def test_a_path_without_a_weight_has_weight_1(headend, pce):
+    add_flows(headend, 2000, "in")
+    create(serve(pce, headend), "gold", path(1, [16002]), path(2, [16003], 3), sr_policy())
+    assert share(play_flows(headend, "in", 2000), 16002) == approx(0.25, abs=0.04)

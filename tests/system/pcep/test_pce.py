@@ -155,7 +155,8 @@ def test_it_takes_up_what_the_pcc_has(controller):
     pcc.expect_nothing_more()
     pcc.close()
 
-    pcc = reconnect(synced(5, "gold", association, ero(16002)), synced(6, "stale", ero(16002)))
+    pcc = reconnect(synced(5, "gold", association, ero(16002)),
+                    synced(6, "stale", sr_policy(7), ero(16002)))
     assert pcc.receive().data == pcep.message(INITIATE, srp(1, flags=1), lsp(6, flags=D))
     assert pcc.receive().data == pcep.message(UPDATE, srp(2), lsp(5, "gold"), association,
                                               GOLD_PATHS)
@@ -168,7 +169,8 @@ def test_it_takes_up_what_the_pcc_has(controller):
 
 
 def test_errors_in_both_directions_leave_the_session_up(controller):
-    pcc = Pcc(controller.start(), A_PCC).open(multipath=None).synchronize(synced(8, "x", ero(16)))
+    pcc = Pcc(controller.start(), A_PCC).open(multipath=None)
+    pcc.synchronize(synced(8, "x", sr_policy(7), ero(16)))
     pcc.receive(INITIATE)  # removes x
     pcc.send(ERROR, srp(pcc.receive(INITIATE).srp_id), pcep.error(24, 1))
     for objects, code in [(srp(0) + ero(16), (6, 8)), (synced(9, "y"), (6, 9)),

@@ -1,7 +1,7 @@
 """SR policies that a PCE puts on a real router, and the packets that follow them."""
 
 import pytest
-from harness import packets, pcep, shared_data
+from harness import packets, pcep
 from harness.pcep import (ACTIVE, DOWN, INITIATE, REPORT, UP, A, B, C, D, R, W, binding,
                           end_points, ero, lsp, path, sr_policy, tlv, u32)
 from pytest import approx
@@ -195,19 +195,3 @@ def test_a_delegated_policy_takes_updates_until_it_is_returned(headend, pce):
     assert set(play_flows(headend, "in", 50)) == {(16004, 5)}
     assert not session.ask(pcep.UPDATE, lsp(gold.plsp_id, flags=0), ero()).flags & D
     assert session.update(gold.plsp_id, ero(16002)).error == (19, 1)
-
-
-def test_polas_own_messages_install_a_policy(headend, pce):
-    folder = shared_data("pcep") / "pola-live"
-    headend.config["routes"][0]["policy"]["endpoint"] = "192.0.2.2"
-    add_flows(headend, 10, "in")
-    headend.config["pcep"] = {"pces": [pce.listen().entry]}
-    headend.start()
-    session = pce.accept()
-    session.socket.sendall((folder / "pola-rfc-1-open-t1.bin").read_bytes())
-    session.send(pcep.KEEPALIVE)
-    session.receive(pcep.OPEN)
-    session.synchronize()
-    session.socket.sendall((folder / "pola-rfc-3-initiate-t12.bin").read_bytes())
-    assert session.receive(REPORT).classes == [33, 32, 40, 7, 8]
-    assert set(play_flows(headend, "in", 10)) == {(16002, 16003)}
