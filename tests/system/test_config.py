@@ -90,7 +90,7 @@ ROUTER_FAULTS = [
     (paths(f"labels: {[16] * 17}"), "labels", "limit is 16"),
     (paths("labels: [16], weight: -1"), "weight", "out of range"),
     (paths("id: 1, labels: [16]", "id: 1, labels: [17]"), "id", "duplicate"),
-    (paths("id: 1, labels: [16]", "id: 2, labels: [17], backups: [3]"), "backups", "no path has"),
+    (paths("id: 1, labels: [16]", "id: 2, labels: [17], backups: [3]"), "backups", "has that ID"),
     (paths("labels: [16]", "id: 2, labels: [17], backups: [2]"), "backups", "itself"),
     (paths("sids: ['2001:db8::1']"), "sids", "this release does not"),
     (f"policies: [{{paths: {[{'labels': [16]}] * 65}}}]", "paths", "limit is 64"),
