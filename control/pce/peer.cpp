@@ -1,5 +1,7 @@
 #include "control/pce/peer.hpp"
 
+#include <algorithm>
+
 #include <spdlog/spdlog.h>
 
 #include "control/pcep/refusals.hpp"
@@ -10,6 +12,20 @@ using pcep::Error;
 using pcep::Fault;
 using pcep::LspEntry;
 using pcep::MessageType;
+
+namespace {
+
+// Whether a PCErr says that another LSP holds what the request needs.
+bool tells_of_conflict(const pcep::Message& message) {
+    return std::ranges::any_of(message.objects, [](const pcep::Object& object) {
+        const auto* error = std::get_if<pcep::ErrorObject>(&object.body);
+        return error != nullptr && (error->code == code_of(Fault::conflicting_flow) ||
+                                    error->code == code_of(Fault::binding_unavailable) ||
+                                    error->code == code_of(Fault::lsp_limit));
+    });
+}
+
+}  // namespace
 
 Peer::Peer(Identity identity, pcep::Outbox& outbox, model::Groups& groups)
     : identity_(std::move(identity)),
@@ -102,6 +118,7 @@ void Peer::on_answer(const Step& step, const LspEntry& report) {
 
 void Peer::on_error(const pcep::Message& message) {
     const std::string errors = pcep::describe_errors(message);
+    const bool conflict = tells_of_conflict(message);
     bool logged = false;
     for (const pcep::Object& object : message.objects) {
         const auto* srp = std::get_if<pcep::SrpObject>(&object.body);
@@ -110,7 +127,7 @@ void Peer::on_error(const pcep::Message& message) {
             note_problem(*request.mapped().wanted, "the PCC refused " + errors);
             logged = true;
             const Step& step = request.mapped();
-            if (step.kind == Step::Kind::create || step.kind == Step::Kind::update) {
+            if (conflict && (step.kind == Step::Kind::create || step.kind == Step::Kind::update)) {
                 refused_.push_back(step);
             }
         }

@@ -76,40 +76,34 @@ Json problem(const Item& item) {
     return problem != nullptr ? Json(*problem) : Json();
 }
 
-Json opposites_json(const model::Path& path) {
-    Json ids = Json::array();
+Json path_json(const model::Path& path, bool reverse, Operational state) {
+    Json row;
+    row["id"] = path.id;
+    row["weight"] = path.weight;
+    row["labels"] = path.labels;
+    row["color"] = or_null(path.color);
+    row["backup"] = path.pure_backup;
+    row["backups"] = or_null(path.backups);
+    row["reverse"] = reverse;
+    row["opposite"] = Json::array();
     for (const model::OppositePath& opposite : path.opposites) {
-        ids.push_back(opposite.id);
+        row["opposite"].push_back(opposite.id);
     }
-    return ids;
-}
-
-Json reverse_paths_json(const model::CandidatePath& candidate) {
-    Json rows = Json::array();
-    for (const model::Path& path : candidate.reverse_paths) {
-        rows.push_back(
-            {{"id", path.id}, {"labels", path.labels}, {"opposite", opposites_json(path)}});
-    }
-    return rows;
+    row["up"] = is_up(state);
+    row["active"] = state == Operational::active;
+    row["packets"] = nullptr;  // PCEP carries no counters
+    return row;
 }
 
 Json paths_json(const Item& item, const model::CandidatePath& candidate) {
     Json rows = Json::array();
     for (std::size_t i = 0; i < candidate.paths.size(); ++i) {
-        const model::Path& path = candidate.paths[i];
         const Operational state =
             item.reported != nullptr ? item.reported->path_states[i] : Operational::down;
-        Json& row = rows.emplace_back();
-        row["id"] = path.id;
-        row["weight"] = path.weight;
-        row["labels"] = path.labels;
-        row["color"] = or_null(path.color);
-        row["backup"] = path.pure_backup;
-        row["backups"] = or_null(path.backups);
-        row["up"] = is_up(state);
-        row["active"] = state == Operational::active;
-        row["opposite"] = opposites_json(path);
-        row["packets"] = nullptr;  // PCEP carries no counters
+        rows.push_back(path_json(candidate.paths[i], candidate.is_reverse(), state));
+    }
+    for (const model::Path& path : candidate.reverse_paths) {
+        rows.push_back(path_json(path, true, Operational::down));
     }
     return rows;
 }
@@ -208,7 +202,6 @@ Json policies_json(const Sessions& sessions, const Headends& headends) {
         row["active"] = item.state() == Operational::active;
         row["error"] = problem(item);
         row["paths"] = paths_json(item, *candidate);
-        row["reverse-paths"] = reverse_paths_json(*candidate);
     }
     return rows;
 }

@@ -68,9 +68,6 @@ void read_into(CandidatePath& candidate, const pcep::LspEntry& entry, bool creat
 
 void read_into(model::Tree& tree, const pcep::LspEntry& entry, bool /*creates*/,
                const Terms& terms) {
-    if (entry.srp->operation != pcep::AssistantOperation::none) {
-        throw Error(Fault::malformed_object, "an assistant operation in a request to a PCC");
-    }
     if (std::ranges::any_of(entry.associations, pcep::is_bidirectional)) {
         throw Error(Fault::group_setup_type, "a tree cannot be bidirectional");
     }

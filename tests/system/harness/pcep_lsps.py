@@ -1,4 +1,4 @@
-"""What LSPs hold beyond label lists, laid out from the specs' figures, and sessions that read it."""
+"""What LSPs hold beyond label lists, from the specs' figures, and sessions that read it."""
 
 import struct
 from ipaddress import ip_network

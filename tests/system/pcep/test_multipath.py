@@ -150,7 +150,8 @@ def test_revision_03(headend, pce):
 
 def test_revision_03_is_told_of_implied_backups(headend, pce):
     headend.add("policies", {"name": "gold", "paths": [
-        {"labels": [16002]}, {"labels": [16003], "backup": True}, {"labels": [5], "reverse": True}]})
+        {"labels": [16002]}, {"labels": [16003], "backup": True},
+        {"labels": [5], "reverse": True}]})
     assert intended(serve(pce, headend, {"multipath-draft": 3}).lsps["gold"]) == (
         path(1, [16002], 1, [2]) + path(2, [16003], 1, backup=True)
         + path(3, [5], tlvs=opposite(0, 0x1)))

@@ -65,8 +65,8 @@ def test_reverse_paths_go_in_the_pccs_dialect(controller, draft, capabilities, p
     again = report(1, "circuit", *objects(request, 40), paths, flags=C | D, tlvs=null_tlv)
     pcc = connect(controller, again, **capabilities)
     pcc.expect_nothing_more()
-    kept = controller.named("policies", "circuit")["reverse-paths"]
-    assert [each["labels"] for each in kept] == ([[16001]] if null else [])
+    kept = controller.named("policies", "circuit")["paths"]
+    assert [each["labels"] for each in kept if each["reverse"]] == ([[16001]] if null else [])
 
 
 def test_composites_go_only_to_a_pcc_that_set_c(controller):
