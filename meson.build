@@ -19,6 +19,10 @@ if get_option('b_sanitize') != 'none'
     language: 'cpp')
 endif
 
+if get_option('fuzz')
+  add_project_arguments('-fsanitize=fuzzer-no-link', '-fno-sanitize-recover=all', language: 'cpp')
+endif
+
 root = include_directories('.')
 
 threads = dependency('threads')
@@ -40,4 +44,5 @@ subdir('control/router')
 subdir('control/pce')
 subdir('control/cli')
 subdir('tests/unit')
+subdir('tests/fuzz')
 subdir('bench')

@@ -192,7 +192,12 @@ std::string show_policies(const Json& policies) {
             }
         }
         title += is_set(policy, "delegated") ? ", delegated" : "";
-        const Json& paths = field(policy, "paths");
+        title += is_set(policy, "reverse") ? ", reverse" : "";
+        Json paths = field(policy, "paths");
+        for (Json path : field(policy, "reverse-paths")) {
+            path["reverse"] = true;
+            paths.push_back(std::move(path));
+        }
         text += (text.empty() ? "" : "\n") + printable(title) + '\n' +
                 (paths.empty() ? "  No paths.\n" : show_paths(paths));
         for (const Json& flowspec : field(policy, "flowspecs")) {
@@ -225,9 +230,13 @@ std::string show_topology(const Json& topology) {
         printable(text_of(field(topology, "bier"))));
 }
 
-std::string show_sessions(const Json& rows) {
+std::string show_sessions(const Json& sessions) {
+    Json rows = sessions;
+    for (Json& row : rows) {
+        row["security"] = {{"tls", field(row, "tls")}, {"md5", field(row, "md5")}};
+    }
     return table_of(rows, {"peer", "port", "state", "headend", "synchronized", "lsps", "keepalive",
-                           "dead-timer", "capabilities", "last-error"});
+                           "dead-timer", "security", "capabilities", "last-error"});
 }
 
 std::string show_routes(const Json& rows) {

@@ -10,7 +10,7 @@ from harness import ROOT, free_port, run, wait_for
 from harness.packets import ip, ip_frame, udp
 
 ROUTER_VIEWS = ["ports", "counters", "sessions", "policies", "multicast", "routes", "labels",
-                "neighbors", "associations"]
+                "neighbors", "associations", "joins"]
 
 
 def rows(daemon, what):
@@ -44,7 +44,28 @@ def test_tables_show_what_the_router_holds(busy):
     assert rows(busy, "routes")[1] == ["203.0.113.0/24", "up", "name", "gold"]
     assert rows(busy, "labels")[1] == ["16", "up", "17", "b"]
     assert rows(busy, "neighbors")[1] == ["b", "up", "b", "02:00:00:00:0b:00"]
-    assert rows(busy, "multicast")[1] == ["tv", "up", "*", "232.1.1.1", "0", "0", "0", "1,9"]
+    assert rows(busy, "multicast")[1] == ["tv", "up", "*", "232.1.1.1", "0", "no", "0", "0", "1,9"]
+
+
+def test_tables_show_composites_reverse_paths_groups_and_joins(router):
+    far = {"endpoint": "192.0.2.4"}
+    router.add("policies", {"name": "mix", "color": 1, **far, "paths": [{"color": 2}]})
+    router.add("policies", {
+        "name": "pair", "color": 2, **far, "association": {"id": 7, "co-routed": True},
+        "paths": [{"id": 1, "labels": [16], "opposite": [2]},
+                  {"id": 2, "labels": [17], "opposite": [1], "reverse": True}]})
+    router.add("bier", {"adjacencies": []})
+    router.start()
+    _, headings, constituent, _, _, pair_headings, _, back = rows(router, "policies")
+    assert constituent[headings.index("COLOR")] == "2"
+    assert (back[1], back[pair_headings.index("OPPOSITE")]) == ("reverse", "1")
+    assert ["8", "7", "yes", "pair"] in [row[:2] + row[-2:] for row in rows(router, "associations")]
+
+    assert router.braidctl("join", "232.1.1.1").stdout == "Joined (*, 232.1.1.1).\n"
+    assert rows(router, "joins")[1][:2] == ["*", "232.1.1.1"]
+    assert router.braidctl("join", "10.0.0.1").returncode == 2
+    assert router.braidctl("leave", "232.1.1.1").returncode == 0
+    assert rows(router, "joins") == [["No", "joins."]]
 
 
 def test_json_is_the_apis_answer_wherever_the_options_stand(busy):

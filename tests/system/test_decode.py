@@ -137,7 +137,7 @@ def letters(data):
 @pytest.mark.parametrize("content", [
     STREAM.hex(), STREAM.hex(":").upper(), "\n".join([STREAM.hex()[:31], STREAM.hex()[31:]]),
     f"# Größe\r\n{INITIATE.hex(' ', 4)}  // one\r\n\r\n0x{KEEPALIVE.hex()}\r\n".encode("cp1252"),
-    "char packet[] = { /* the first */\n" + ", ".join(map(hex, STREAM)) + "};",
+    "char packet[] = { /* the first */\n" + ", ".join(map(hex, STREAM)) + "};\nint n = 9;",
     "b'" + "".join(f"\\x{byte:02x}" for byte in STREAM) + "'",
     STREAM.hex(" ").replace(" ", "\u00a0").encode("utf-8-sig"),
     STREAM.hex().encode("utf-16"), STREAM.hex().encode("utf-16-be"), gzip.compress(STREAM, mtime=0),
@@ -159,6 +159,7 @@ def test_hex_as_people_paste_it(decode, content):
     ("20020004\n2002000g", [], 'line 2: "2002000g" is not hex'),
     ("2002000", [], "line 1: an odd number"),
     ("0000  20 02 00 04\n0010  20 02 00 04", [], "line 2: the offset is 0x10"),
+    ("0000000 0220 0400", [], "swaps the bytes"),
     ("", [], "no PCEP message"),
 ], ids=lambda _: "bad")
 def test_bad_input_is_named_after_the_good(decode, content, good, complaint):

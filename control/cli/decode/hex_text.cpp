@@ -93,8 +93,9 @@ Bytes read_plain(const std::vector<string_view>& lines) {
     for (std::size_t index = 0; index < lines.size(); ++index) {
         string_view line = lines[index];
         line = line.substr(0, std::min(line.find('#'), line.find("//")));
-        if (const std::size_t brace = line.find("= {"); brace != npos) {
-            line.remove_prefix(brace + 1);
+        // Of a declaration, only an array's contents count.
+        if (line.find('=') != npos && (line.find('{') != npos || line.ends_with(';'))) {
+            line.remove_prefix(std::min(line.find('{'), line.size()));
         }
         for (string_view word; !(word = take_word(line, kSeparators)).empty();) {
             if (in_comment || word.starts_with("/*")) {
@@ -154,6 +155,9 @@ std::optional<DumpLine> read_dump_line(string_view line) {
             gap == 2 && dump.bytes.size() == 8 && last_size == 2 && word.size() == 2;
         if (!is_hex(word) || word.size() % 2 != 0 || (gap > 1 && last_size > 0 && !halfway)) {
             return dump;
+        }
+        if (offset.size() == 7 && word.size() > 2) {
+            throw UsageError("this dump swaps the bytes of its words; use hexdump -C or od -tx1");
         }
         append(word, dump.bytes);
         last_size = word.size();

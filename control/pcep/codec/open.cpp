@@ -93,23 +93,12 @@ void read_association_ranges(Reader& in, std::vector<AssociationRange>& ranges) 
     }
 }
 
-void write_associations(Writer& out, const Capabilities& capabilities) {
-    if (!capabilities.association_types.empty()) {
-        out.tlv(kAssociationTypesTlv, [&] {
-            for (const std::uint16_t type : capabilities.association_types) {
-                out.u16(type);
-            }
-        });
-    }
-    if (!capabilities.association_ranges.empty()) {
-        out.tlv(kAssociationRangesTlv, [&] {
-            for (const AssociationRange& range : capabilities.association_ranges) {
-                out.zeros(2);
-                out.u16(range.type);
-                out.u16(range.first);
-                out.u16(range.count);
-            }
-        });
+void write_association_ranges(Writer& out, const std::vector<AssociationRange>& ranges) {
+    for (const AssociationRange& range : ranges) {
+        out.zeros(2);
+        out.u16(range.type);
+        out.u16(range.first);
+        out.u16(range.count);
     }
 }
 
@@ -212,7 +201,13 @@ void write(Writer& out, const OpenObject& open, const Context& context) {
     if (!capabilities.setup_types.empty()) {
         out.tlv(kSetupTypesTlv, [&] { write_setup_types(out, capabilities, context); });
     }
-    write_associations(out, capabilities);
+    if (!capabilities.association_types.empty()) {
+        out.tlv(kAssociationTypesTlv, [&] {
+            for (const std::uint16_t type : capabilities.association_types) {
+                out.u16(type);
+            }
+        });
+    }
     if (capabilities.multipath) {
         write_multipath_capability(out, *capabilities.multipath);
     }
@@ -233,6 +228,10 @@ void write(Writer& out, const OpenObject& open, const Context& context) {
         });
     }
     out.optional_tlv(kSpeakerTlv, capabilities.speaker);
+    // Last, because Wireshark 4.0 loses its place after this TLV.
+    if (const auto& ranges = capabilities.association_ranges; !ranges.empty()) {
+        out.tlv(kAssociationRangesTlv, [&] { write_association_ranges(out, ranges); });
+    }
 }
 
 }  // namespace braid::pcep::codec

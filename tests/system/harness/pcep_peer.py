@@ -2,7 +2,7 @@
 
 import socket
 
-from . import pcep
+from . import pcep, wire_log
 from .pcep import BIER, CLOSE, INITIATE, KEEPALIVE, OPEN, REPORT, SR, UPDATE, Message, message
 from .system import TIMEOUT
 
@@ -26,7 +26,9 @@ class Speaker:
     def receive_bytes(self):
         """The next message, or nothing at the end of the stream."""
         header = self._input.read(4)
-        return header and header + self._input.read(pcep.number(header[2:]) - 4)
+        data = header and header + self._input.read(pcep.number(header[2:]) - 4)
+        wire_log.record(data, self.received[0] if self.received else data)
+        return data
 
     def receive(self, kind=None):
         """The next message, which must be of that type. Keepalives come only if asked for."""

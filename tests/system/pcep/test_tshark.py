@@ -1,11 +1,9 @@
 """Wireshark's dissector as an independent reader of what the daemons send."""
 
 import shutil
-import struct
-import subprocess
 
 import pytest
-from harness import free_port, packets, pcap, pcep
+from harness import free_port, pcep, wire_log
 from harness.pcep import binding, ero, path, sr_policy
 from harness.pcep_peer import Pcc
 
@@ -14,16 +12,9 @@ pytestmark = pytest.mark.skipif(not shutil.which("tshark"), reason="needs tshark
 
 def dissect(folder, messages, *fields):
     """The fields of each message. None may be malformed."""
-    frames, sequence = [], 1
-    for data in messages:
-        tcp = struct.pack("!HHIIBBHHH", 4189, 50000, sequence, 1, 0x50, 0x18, 65535, 0, 0)
-        frames.append(packets.ip_frame(packets.ipv4("192.0.2.9", tcp + data, protocol=packets.TCP)))
-        sequence += len(data)
-    pcap.write(folder / "pcep.pcap", frames)
-    options = [f"-e{name}" for name in ("_ws.malformed", "pcep.msg", *fields)]
-    output = subprocess.run(["tshark", "-n", "-r", folder / "pcep.pcap", "-Tfields", *options],
-                            capture_output=True, text=True, check=True).stdout
-    rows = [line.split("\t") for line in output.splitlines()]
+    wire_log.write_capture(folder / "pcep.pcap", messages)
+    rows = [list(row.values())
+            for row in wire_log.dissect(folder / "pcep.pcap", "_ws.malformed", "pcep.msg", *fields)]
     assert [row[:2] for row in rows] == [["", str(data[1])] for data in messages]
     return [row[2:] for row in rows]
 

@@ -32,8 +32,8 @@ TEST(Codec, RoutersOpen) {
         "0110006c 201e7807 00100004 00000805"
         "00220018 00000003 0001fa00 001a0004 00000210 fff00004 00000803"
         "00230008 00040005 00060008"
-        "001d0018 00000004 000103e8 00000005 000103e8 00000008 000103e8"
-        "003c0004 00400017 00470004 00000012 00330002 00000000");
+        "003c0004 00400017 00470004 00000012 00330002 00000000"
+        "001d0018 00000004 000103e8 00000005 000103e8 00000008 000103e8");
 }
 
 TEST(Codec, SetupTypesWithoutSubTlvsExcludeTheirPadding) {
@@ -114,6 +114,172 @@ TEST(Codec, Segments) {
         "07100020 24080009 03e82000 a40c1000 00000004 c0000204 0108c000 02012000");
     expect_wire(RroObject{{SrSubobject{.nai_type = 1, .nai = hex("c0000204")}}},
                 "0810000c 24081004 c0000204");
+}
+
+TEST(Codec, Hops) {
+    const Route route{HopSubobject{true, {ip("2001:db8::1"), 128}}, LabelSubobject{.label = 1001},
+                      UnnumberedSubobject{.router_id = ip("192.0.2.2"), .interface_id = 7},
+                      LabelSubobject{.upstream = true, .c_type = 2, .label = 16},
+                      OpaqueSubobject{32, hex("fde8")}};
+    const std::string bytes =
+        "8214 20010db8 00000000 00000000 00000001 8000 03080001 000003e9"
+        "040c0000 c0000202 00000007 03088002 00000010 2004fde8";
+    expect_wire(EroObject{route}, "07100038" + bytes);
+    expect_wire(IroObject{route}, "0a100038" + bytes);
+    EXPECT_EQ(encode_route(route), hex(bytes));
+    EXPECT_TRUE(decode_route(hex(bytes)) == route);
+    expect_wire(RroObject{{HopSubobject{false, {ip("10.0.0.1"), 32}, 1},
+                           LabelSubobject{.global = true, .label = 17}}},
+                "08100014 01080a00 00012001 03080101 00000011");
+    EXPECT_EQ(error_in("0710000c 01080a00 00012100"), "10/11");
+}
+
+TEST(Codec, Constraints) {
+    expect_wire(P2mpEndPointsObject{.source = ip("192.0.2.1"),
+                                    .leaves = {ip("192.0.2.4"), ip("192.0.2.6")}},
+                "04300014 00000001 c0000201 c0000204 c0000206");
+    expect_wire(P2mpEndPointsObject{P2mpEndPointsObject::LeafType::removed, ip("::1"), {ip("::2")}},
+                "04400028 00000002 00000000 00000000 00000000 00000001 00000000 00000000 00000000 "
+                "00000002");
+    expect_wire(BandwidthObject{100000}, "05100008 47c35000");
+    expect_wire(BandwidthObject{1, true}, "05200008 3f800000");
+    expect_wire(MetricObject{.bound = true, .value = 50}, "0610000c 00000102 42480000");
+    expect_wire(MetricObject{.type = MetricObject::Type::igp, .computed = true},
+                "0610000c 00000201 00000000");
+    expect_wire(LspaObject{1, 2, 4, 7, 6, true}, "09100014 00000001 00000002 00000004 07060100");
+    expect_wire(SvecObject{true, false, true, {1, 2}}, "0b100010 00000005 00000001 00000002");
+    expect_wire(ObjectiveObject{Objective::minimum_cost_tree}, "15100008 00080000");
+    expect_wire(ObjectiveObject{Objective::fewest_bit_sets}, "15100008 80000000");
+    expect_wire(ObjectiveObject{Objective::least_bit_distance}, "15100008 00130000",
+                {.least_bit_distance_objective = 19});
+}
+
+TEST(Codec, Answers) {
+    expect_wire(NoPathObject{1, true, NoPathObject::kUnknownSource},
+                "03100010 01800000 00010004 00000004");
+    expect_wire(IngressObject{ip("192.0.2.1"), 10}, "f810000c c0000201 0000000a");
+    expect_wire(IngressObject{ip("::1"), 10},
+                "fa200018 00000000 00000000 00000000 00000001 0000000a", {.ingress_object = 250});
+    expect_wire(NotificationObject{NotificationObject::Event::overloaded, 60},
+                "0c100010 00000201 00020004 0000003c");
+    expect_wire(ErrorObject{{7, 0}, {5}}, "0d100010 00000700 00030004 00000005");
+}
+
+TEST(Codec, VendorsColors) {
+    expect_wire(VendorObject{.color = 100, .preference = 200},
+                "22100018 00000009 00010004 00000064 00030004 000000c8");
+    expect_wire(VendorObject{.enterprise = 2636, .information = hex("01020304")},
+                "2210000c 00000a4c 01020304");
+    EXPECT_EQ(error_in("2212000c 00000a4c 01020304"), "4/2");
+    expect_wire(AssociationObject{.type = 65505,
+                                  .source = ip("192.0.2.1"),
+                                  .policy = PolicyIdTlv{100, ip("192.0.2.2")},
+                                  .preference = 200},
+                "28100024 00000000 ffe10000 c0000201 ffe30008 00000064 c0000202 ffe50004 000000c8");
+}
+
+TEST(Codec, BidirectionalGroup) {
+    expect_wire(AssociationObject{.type = 4,
+                                  .id = 9,
+                                  .source = ip("192.0.2.1"),
+                                  .remove = true,
+                                  .global_source = 65000,
+                                  .extended_id = hex("01020304"),
+                                  .bidirectional = BidirectionalTlv{.co_routed = true}},
+                "28100028 00000001 00040009 c0000201 001e0004 0000fde8 001f0004 01020304 00360004 "
+                "00000002");
+    const Object twice =
+        object_in("28100020 00000000 00050001 c0000201 00360004 00000001 00360004 00000002");
+    EXPECT_EQ(std::get<AssociationObject>(twice.body).bidirectional,
+              (BidirectionalTlv{.reverse = true}));
+}
+
+TEST(Codec, Flowspecs) {
+    expect_wire(
+        FlowspecObject{.id = 1,
+                       .as_route = true,
+                       .speaker = "pce",
+                       .filter = FlowFilterTlv{{{ip("203.0.113.0"), 24}}, {{3, hex("8106")}}}},
+        "2b100028 00000001 00010002 00180003 70636500 00340010 00010004 18cb0071 00030002 "
+        "81060000");
+    expect_wire(FlowspecObject{.id = 2,
+                               .family = model::Family::ipv6,
+                               .speaker = "pce",
+                               .filter = FlowFilterTlv{{{ip("2001:db8::"), 32}}}},
+                "2b100024 00000002 00020000 00180003 70636500 0034000c 00010006 20002001 0db80000");
+    expect_wire(FlowspecObject{.id = 1, .remove = true, .speaker = "pce"},
+                "2b100014 00000001 00010001 00180003 70636500");
+    for (const char* malformed :
+         {"2b10000c 00000001 00010001",                    // no speaker
+          "2b100014 00000001 00010000 00180003 70636500",  // no filter
+          "2b100014 00000001 00190001 00180003 70636500",  // AFI 25
+          "2b100014 00000000 00010001 00180003 70636500",  // ID 0
+          "2b100020 00000001 00010000 00180003 70636500 00340008 00010002 18cb0000",
+          "2b100028 00000001 00010000 00180003 70636500 00340010 00030002 81060000 00030002 "
+          "81110000"}) {
+        EXPECT_EQ(error_in(malformed), "30/2") << malformed;
+    }
+}
+
+TEST(Codec, SrPolicysLspTlvs) {
+    expect_wire(LspObject{.computation_priority = 5,
+                          .explicit_null = model::ExplicitNull::both,
+                          .invalidation = InvalidationTlv{.drop_enabled = true}},
+                "20100020 00000000 00440004 05000000 00450004 03000000 00460004 00010000");
+    EXPECT_FALSE(
+        std::get<LspObject>(object_in("20100010 00000000 00450004 09000000").body).explicit_null);
+}
+
+TEST(Codec, NamesLoseTheirTerminators) {
+    EXPECT_EQ(std::get<LspObject>(object_in("20100010 00000000 00110004 74760000").body).name,
+              "tv");
+}
+
+TEST(Codec, ObjectivesAndSpeakerInAnOpen) {
+    expect_wire(OpenObject{.capabilities = {.objectives = {Objective::minimum_cost,
+                                                           Objective::least_bit_distance},
+                                            .speaker = "a"}},
+                "01100018 20000000 00040004 00018001 00180001 61000000");
+}
+
+TEST(Codec, TheSrSubTlvOverridesTheOldTlv) {
+    const std::string old = "001a0004 00000003";
+    const std::string list = "00220010 00000001 01000000 001a0004 00000009";
+    for (const std::string& tlvs : {old + list, list + old}) {
+        const Object open = object_in("01100024 20000000" + tlvs);
+        EXPECT_EQ(std::get<OpenObject>(open.body).capabilities.sr.value().max_depth, 9);
+    }
+}
+
+TEST(Codec, AssociationRangesOfKnownTypesMustBeSound) {
+    const auto refusal = [](std::vector<AssociationRange> ranges) {
+        return code_thrown_by([&] {
+            check_compatible(Role::pcc, own_capabilities(Role::pcc, {}),
+                             {.association_ranges = ranges});
+        });
+    };
+    EXPECT_EQ(refusal({{4, 11, 65524}, {4, 1, 10}, {5, 1, 20}, {99, 0, 0}}), ErrorCode{});
+    for (const AssociationRange bad :
+         {AssociationRange{5, 0, 1}, {5, 1, 0}, {5, 65535, 1}, {4, 10, 1}}) {
+        EXPECT_EQ(refusal({bad, {4, 1, 10}}), (ErrorCode{1, 1})) << bad.first;
+    }
+}
+
+TEST(Codec, ARequestHasItsOrderAndPFlags) {
+    const LspEntry request{.rp = RpObject{.request_id = 1},
+                           .lsp = LspObject{.plsp_id = 1},
+                           .end_points = EndPointsObject{ip("192.0.2.1"), ip("192.0.2.4")},
+                           .constraints = {.bandwidth = BandwidthObject{1}, .metrics = {{}}}};
+    EXPECT_EQ(encoded(to_message(MessageType::request, request)),
+              hex("20030038 0212000c 00000000 00000001 0412000c c0000201 c0000204 20100008 00001000"
+                  "05120008 3f800000 0610000c 00000002 00000000"));
+}
+
+TEST(Codec, AReplyNeedsItsRpAndShowsItsSetupType) {
+    const std::string tree = "0710000c 3f080000 00020001";
+    const LspEntry reply = split_entries(decode(frame(MessageType::reply, tree))).at(0);
+    EXPECT_EQ(code_thrown_by([&] { reply.check(); }), (ErrorCode{6, 1}));
+    EXPECT_EQ(reply.setup_type(), SetupType::bier_te);
 }
 
 TEST(Codec, PathAttrib) {
