@@ -300,13 +300,13 @@ bool show_in_association(Fields& f, std::uint16_t type) {
 // RFC 9862 sections 4.4 and 4.5. Juniper's numbers, from 65507, have the same layouts.
 bool show_in_policy(Fields& f, std::uint16_t type, bool juniper) {
     if (type == (juniper ? 65507 : 31)) {
-        f.set("name", "EXTENDED-ASSOCIATION-ID");
+        f.set("name", juniper ? "JUNIPER-POLICY-ID" : "EXTENDED-ASSOCIATION-ID");
         f.show("color", 4);
         f.show_address("endpoint", f.remaining() < 16 ? Family::ipv4 : Family::ipv6);
         return true;
     }
     if (type == (juniper ? 65508 : 57)) {
-        f.set("name", "SRPOLICY-CPATH-ID");
+        f.set("name", juniper ? "JUNIPER-CPATH-ID" : "SRPOLICY-CPATH-ID");
         f.show("origin", 1);
         f.skip(3);
         f.show("originator-asn", 4);
@@ -317,7 +317,8 @@ bool show_in_policy(Fields& f, std::uint16_t type, bool juniper) {
         return true;
     }
     if (type == (juniper ? 65509 : 59)) {
-        return show_word(f, "SRPOLICY-CPATH-PREFERENCE", "preference");
+        return show_word(f, juniper ? "JUNIPER-PREFERENCE" : "SRPOLICY-CPATH-PREFERENCE",
+                         "preference");
     }
     return (type == 56 && show_string(f, "SRPOLICY-POL-NAME", "policy-name")) ||
            (type == 58 && show_string(f, "SRPOLICY-CPATH-NAME", "candidate-name")) ||
