@@ -61,7 +61,7 @@ def measure(workload: Workload, arguments: argparse.Namespace) -> dict[str, Any]
         for router in routers:
             router.verify()
 
-    bare, braid, *baseline = map(list, zip(*rounds))
+    bare, braid, *baseline = ([turns[i] for turns in rounds] for i in range(1 + len(routers)))
     shares = ratios(braid, bare)
     return {
         "workload": workload.name,

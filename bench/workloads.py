@@ -49,7 +49,7 @@ def udp(generator: random.Random, destination: ipaddress.IPv4Address, length: in
     header = struct.pack("!BBHIBBHII", 0x45, 0, length, 0, 64, 17, 0, source, int(destination))
     checksum = -sum(struct.unpack("!10H", header)) % 0xFFFF
     datagram = generator.randbytes(4) + struct.pack("!HH", length - 20, 0)
-    return (header[:10] + checksum.to_bytes(2) + header[12:] + datagram).ljust(length, b"\0")
+    return b"".join([header[:10], checksum.to_bytes(2), header[12:], datagram]).ljust(length, b"\0")
 
 
 def host_in(generator: random.Random, network: int) -> ipaddress.IPv4Address:

@@ -25,6 +25,7 @@ struct Node {
     std::optional<std::uint32_t> decap_bit;
     std::optional<std::uint8_t> msd;
     unsigned multipath_draft = 4;  // or 3
+    bool composite = false;        // it takes composite paths, whatever its Open says
     std::optional<std::string> md5_key;
     std::optional<std::string> tls_name;  // must be in its certificate
 };

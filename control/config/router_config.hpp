@@ -145,7 +145,7 @@ struct SubDomain {
     std::vector<Adjacency> adjacencies;
 };
 
-// How a PCE that reads no SR Policy association and no COLOR TLV is told an LSP's color.
+// How a PCE is told an LSP's color. `automatic` goes by its Open and its own requests.
 enum class ColorForm : std::uint8_t { automatic, rfc, cisco, juniper };
 
 struct Pce {

@@ -54,7 +54,7 @@ public:
 private:
     void add_node(const Value& value) {
         const Mapping entry(value, {"name", "router-id", "pcc", "sid", "decap-bit", "msd",
-                                    "multipath-draft", "md5-key", "tls-name"});
+                                    "multipath-draft", "composite", "md5-key", "tls-name"});
         Node node{.name = to_name(entry.required("name"))};
         names_.declare(node.name, entry.place_of("name"));
         if (const auto id = entry.find("router-id")) {
@@ -62,6 +62,7 @@ private:
             router_ids_.claim(node.router_id, *id, "router ID " + node.router_id.to_string());
         }
         entry.read("multipath-draft", node.multipath_draft, to_multipath_draft);
+        entry.read("composite", node.composite, to_bool);
         entry.read("md5-key", node.md5_key, to_md5_key);
         entry.read("tls-name", node.tls_name, to_name);
         entry.read("pcc", node.pcc, to_host_address);

@@ -30,7 +30,10 @@ std::size_t max_depth(const Recipient& pcc) {
                                  pcc.node.msd.value_or(UINT8_MAX));
 }
 
-pcep::Dialect dialect(const pcep::Multipath& multipath, const Recipient& pcc) {
+pcep::Dialect dialect(pcep::Multipath multipath, const Recipient& pcc) {
+    if (multipath && pcc.node.composite) {
+        multipath->composite = true;
+    }
     return {multipath, pcc.node.multipath_draft == 3};
 }
 
@@ -39,7 +42,7 @@ void fit(CandidatePath& candidate, const pcep::Multipath& multipath, const Recip
     if (!pcc.capabilities.speaks(SetupType::sr_mpls)) {
         throw Unsendable("the PCC did not advertise SR-MPLS");
     }
-    if (candidate.is_composite() && !(multipath && multipath->composite)) {
+    if (candidate.is_composite() && !(multipath && (multipath->composite || pcc.node.composite))) {
         throw Unsendable("the PCC did not advertise composite paths");
     }
     std::vector<model::Path>& paths = candidate.paths;

@@ -189,7 +189,7 @@ def pcapng(frames, link):
         size = struct.pack("<I", 12 + len(body) + -len(body) % 4)
         return struct.pack("<I", kind) + size + body + bytes(-len(body) % 4) + size
     return (block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1))
-            + block(1, struct.pack("<HHI", link, 0, 0))
+            + b"".join(block(1, struct.pack("<HHI", link, 0, snap)) for snap in (65535, 262144))
             + b"".join(block(6, struct.pack("<5I", 0, 0, 1, len(frame), len(frame)) + frame)
                        for frame in frames))
 

@@ -144,6 +144,32 @@ void read_packet(ByteSpan bytes, const LinkLayer& link, const Packet& packet,
     }
 }
 
+// libpcap refuses a pcapng file whose interfaces differ in snap length, as merged captures do.
+Bytes without_snap_lengths(ByteSpan capture) {
+    constexpr std::uint32_t kSectionHeader = 0x0a0d0d0a;
+    constexpr std::uint32_t kBigEndianMagic = 0x1a2b3c4d;
+    constexpr std::uint32_t kInterfaceDescription = 1;
+    constexpr std::size_t kSnapLengthOffset = 12;
+    Bytes copy(capture.begin(), capture.end());
+    if (Reader(capture).u32() != kSectionHeader) {
+        return copy;
+    }
+    bool big_endian = true;
+    const auto word = [&](std::size_t offset) {
+        const std::uint32_t value = Reader(capture.subspan(offset)).u32();
+        return big_endian ? value : __builtin_bswap32(value);
+    };
+    for (std::size_t block = 0; block + kSnapLengthOffset + 4 <= copy.size();
+         block += std::max(word(block + 4), 4U)) {
+        if (word(block) == kSectionHeader) {
+            big_endian = Reader(capture.subspan(block + 8)).u32() == kBigEndianMagic;
+        } else if (word(block) == kInterfaceDescription) {
+            std::fill_n(&copy[block + kSnapLengthOffset], 4, 0);
+        }
+    }
+    return copy;
+}
+
 }  // namespace
 
 bool is_capture(ByteSpan bytes) {
@@ -154,7 +180,8 @@ bool is_capture(ByteSpan bytes) {
 }
 
 std::vector<Stream> read_capture(ByteSpan bytes, Remarks& remarks) {
-    std::FILE* file = fmemopen(const_cast<std::uint8_t*>(bytes.data()), bytes.size(), "r");
+    Bytes readable = without_snap_lengths(bytes);
+    std::FILE* file = fmemopen(readable.data(), readable.size(), "r");
     if (file == nullptr) {
         throw std::system_error(errno, std::generic_category(), "fmemopen");
     }

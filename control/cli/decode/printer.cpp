@@ -110,7 +110,10 @@ Json Printer::dissect(const Frame& frame) {
     Fields::dissect(frame.bytes, message, dissection, show_message);
 
     if (type == MessageType::open) {
-        senders_form = dissection.advertised_form;
+        // Without addresses, nothing says which of two Opens is the PCC's.
+        const bool in_doubt = stream.from.empty() && senders_form && dissection.advertised_form &&
+                              senders_form != dissection.advertised_form;
+        senders_form = in_doubt ? std::nullopt : dissection.advertised_form;
     }
     if (!dissection.fault.empty()) {
         remarks_.faults.push_back(fmt::format("malformed {} at {}: {}",

@@ -27,7 +27,6 @@ constexpr Clock::duration kConnectTimeout = 5s;
 // The pause between attempts doubles. A session that lasted starts it afresh.
 constexpr Clock::duration kFirstPause = 100ms;
 constexpr Clock::duration kLongestPause = 2s;
-constexpr Clock::duration kLastingSession = 1s;
 // For a PCE that has no room for our LSPs, and would only be sent them all again.
 constexpr Clock::duration kExhaustedPause = 5s;
 

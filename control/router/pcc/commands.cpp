@@ -24,6 +24,11 @@ void require_initiated(LspId id, const Record& record) {
     throw Error(Fault::not_delegated, fmt::format("LSP {} is not delegated to this PCE", id));
 }
 
+bool is_empty(const LspEntry& update) {
+    return update.intended == std::vector<pcep::SignaledPath>(1) && update.associations.empty() &&
+           update.flowspecs.empty() && update.lsp->bindings.empty();
+}
+
 }  // namespace
 
 void Commands::on_message(Peer& peer, pcep::Message message, Time now) {
@@ -115,6 +120,13 @@ void Commands::update(Peer& peer, const LspEntry& entry, Time now) {
     }
     if (!entry.lsp->delegate) {
         delegations_.take_back(id, peer, now);
+        peer.answer(id, *entry.srp);
+        return;
+    }
+    // RFC 8231 section 5.7.1: an empty update may merely acknowledge a delegation.
+    if (const Record& record = store_.at(id); !record.is_initiated() &&
+                                              record.setup_type != pcep::SetupType::bier_te &&
+                                              store_.original(id) == nullptr && is_empty(entry)) {
         peer.answer(id, *entry.srp);
         return;
     }

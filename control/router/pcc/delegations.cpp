@@ -48,7 +48,8 @@ std::optional<PeerId> Delegations::choose(const Record& record) const {
         return std::nullopt;
     }
     const auto is_willing = [&](const Peer& peer) {
-        return peer.can_hold(record) && std::ranges::count(record.returned_by, peer.id()) == 0;
+        return peer.can_hold(record) && std::ranges::count(record.returned_by, peer.id()) == 0 &&
+               (!peer.is_flapping() || record.holder == peer.id());
     };
     const bool is_held = record.holder && is_willing(peers_[*record.holder]);
     // What a PCE initiated cannot be revoked while its session lasts.

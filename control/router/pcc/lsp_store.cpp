@@ -121,6 +121,11 @@ void LspStore::restore(LspId id, const model::Lsp& old) {
     }
 }
 
+model::Lsp* LspStore::original(LspId id) {
+    const auto found = originals_.find(id);
+    return found != originals_.end() ? &found->second : nullptr;
+}
+
 Record LspStore::remove(LspId id, const model::Lsp& old) {
     if (joins_.erase(id) == 0) {
         table_.remove(id);

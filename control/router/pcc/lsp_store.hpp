@@ -65,6 +65,8 @@ public:
     // The same for the holder of a delegation, whose changes restore() undoes.
     void amend(LspId id, const model::Lsp& old, model::Lsp lsp);
     void restore(LspId id, const model::Lsp& old);
+    // What restore() would go back to; nullptr if no holder has changed the LSP.
+    model::Lsp* original(LspId id);
     Record remove(LspId id, const model::Lsp& old);
 
     model::Lsp lsp(LspId id) const;

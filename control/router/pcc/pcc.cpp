@@ -133,15 +133,15 @@ void Pcc::on_unreachable(PeerId id, Time now) {
 
 void Pcc::on_up(PeerId id, pcep::Outbox& outbox, pcep::Capabilities capabilities, Time now) {
     never_tried_.erase(id);
-    peers_[id].on_up(outbox, std::move(capabilities));
+    peers_[id].on_up(outbox, std::move(capabilities), now);
     delegations_.review_all(now);
     path_requests_.on_up(peers_[id], now);
 }
 
 void Pcc::on_down(PeerId id, Time now) {
     Peer& peer = peers_[id];
-    peer.on_down();
-    peer.await(now + redelegation_timeout_);
+    peer.on_down(now);
+    peer.await(peer.is_flapping() ? now : now + redelegation_timeout_);
     delegations_.on_down(peer, now);
     path_requests_.on_down(peer, now);
 }
@@ -219,6 +219,10 @@ void Pcc::advance(Time now) {
         if (const auto until = peer.awaited_until(); until && *until <= now) {
             stop_awaiting(peer, now);
         }
+        if (const auto end = peer.probation_end(); end && *end <= now) {
+            peer.end_probation();
+            delegations_.review_all(now);
+        }
     }
     std::size_t expired = 0;
     for (; const auto id = store_.first_expired(now); ++expired) {
@@ -244,7 +248,8 @@ std::optional<Time> Pcc::deadline() const {
     Time first = std::min(store_.next_expiry().value_or(Time::max()),
                           path_requests_.deadline().value_or(Time::max()));
     for (const Peer& peer : peers_) {
-        first = std::min(first, peer.awaited_until().value_or(Time::max()));
+        first = std::min({first, peer.awaited_until().value_or(Time::max()),
+                          peer.probation_end().value_or(Time::max())});
     }
     return first == Time::max() ? std::nullopt : std::optional(first);
 }

@@ -5,7 +5,8 @@
 
 namespace braid::router {
 
-void Peer::on_up(pcep::Outbox& outbox, pcep::Capabilities capabilities) {
+void Peer::on_up(pcep::Outbox& outbox, pcep::Capabilities capabilities, Time now) {
+    lasts_at_ = now + kLastingSession;
     outbox_ = &outbox;
     awaited_until_.reset();
     terms_.pce = std::move(capabilities);
@@ -14,7 +15,8 @@ void Peer::on_up(pcep::Outbox& outbox, pcep::Capabilities capabilities) {
     }
 }
 
-void Peer::on_down() {
+void Peer::on_down(Time now) {
+    brief_sessions_ = now < std::exchange(lasts_at_, std::nullopt) ? brief_sessions_ + 1 : 0;
     outbox_ = nullptr;
     exhausted_ = false;
     synchronized_to_.reset();

@@ -11,6 +11,8 @@
 
 namespace braid::router {
 
+inline constexpr std::chrono::seconds kLastingSession{1};
+
 // One configured PCE, and what its session has yet to be told (RFC 8231 sections 5.6 and 6.1).
 // Reports wait while the PCE doesn't read, and then say how each LSP stands.
 class Peer {
@@ -24,14 +26,19 @@ public:
     void learn_from(const pcep::LspEntry& request) { terms_.learn_from(request); }
 
     // `outbox` must last until on_down().
-    void on_up(pcep::Outbox& outbox, pcep::Capabilities capabilities);
-    void on_down();
+    void on_up(pcep::Outbox& outbox, pcep::Capabilities capabilities, Time now);
+    void on_down(Time now);
     bool is_up() const { return outbox_ != nullptr; }
     bool is_synchronized() const { return is_up() && terms_.pce.stateful && !synchronized_to_; }
 
     // A PCE that is down but expected keeps its place before the others until this time.
     std::optional<Time> awaited_until() const { return awaited_until_; }
     void await(std::optional<Time> until) { awaited_until_ = until; }
+
+    // A PCE whose sessions keep ending at once is given no LSP until one has lasted.
+    bool is_flapping() const { return brief_sessions_ >= kBriefSessionsOfAFlapper; }
+    std::optional<Time> probation_end() const { return is_flapping() ? lasts_at_ : std::nullopt; }
+    void end_probation() { brief_sessions_ = 0; }
 
     // It has said that it lacks the resources for our LSPs (RFC 8231 section 5.6).
     bool is_exhausted() const { return exhausted_; }
@@ -57,6 +64,8 @@ public:
     void flush();
 
 private:
+    static constexpr unsigned kBriefSessionsOfAFlapper = 3;
+
     struct Change {
         bool is_creation = false;
         std::optional<model::Lsp> old;  // as the PCE last heard of it
@@ -76,6 +85,8 @@ private:
     const LspStore& store_;
     pcep::Outbox* outbox_ = nullptr;  // while a session is up
     std::optional<Time> awaited_until_;
+    std::optional<Time> lasts_at_;  // when the present session will have lasted
+    unsigned brief_sessions_ = 0;   // in a row
     bool exhausted_ = false;
     std::optional<LspId> synchronized_to_;  // the last ID sent, during synchronization
     std::map<LspId, Change> changes_;

@@ -201,3 +201,12 @@ def test_a_pce_out_of_resources_is_named_as_such(headend, pce):
     session.close()
     error = wait_for(lambda: headend.show("sessions")[0]["last-error"], "the session to end")
     assert "resource limit" in error
+
+
+def test_an_empty_update_acknowledges_a_delegation_until_the_pce_has_set_a_path(headend, pce):
+    headend.add("policies", OWN)
+    session = pce.serve(headend)
+    own = session.lsps["own"].plsp_id
+    assert session.update(own, ero()).eros[0].labels == [16002]
+    session.update(own, ero(16003))
+    assert session.update(own, ero()).state == pcep.DOWN

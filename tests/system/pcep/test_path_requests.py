@@ -202,3 +202,17 @@ def test_netphonys_recorded_replies(headend, pce):
         session.socket.sendall(reply)
         report = session.receive(REPORT)
         assert (report.state, report.eros[0].route) == (DOWN, route)  # its hops have no labels
+
+
+def test_a_computed_path_outlives_the_state_time_out_of_an_earlier_holder(headend, pce, standby):
+    start(headend, {**GOLD, "delegate": True}, pce, standby,
+          **{"state-timeout": "1s", "redelegation-timeout": "10ms"})
+    holder = pce.session()
+    holder.update(holder.lsps["gold"].plsp_id, ero(99999))  # it leads nowhere
+    holder.close()
+    (computer,) = stateless(standby)
+    headend.request("PUT", "/v1/delegations/gold", '{"delegate": false}')
+    answer(computer, ero(16003))
+    wait_for_paths(headend, [16003])
+    wait_for(lambda: "state time-out" in headend.log, "the state time-out")
+    assert headend.named("policies", "gold")["paths"][0]["labels"] == [16003]

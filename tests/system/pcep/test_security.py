@@ -194,8 +194,8 @@ def test_paths_arrive_with_tcp_md5(lab, md5, address, pcc):
 
 def test_without_the_md5_key_the_pce_is_silent(lab, md5):
     port = free_port()
-    lab.pce({"listen": {"port": port},
-             "topology": {"nodes": [{"name": "A", "pcc": "127.0.0.2", "md5-key": "secret"}]}}).start()
+    node = {"name": "A", "pcc": "127.0.0.2", "md5-key": "secret"}
+    lab.pce({"listen": {"port": port}, "topology": {"nodes": [node]}}).start()
     with pytest.raises(TimeoutError):
         socket.create_connection(("127.0.0.1", port), 0.3, source_address=("127.0.0.2", 0))
     socket.create_connection(("127.0.0.1", port), TIMEOUT, source_address=("127.0.0.3", 0)).close()

@@ -82,6 +82,23 @@ protected:
     std::optional<Pcc> pcc_;
 };
 
+TEST_F(PccTest, AFlappingPceLeavesItsLspsWithTheNextUntilASessionLasts) {
+    start(1);
+    pcep::testing::RecordingOutbox standby;
+    connect(1, standby);
+    const auto holder = [&] { return pcc_->record(1).holder; };
+    for (const auto at : {100ms, 200ms, 300ms}) {
+        EXPECT_EQ(holder(), 0U);
+        pcc_->on_down(0, kStart + at);
+        pcc_->advance(kStart + at);
+        connect(at + 50ms);
+    }
+    EXPECT_EQ(holder(), 1U);
+    EXPECT_EQ(pcc_->deadline(), kStart + 1350ms);
+    pcc_->advance(kStart + 1350ms);
+    EXPECT_EQ(holder(), 0U);
+}
+
 TEST_F(PccTest, NamesTheEntryThatTheTableRefuses) {
     config::RouterConfig config = config_with(2);
     config.policies[1].candidate.paths[0].labels = {model::kImplicitNull};
