@@ -14,6 +14,12 @@ Member member_of(const CandidatePath& path) {
             path.endpoint, tunnel.tunnel_id};
 }
 
+// An LSP that states no sender goes by its router's ID, which may be of the other family.
+bool starts_at(const Member& member, const IpAddress& address) {
+    return member.sender == address || (member.sender.family() != member.endpoint.family() &&
+                                        address.family() == member.endpoint.family());
+}
+
 // Both ends of a double-sided group say "forward", so direction is judged within one PCC only.
 std::optional<Refusal> compare(const Member& own, const Member& other, BidirectionalType type,
                                bool on_one_pcc) {
@@ -24,7 +30,7 @@ std::optional<Refusal> compare(const Member& own, const Member& other, Bidirecti
     if (own.co_routed != other.co_routed) {
         return Refusal{Cause::group_co_routing, "only one LSP of its group is co-routed"};
     }
-    const bool is_opposite = own.sender == other.endpoint && own.endpoint == other.sender;
+    const bool is_opposite = starts_at(own, other.endpoint) && starts_at(other, own.endpoint);
     // What one end holds as its reverse LSP, the other reports as its forward one.
     const bool is_same_lsp = !on_one_pcc && own.reverse != other.reverse &&
                              own.sender == other.sender && own.endpoint == other.endpoint;
@@ -61,13 +67,18 @@ std::optional<Refusal> Groups::check(const LspKey& lsp, const CandidatePath& pat
 }
 
 void Groups::share_tunnel_id(const LspKey& lsp, CandidatePath& path) const {
-    const auto group = path.bidirectional ? groups_.find(path.bidirectional->group) : groups_.end();
-    if (group == groups_.end() || group->first.type != BidirectionalType::single_sided) {
+    const std::optional<Membership>& member = path.bidirectional;
+    if (!member || member->group.type != BidirectionalType::single_sided || !path.tunnel ||
+        path.tunnel->tunnel_id != 0) {
         return;
     }
-    for (const auto& [key, partner] : group->second) {
-        if (key.pcc == lsp.pcc && path.tunnel && path.tunnel->tunnel_id == 0) {
-            path.tunnel->tunnel_id = partner.tunnel_id;
+    TunnelId& tunnel = *path.tunnel;
+    tunnel.tunnel_id = member->group.id;
+    tunnel.lsp_id = member->reverse ? 2 : 1;
+    tunnel.extended_tunnel_id = member->reverse ? path.endpoint : tunnel.sender;
+    if (const auto group = groups_.find(member->group); group != groups_.end()) {
+        for (const auto& [key, partner] : group->second) {
+            tunnel.tunnel_id = key.pcc == lsp.pcc ? partner.tunnel_id : tunnel.tunnel_id;
         }
     }
 }

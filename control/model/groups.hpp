@@ -30,7 +30,7 @@ public:
 
     // Whether the LSP, as `path` now describes it, fits its group. A member has a `tunnel`.
     std::optional<Refusal> check(const LspKey& lsp, const CandidatePath& path) const;
-    // Gives a single-sided LSP that states no tunnel ID that of its partner.
+    // Gives a single-sided LSP that states no tunnel ID that of its partner, else the group's ID.
     void share_tunnel_id(const LspKey& lsp, CandidatePath& path) const;
     // Joins, changes or leaves, as `path` says.
     void update(const LspKey& lsp, const CandidatePath& path);

@@ -13,8 +13,8 @@ bool has_id(const std::vector<Path>& paths, PathId id) {
     return std::ranges::find(paths, id, &Path::id) != paths.end();
 }
 
-std::optional<Refusal> validate_labels(const Path& path) {
-    if (path.labels.size() > kMaxLabelsInPath) {
+std::optional<Refusal> validate_labels(const Path& path, bool imposed_here) {
+    if (imposed_here && path.labels.size() > kMaxLabelsInPath) {
         return Refusal{Cause::too_many_labels,
                        fmt::format("path {} has {} labels; the limit is {}", path.id,
                                    path.labels.size(), kMaxLabelsInPath)};
@@ -95,13 +95,13 @@ std::optional<Refusal> validate_ids(const CandidatePath& candidate) {
 
 std::optional<Refusal> validate_forward_path(const Path& path, const CandidatePath& candidate) {
     auto refusal = validate_color(path, candidate);
-    refusal = refusal ? refusal : validate_labels(path);
+    refusal = refusal ? refusal : validate_labels(path, !candidate.is_reverse());
     refusal = refusal ? refusal : validate_backups(path, candidate.paths);
     return refusal ? refusal : validate_opposites(path, candidate.reverse_paths);
 }
 
 std::optional<Refusal> validate_reverse_path(const Path& path, const CandidatePath& candidate) {
-    auto refusal = validate_labels(path);
+    auto refusal = validate_labels(path, false);
     refusal = refusal ? refusal : validate_backups(path, candidate.reverse_paths);
     return refusal ? refusal : validate_opposites(path, candidate.paths);
 }

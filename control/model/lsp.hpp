@@ -116,11 +116,14 @@ struct CandidatePath {
     Setup setup = Setup::sr_mpls;
     std::optional<TunnelId> tunnel;  // absent: the headend makes one up
     std::optional<Membership> bidirectional;
+    bool left_group_as_reverse = false;  // it still runs towards this router
     std::vector<Flowspec> flowspecs;
 
     bool is_composite() const { return !paths.empty() && paths.front().color.has_value(); }
     // The far end's half of a bidirectional pair. It is never installed.
-    bool is_reverse() const { return bidirectional && bidirectional->reverse; }
+    bool is_reverse() const {
+        return bidirectional ? bidirectional->reverse : left_group_as_reverse;
+    }
 
     bool operator==(const CandidatePath&) const = default;
 };

@@ -85,7 +85,13 @@ void Connection::send(const Message& message) {
     if (listener_ == nullptr) {
         return;
     }
-    encode(message, pceps_ ? unsealed_ : queued_, code_points_);
+    try {
+        encode(message, pceps_ ? unsealed_ : queued_, code_points_);
+    } catch (const std::length_error& error) {
+        // The peer would miss it without knowing. Losing a session disturbs no traffic.
+        asio::post(socket_.get_executor(), [self = shared_from_this(),
+                                            why = std::string(error.what())] { self->close(why); });
+    }
     if (!std::exchange(write_posted_, true)) {
         asio::post(socket_.get_executor(), [this, self = shared_from_this()] {
             write_posted_ = false;

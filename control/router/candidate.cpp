@@ -159,7 +159,10 @@ Liveness Candidate::liveness_of(std::size_t path, const NextHops& next_hops) con
         return Liveness::down;
     }
     if (model_.is_reverse()) {  // it starts at the far end, where this router sees nothing
-        return model_.paths[path].labels.empty() ? Liveness::down : Liveness::up;
+        const model::Path& far = model_.paths[path];
+        const bool has_segments =
+            model_.setup == model::Setup::sr_mpls && !far.signaled_route.empty();
+        return has_segments || !far.labels.empty() ? Liveness::up : Liveness::down;
     }
     const PathState& state = paths_[path];
     return state.constituent != nullptr ? state.constituent->liveness

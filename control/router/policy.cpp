@@ -112,6 +112,11 @@ void Policy::steer_flowspecs() {
     if (choice_.active() != nullptr) {
         wanted.insert(flowspecs_.begin(), flowspecs_.end());
     }
+    if (is_held(choice_.liveness())) {
+        std::erase_if(wanted, [this](const auto& flowspec) {
+            return !steered_.contains(flowspec.first) && around_.routes.forwards(flowspec.first);
+        });
+    }
     const auto target_of = [this](const model::Prefix& prefix) {
         return target_for(Among::all, payload_of(prefix.address));
     };

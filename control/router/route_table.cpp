@@ -3,8 +3,26 @@
 #include <algorithm>
 
 namespace braid::router {
+namespace {
 
 using model::Prefix;
+
+// RFC 1812 section 5.3.7, RFC 3927 section 7, RFC 4291 section 2.5.
+const std::vector<Prefix>& martians() {
+    const auto parse = [](const char* text) { return Prefix::parse(text).value(); };
+    static const std::vector all{parse("0.0.0.0/8"),      parse("127.0.0.0/8"),
+                                 parse("169.254.0.0/16"), parse("255.255.255.255/32"),
+                                 parse("::/127"),         parse("fe80::/10")};
+    return all;
+}
+
+bool is_martian(const Prefix& prefix) {
+    return std::ranges::any_of(martians(), [&](const Prefix& martian) {
+        return prefix.length >= martian.length && martian.contains(prefix.address);
+    });
+}
+
+}  // namespace
 
 void RouteTable::load(const config::RouterConfig& config, std::vector<Route> routes) {
     routes_ = std::move(routes);
@@ -18,10 +36,8 @@ void RouteTable::load(const config::RouterConfig& config, std::vector<Route> rou
             add_own(own.address);
         }
     }
-    // RFC 1812 section 5.3.7, RFC 3927 section 7, RFC 4291 section 2.5.
-    for (const char* martian : {"0.0.0.0/8", "127.0.0.0/8", "169.254.0.0/16", "255.255.255.255/32",
-                                "::/127", "fe80::/10"}) {
-        routes_.push_back({*Prefix::parse(martian), tables::kMartianAddress});
+    for (const Prefix& martian : martians()) {
+        routes_.push_back({martian, tables::kMartianAddress});
     }
 
     // Of equal prefixes the first stays, so the file has the last word.
@@ -45,6 +61,10 @@ void RouteTable::withdraw(const Prefix& prefix, tables::TargetId target) {
     }
 }
 
+bool RouteTable::forwards(const Prefix& prefix) {
+    return tables_.is_reachable(trie_of(prefix).reader().lookup(prefix.address.bytes().data()));
+}
+
 void RouteTable::publish_within(const Prefix& outer) {
     publish(outer);
     for (auto route = std::ranges::upper_bound(routes_, outer, {}, &Route::prefix);
@@ -61,7 +81,7 @@ void RouteTable::publish(const Prefix& prefix) {
     const auto route = std::ranges::lower_bound(routes_, prefix, {}, &Route::prefix);
     const bool is_routed = route != routes_.end() && route->prefix == prefix;
     const auto own = flowspecs_.find(prefix);
-    if (!is_routed && own == flowspecs_.end()) {
+    if (!is_routed && (own == flowspecs_.end() || is_martian(prefix))) {
         return trie_of(prefix).erase(prefix.address.bytes(), prefix.length);
     }
     tables::TargetId target = is_routed ? route->target : tables::kNoRoute;

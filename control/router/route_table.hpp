@@ -28,6 +28,8 @@ public:
     void steer(const model::Prefix& prefix, tables::TargetId target, bool as_route);
     // Does nothing if the prefix is now steered elsewhere.
     void withdraw(const model::Prefix& prefix, tables::TargetId target);
+    // Whether packets to the start of the prefix have a live way out.
+    bool forwards(const model::Prefix& prefix);
 
 private:
     struct Flowspec {

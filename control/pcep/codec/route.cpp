@@ -61,6 +61,9 @@ HopSubobject read_hop(Reader& in, bool loose, model::Family family) {
     return hop;
 }
 
+// A longer one could not be padded to whole words and sent on.
+constexpr unsigned kLongestSubobject = 252;
+
 Subobject read_subobject(std::uint8_t first, Reader& in, ObjectClass holder,
                          const Context& context) {
     const std::uint8_t type = holder == ObjectClass::rro ? first : first & ~kLoose;
@@ -93,7 +96,7 @@ void read_route(Reader& in, Route& route, ObjectClass holder, const Context& con
     while (in.remaining() >= 4 || !in.only_zeros_remain()) {
         const std::uint8_t first = in.u8();
         const std::uint8_t length = in.u8();
-        if (length < 4) {
+        if (length < 4 || length > kLongestSubobject) {
             throw Error(Fault::malformed_object, fmt::format("a subobject of length {}", length));
         }
         Reader body(in.take(length - 2));

@@ -74,6 +74,7 @@ SetupType likely_setup_type(const LspEntry& entry) {
 
 // Departures first, so that one message can move an LSP to another group.
 void read_membership(const LspEntry& entry, bool creates, model::CandidatePath& candidate) {
+    const bool was_reverse = candidate.is_reverse();
     for (const AssociationObject& association : entry.associations) {
         if (is_bidirectional(association) && association.remove && !creates) {
             leave(key_of(association), candidate.bidirectional);
@@ -84,6 +85,7 @@ void read_membership(const LspEntry& entry, bool creates, model::CandidatePath& 
             join(association, candidate.bidirectional);
         }
     }
+    candidate.left_group_as_reverse = was_reverse && !candidate.bidirectional;
 }
 
 void read_tunnel(const LspEntry& entry, const model::IpAddress& headend,
@@ -98,6 +100,12 @@ void read_tunnel(const LspEntry& entry, const model::IpAddress& headend,
     }
     if (entry.end_points && !entry.end_points->source.is_unspecified()) {
         tunnel.sender = entry.end_points->source;
+    }
+    for (const AssociationObject& association : entry.associations) {
+        // The source of an SR Policy association is its headend.
+        if (tunnel.sender.is_unspecified() && candidate.is_reverse() && association.policy) {
+            tunnel.sender = association.source;
+        }
     }
     if (tunnel.sender.is_unspecified()) {
         tunnel.sender = headend;

@@ -52,11 +52,6 @@ pcep::LspIdentifiersTlv identifiers(LspId id, const CandidatePath& candidate, co
         tlv.tunnel_id = tunnel->tunnel_id;
         tlv.lsp_id = tunnel->lsp_id;
         tlv.extended_tunnel_id = pcep::in_family_of(tlv.endpoint, tunnel->extended_tunnel_id);
-    } else if (const auto& member = candidate.bidirectional;
-               member && member->group.type == model::BidirectionalType::single_sided) {
-        // Both halves are in one tunnel (RFC 9059 section 4.1), and the group is all they share.
-        tlv.tunnel_id = member->group.id;
-        tlv.lsp_id = member->reverse ? 2 : 1;
     }
     return tlv;
 }
@@ -80,7 +75,9 @@ pcep::LspEntry identify(LspId id, const Ownership& ownership, const model::Lsp& 
 
 // What a report and a request have in common.
 void describe_intent(pcep::LspEntry& entry, const CandidatePath& candidate, const Terms& terms) {
-    pcep::write_policy(entry, candidate, terms.router_id, terms.color_form());
+    const bool starts_far = candidate.is_reverse() && candidate.tunnel;
+    pcep::write_policy(entry, candidate, starts_far ? candidate.tunnel->sender : terms.router_id,
+                       terms.color_form());
     pcep::write_membership(entry, candidate, terms.pce);
     if (const auto limit = terms.path_limits.find(candidate.name);
         limit != terms.path_limits.end() && terms.pce.multipath) {

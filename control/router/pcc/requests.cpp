@@ -53,6 +53,10 @@ void read_paths(model::Tree& tree, const pcep::LspEntry& entry, const Terms& ter
 void read_into(CandidatePath& candidate, const pcep::LspEntry& entry, bool creates,
                const Terms& terms) {
     pcep::check_association_types(entry);
+    const auto leaves_policy = [](const auto& each) { return each.policy && each.remove; };
+    if (!creates && !candidate.color && std::ranges::any_of(entry.associations, leaves_policy)) {
+        throw Error(Fault::unknown_association, "the LSP is in no SR Policy that it could leave");
+    }
     pcep::read_policy(entry, pcep::Role::pce, candidate);
     pcep::read_membership(entry, creates, candidate);
     pcep::read_flowspecs(entry, candidate.flowspecs);

@@ -282,6 +282,8 @@ TEST_F(Installing, AFlowspecOverridesRoutesWhileItsPolicyIsUp) {
     EXPECT_THAT(hops(), ElementsAre(0, 0, 1));
     set(0, Liveness::down);
     EXPECT_THAT(hops(), ElementsAre(kDropped, kVia, 1));
+    set(0, Liveness::held);  // it serves where nothing else does
+    EXPECT_EQ(by_address("12.0.0.1"), 0);
     set(0, Liveness::up);
     forwarding_.remove(2);
     EXPECT_THAT(hops(), ElementsAre(0, 0, 0));
@@ -291,10 +293,20 @@ TEST_F(Installing, AFlowspecOverridesRoutesWhileItsPolicyIsUp) {
     EXPECT_THAT(hops(), ElementsAre(kDropped, kVia, kVia));
 }
 
+TEST_F(Installing, AFlowspecWaitsOutTheHoldTimeWhereARouteServes) {
+    install(1, steering(0, "12.1.2.0/24"));
+    set(0, Liveness::down);
+    set(0, Liveness::held);
+    EXPECT_EQ(by_address("12.1.2.1"), kVia);
+    set(0, Liveness::up);
+    EXPECT_EQ(by_address("12.1.2.1"), 0);
+}
+
 TEST_F(Installing, AFlowspecLeavesTheRoutersOwnAddressAlone) {
     install(1, steering(0, "0.0.0.0/0"));
     EXPECT_EQ(by_address("192.0.2.2"), 0);
     EXPECT_EQ(by_address("192.0.2.1"), kDropped);
+    install(2, steering(1, "127.0.0.0/16"));
     EXPECT_EQ(by_address("127.0.0.1"), kDropped);
 }
 
