@@ -172,3 +172,19 @@ def test_joining_leaving_and_synchronizing(headend, pce):
     assert change(group(SR_PAIR, 0xFFFF, source=D_ID, remove=True)) == [second]
     assert change(group(SR_PAIR, 0xFFFF, remove=True)) == [group(SR_PAIR, 2, remove=True)]
     assert change() == []
+
+
+def test_a_reverse_lsp_that_leaves_its_group_still_carries_nothing(ends, pce):
+    session = serve(pce, ends[0])
+    made = initiate(session, "LSP2", end_points(D_ID, A_ID), LSP2, group(DOUBLE_SIDED, 1, REVERSE))
+    left = session.ask(UPDATE, lsp(made.plsp_id), LSP2,
+                       group(DOUBLE_SIDED, 1, REVERSE, remove=True), setup=RSVP)
+    assert left.state == pcep.UP and ends[0].show("associations") == []
+    assert ends[0].play("in").sent == {}
+
+
+@pytest.mark.parametrize("length", [253, 255])
+def test_a_subobject_too_long_to_report_is_refused(ends, pce, length):
+    session = serve(pce, ends[0])
+    route = obj(7, (bytes([0x63, length]) + bytes(length - 2)).ljust(256, b"\0"))
+    assert initiate(session, "LSP1", end_points(A_ID, D_ID), route).error == (10, 11)
