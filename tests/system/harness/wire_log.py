@@ -12,6 +12,8 @@ from .system import run
 SEGMENT = 60000
 BYTES_PER_TEST = 100000  # beyond this, a test of scale repeats itself
 ASSOCIATION_RANGE = 29
+# tshark 4.0 trips over its own field for RFC 8231's IPv6 extended tunnel ID, and then reads on.
+OWN_FAULT = "Trying to fetch an unsigned integer with length 16"
 
 # A field of tshark's, and where `braidctl decode` has it: in which records, under which key.
 FIELDS = {
@@ -120,12 +122,13 @@ def check(path):
     if not sent:
         return
     write_capture(path, [data for data, _ in sent])
-    rows = dissect(path, "_ws.malformed", "pcep.msg", *FIELDS)
+    rows = dissect(path, "_ws.malformed", "_ws.expert.message", "pcep.msg", *FIELDS)
     result = run("braidctl", "--json", "decode", path)
     assert (result.returncode, result.stderr) == (0, "")
     for (data, test), row, message in zip(sent, rows, json.loads(result.stdout), strict=True):
         where = f"packet {message['packet']} of {path}, from {test}"
-        assert (row["_ws.malformed"], row["pcep.msg"]) == ("", str(data[1])), where
+        excused = ",".join(["_ws.malformed"] * row["_ws.expert.message"].count(OWN_FAULT))
+        assert (row["_ws.malformed"], row["pcep.msg"]) == (excused, str(data[1])), where
         shown = {place: [] for place in FIELDS.values()}
         for name, place in FIELDS.items():
             shown[place] += shown_values(row[name])
