@@ -103,6 +103,8 @@ def dissect(path, *fields):
 
 def decoded_values(record, holder, key, found_in=None):
     """The values under `key`, in the records of that name or in lists of that name."""
+    if key == "destination" and "leaves" in record:  # which tshark calls destinations too
+        yield from record["leaves"]
     if holder in (record.get("name"), found_in) and key in record:
         yield from record[key] if isinstance(record[key], list) else [record[key]]
     for name, members in record.items():
