@@ -194,10 +194,6 @@ std::string show_policies(const Json& policies) {
         title += is_set(policy, "delegated") ? ", delegated" : "";
         title += is_set(policy, "reverse") ? ", reverse" : "";
         Json paths = field(policy, "paths");
-        for (Json path : field(policy, "reverse-paths")) {
-            path["reverse"] = true;
-            paths.push_back(std::move(path));
-        }
         text += (text.empty() ? "" : "\n") + printable(title) + '\n' +
                 (paths.empty() ? "  No paths.\n" : show_paths(paths));
         for (const Json& flowspec : field(policy, "flowspecs")) {

@@ -7,12 +7,14 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "control/api/model_json.hpp"
 #include "control/pcep/convert/policy.hpp"
 #include "control/pcep/session_json.hpp"
 
 namespace braid::pce {
 namespace {
 
+using api::or_null;
 using Json = nlohmann::ordered_json;
 using pcep::Operational;
 
@@ -55,11 +57,6 @@ std::vector<Item> items(const Sessions& sessions, const Headends& headends) {
     return all;
 }
 
-template <typename Value>
-Json or_null(const std::optional<Value>& value) {
-    return value ? Json(*value) : Json();
-}
-
 bool is_up(Operational state) {
     return state == Operational::up || state == Operational::active;
 }
@@ -77,18 +74,7 @@ Json problem(const Item& item) {
 }
 
 Json path_json(const model::Path& path, bool reverse, Operational state) {
-    Json row;
-    row["id"] = path.id;
-    row["weight"] = path.weight;
-    row["labels"] = path.labels;
-    row["color"] = or_null(path.color);
-    row["backup"] = path.pure_backup;
-    row["backups"] = or_null(path.backups);
-    row["reverse"] = reverse;
-    row["opposite"] = Json::array();
-    for (const model::OppositePath& opposite : path.opposites) {
-        row["opposite"].push_back(opposite.id);
-    }
+    Json row = api::path_row(path, reverse);
     row["up"] = is_up(state);
     row["active"] = state == Operational::active;
     row["packets"] = nullptr;  // PCEP carries no counters

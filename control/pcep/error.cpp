@@ -71,14 +71,7 @@ ErrorCode code_of(Fault fault) {
     case Fault::missing_end_points: return {6, 3};
     case Fault::unknown_request: return {8, 0};
     case Fault::second_session: return {9, 1};
-    case Fault::unacceptable_open: return {1, 3};
-    case Fault::negotiable_open: return {1, 4};
-    case Fault::still_unacceptable_open: return {1, 5};
-    case Fault::unsupported_object_class: return {4, 1};
     case Fault::unsupported_object_type: return {4, 2};
-    case Fault::missing_rro: return {6, 2};
-    case Fault::missing_synchronized_request: return {7, 0};
-    case Fault::missing_p_flag: return {10, 1};
     // RFC 8231
     case Fault::missing_lsp: return {6, 8};
     case Fault::missing_ero: return {6, 9};
@@ -88,8 +81,6 @@ ErrorCode code_of(Fault fault) {
     case Fault::unknown_plsp_id: return {19, 3};
     case Fault::report_without_capability: return {19, 5};
     case Fault::missing_lsp_identifiers: return {6, 11};
-    case Fault::cannot_process_report: return {20, 1};
-    case Fault::cannot_synchronize: return {20, 5};
     // RFC 8281
     case Fault::missing_name: return {10, 8};
     case Fault::lsp_limit: return {19, 6};
@@ -98,16 +89,11 @@ ErrorCode code_of(Fault fault) {
     case Fault::not_initiated: return {19, 9};
     case Fault::name_in_use: return {23, 1};
     case Fault::unacceptable_parameters: case Fault::too_many_paths: return {24, 1};
-    case Fault::initiation_rate_limit: return {19, 10};
-    case Fault::unexpected_speaker: return {23, 2};
-    case Fault::internal_error: return {24, 2};
-    case Fault::signaling_error: return {24, 3};
     // RFC 8408
     case Fault::malformed_object: case Fault::malformed_setup_types: return {10, 11};
     case Fault::unsupported_setup_type: return {21, 1};
     case Fault::mismatched_setup_type: return {21, 2};
     // RFC 8664
-    case Fault::unsupported_parameter: return {4, 4};
     case Fault::bad_label: return {10, 2};
     case Fault::too_many_segments: return {10, 3};
     case Fault::mixed_ero: return {10, 5};
@@ -119,13 +105,9 @@ ErrorCode code_of(Fault fault) {
     case Fault::no_srgb: return {10, 16};
     case Fault::inconsistent_sids: return {10, 20};
     case Fault::zero_msd: return {10, 21};
-    case Fault::bad_label_format: return {10, 4};
-    case Fault::msd_exceeded: return {10, 9};
-    case Fault::unknown_sid: return {10, 14};
     case Fault::unresolved_nai: return {10, 15};
     case Fault::index_beyond_srgb: return {10, 17};
     case Fault::no_srlb: return {10, 18};
-    case Fault::index_beyond_srlb: return {10, 19};
     // draft-ietf-pce-multipath
     case Fault::conflicting_path_id: return {10, 38};
     case Fault::unexpected_path_attrib: return {10, 45};
@@ -141,15 +123,7 @@ ErrorCode code_of(Fault fault) {
     case Fault::cannot_join_association: return {26, 7};
     case Fault::policy_id_mismatch: return {26, 20};
     case Fault::candidate_id_mismatch: return {26, 21};
-    case Fault::missing_policy_association: return {6, 22};
-    case Fault::missing_policy_capability: return {10, 44};
-    case Fault::inconsistent_color: return {19, 32};
-    case Fault::association_full: return {26, 2};
-    case Fault::too_many_associations: return {26, 3};
     case Fault::unknown_association: return {26, 4};
-    case Fault::operator_association_mismatch: return {26, 5};
-    case Fault::association_mismatch: return {26, 6};
-    case Fault::association_id_out_of_range: return {26, 8};
     // RFC 9059
     case Fault::group_mismatch: return {26, 14};
     case Fault::group_tunnel: return {26, 15};
@@ -160,15 +134,12 @@ ErrorCode code_of(Fault fault) {
     // RFC 8253
     case Fault::late_start_tls: return {25, 1};
     case Fault::expected_start_tls: return {25, 2};
-    case Fault::tls_required: return {25, 3};
-    case Fault::tls_unavailable: return {25, 4};
     case Fault::no_start_tls: return {25, 5};
     // RFC 9168
     case Fault::unsupported_flow: return {30, 1};
     case Fault::malformed_flow: return {30, 2};
     case Fault::conflicting_flow: return {30, 3};
     case Fault::unknown_flow: return {30, 4};
-    case Fault::unsupported_route_flow: return {30, 5};
     // RFC 9604
     case Fault::invalid_binding: return {32, 1};
     case Fault::binding_unavailable: return {32, 2};

@@ -5,19 +5,17 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "control/api/model_json.hpp"
 #include "control/pcep/convert/policy.hpp"
 
 namespace braid::router {
 namespace {
 
+using api::or_null;
+using api::path_row;
 using Json = Views::Json;
 using model::OperationalState;
 using tables::Liveness;
-
-template <typename Value>
-Json or_null(const std::optional<Value>& value) {
-    return value ? Json(*value) : Json();
-}
 
 Json text_or_null(const std::optional<model::IpAddress>& address) {
     return address ? Json(address->to_string()) : Json();
@@ -36,23 +34,6 @@ Json to_json(const config::PolicyReference& policy) {
         return {{"color", key->color}, {"endpoint", key->endpoint.to_string()}};
     }
     return {{"name", std::get<std::string>(policy)}};
-}
-
-// What forward and reverse paths have in common.
-Json path_row(const model::Path& path, bool is_reverse) {
-    Json row;
-    row["id"] = path.id;
-    row["weight"] = path.weight;
-    row["labels"] = path.labels;
-    row["color"] = or_null(path.color);
-    row["backup"] = path.pure_backup;
-    row["backups"] = or_null(path.backups);
-    row["reverse"] = is_reverse;
-    row["opposite"] = Json::array();
-    for (const model::OppositePath& opposite : path.opposites) {
-        row["opposite"].push_back(opposite.id);
-    }
-    return row;
 }
 
 Json paths_of(const Candidate& candidate, const Views& views) {

@@ -1,5 +1,7 @@
 #include "control/router/pcc/peer.hpp"
 
+#include <utility>
+
 #include "control/router/pcc/intents.hpp"
 #include "control/router/pcc/reports.hpp"
 

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include <nlohmann/json.hpp>
+
+#include "control/api/routes.hpp"
+#include "control/model/lsp.hpp"
+
+// What both daemons' answers have in common.
+namespace braid::api {
+
+template <typename Value>
+Json or_null(const std::optional<Value>& value) {
+    return value ? Json(*value) : Json();
+}
+
+inline Json path_row(const model::Path& path, bool is_reverse) {
+    Json row;
+    row["id"] = path.id;
+    row["weight"] = path.weight;
+    row["labels"] = path.labels;
+    row["color"] = or_null(path.color);
+    row["backup"] = path.pure_backup;
+    row["backups"] = or_null(path.backups);
+    row["reverse"] = is_reverse;
+    row["opposite"] = Json::array();
+    for (const model::OppositePath& opposite : path.opposites) {
+        row["opposite"].push_back(opposite.id);
+    }
+    return row;
+}
+
+}  // namespace braid::api
