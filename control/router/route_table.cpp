@@ -42,7 +42,8 @@ void RouteTable::load(const config::RouterConfig& config, std::vector<Route> rou
 
     // Of equal prefixes the first stays, so the file has the last word.
     std::ranges::stable_sort(routes_, {}, &Route::prefix);
-    routes_.erase(std::ranges::unique(routes_, {}, &Route::prefix).begin(), routes_.end());
+    const auto is_same = [](const Route& a, const Route& b) { return a.prefix == b.prefix; };
+    routes_.erase(std::unique(routes_.begin(), routes_.end(), is_same), routes_.end());
     for (const auto& [prefix, target] : routes_) {
         trie_of(prefix).insert(prefix.address.bytes(), prefix.length, target);
     }
