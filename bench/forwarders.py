@@ -4,13 +4,15 @@ import json
 import re
 import signal
 import subprocess
+import tempfile
 import time
 from abc import ABC, abstractmethod
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from api import ask
-from workloads import FLOWS, HOPS, ROUTER_MAC, Workload
+from workloads import FLOWS, HOPS, ROUTER_MAC, Config, Workload
 
 SINK = "net_null1,no-rx=1"
 WARM_UP_SECONDS = 0.1
@@ -20,8 +22,14 @@ class BenchmarkError(Exception):
     pass
 
 
-def source(capture: Path) -> str:
-    return f"net_pcap0,rx_pcap={capture},infinite_rx=1"
+def source(capture: Path, index: int = 0) -> str:
+    return f"net_pcap{index},rx_pcap={capture},infinite_rx=1"
+
+
+def check_growth(workload: Workload, received: int, bytes_in: int, bytes_out: int) -> None:
+    growth = (bytes_out / workload.copies - bytes_in) / received
+    if abs(growth - workload.growth) > 0.01:
+        raise BenchmarkError(f"frames grew by {growth:.2f} bytes, not {workload.growth}")
 
 
 class Forwarder(ABC):
@@ -41,6 +49,15 @@ class Forwarder(ABC):
     def received(self) -> int:
         """Packets so far. The first call waits for the program to start."""
 
+    def start(self) -> None:
+        """Waits until it forwards, and freezes it."""
+        self.received()
+        self.process.send_signal(signal.SIGSTOP)
+
+    @abstractmethod
+    def verify(self) -> None:
+        """A rate counts only if every packet took the intended path."""
+
     def measure(self, seconds: float) -> float:
         """Lets it run for a while, and returns its packets a second."""
         self.process.send_signal(signal.SIGCONT)
@@ -57,7 +74,7 @@ class Forwarder(ABC):
         self.process.communicate()
 
     def failure(self) -> BenchmarkError:
-        return BenchmarkError(f"{self.log.stem} stopped:\n{self.log.read_text()}")
+        return BenchmarkError(f"{type(self).__name__} stopped:\n{self.log.read_text()}")
 
 
 class Testpmd(Forwarder):
@@ -70,36 +87,61 @@ class Testpmd(Forwarder):
         options += ["--burst=32", "--mp-alloc=anon", "--no-iova-contig"]
         super().__init__(
             ["stdbuf", "-oL", "dpdk-testpmd", *eal, "--", *options],
-            capture.with_name("testpmd.log"),
+            capture.with_suffix(".testpmd.log"),
         )
 
-    def received(self) -> int:
+    def packets(self, port: int) -> tuple[int, int]:
+        """Received and sent."""
         assert self.process.stdin and self.process.stdout
-        print("show port stats 0", file=self.process.stdin, flush=True)
+        print(f"show port stats {port}", file=self.process.stdin, flush=True)
+        counts = []
         for line in self.process.stdout:
-            if match := re.search(r"RX-packets: *(\d+) +RX-missed", line):
-                return int(match[1])
+            if match := re.search(r"X-packets: *(\d+) +(RX-missed|TX-errors)", line):
+                counts.append(int(match[1]))
+            if len(counts) == 2:
+                return counts[0], counts[1]
         raise self.failure()
+
+    def received(self) -> int:
+        return self.packets(0)[0]
+
+    def verify(self) -> None:
+        self.process.send_signal(signal.SIGCONT)
+        print("stop", file=self.process.stdin, flush=True)
+        _, sent = self.packets(1)
+        if (received := self.received()) != sent or received < FLOWS:
+            raise BenchmarkError(f"testpmd: {received} in, {sent} out")
 
 
 class Router(Forwarder):
+    """braid-router, with an input port for each CPU in `dataplane`."""
+
     def __init__(
         self, executable: Path, workload: Workload, capture: Path, dataplane: dict[str, Any]
     ) -> None:
         self.workload = workload
-        folder = capture.parent / f"router{len(list(capture.parent.glob('router*')))}"
-        folder.mkdir()
+        folder = Path(tempfile.mkdtemp(prefix="router", dir=capture.parent))
         self.socket = folder / "api.sock"
+        self.inputs = ["in", *(f"in{n}" for n in range(1, len(dataplane.get("cpus", []))))]
+        waits = workload.failed_hop is not None
+        ports: list[Config] = [
+            {"name": name, "device": source(capture, n), "mac": ROUTER_MAC, "enabled": not waits}
+            for n, name in enumerate(self.inputs)
+        ]
+        ports.append({"name": "out", "device": SINK, "mtu": workload.mtu})
+        if workload.failed_hop:
+            ports.append({"name": "failing", "device": "net_null2,no-rx=1"})
         config = workload.tables() | {
             "router-id": "192.0.2.1",
             "api": self.socket.name,
             "dataplane": dataplane | {"idle": "poll"},
-            "ports": [
-                {"name": "in", "device": source(capture), "mac": ROUTER_MAC},
-                {"name": "out", "device": SINK},
-            ],
+            "ports": ports,
             "neighbors": [
-                {"name": hop, "port": "out", "mac": f"02:00:00:00:01:0{n}"}
+                {
+                    "name": hop,
+                    "port": "failing" if hop == workload.failed_hop else "out",
+                    "mac": f"02:00:00:00:01:0{n}",
+                }
                 for n, hop in enumerate(HOPS)
             ],
         }
@@ -112,7 +154,7 @@ class Router(Forwarder):
         while not self.socket.exists():
             if self.process.poll() is not None:
                 raise self.failure()
-            time.sleep(0.05)
+            time.sleep(0.01)
         try:
             return ask(self.socket, what, change)
         except OSError as error:
@@ -121,18 +163,38 @@ class Router(Forwarder):
     def received(self) -> int:
         return int(self.ask("counters")["rx-packets"])
 
+    def enable_inputs(self, enabled: bool) -> None:
+        for name in self.inputs:
+            self.ask(f"ports/{name}", {"enabled": enabled})
+
+    def start(self) -> None:
+        if self.workload.failed_hop:
+            self.ask("ports/failing", {"enabled": False})
+            self.enable_inputs(True)
+        super().start()
+
     def verify(self) -> None:
-        """A rate counts only if every packet took the intended path."""
         self.process.send_signal(signal.SIGCONT)
-        self.ask("ports/in", {"enabled": False})
+        self.enable_inputs(False)
         counters = self.ask("counters")
-        received = counters["rx-packets"]
+        received, sent = counters["rx-packets"], counters["tx-packets"]
         drops = {cause: count for cause, count in counters["drops"].items() if count}
-        if drops or received < FLOWS or counters["tx-packets"] != received * self.workload.copies:
-            raise BenchmarkError(f"{received} in, {counters['tx-packets']} out, drops: {drops}")
-        paths = [path for policy in self.ask("policies") for path in policy["paths"]]
-        for weight in {path["weight"] for path in paths}:
-            share = sum(path["packets"] for path in paths if path["weight"] == weight) / received
-            if abs(share - weight / 10) > 0.01:
-                raise BenchmarkError(f"paths of weight {weight} in 10 carried {share:.1%}")
+        if drops or received < FLOWS or sent != received * self.workload.copies:
+            raise BenchmarkError(f"{received} in, {sent} out, drops: {drops}")
+        if any(worker["rx-packets"] < FLOWS for worker in counters["workers"]):
+            raise BenchmarkError(f"a worker was idle: {counters['workers']}")
+        ports = {port["name"]: port for port in self.ask("ports")}
+        bytes_in = sum(ports[name]["rx-bytes"] for name in self.inputs)
+        check_growth(self.workload, received, bytes_in, ports["out"]["tx-bytes"])
+        self.verify_shares(received)
         self.process.send_signal(signal.SIGSTOP)
+
+    def verify_shares(self, received: int) -> None:
+        carried: Counter[int] = Counter()
+        for policy in self.ask("policies"):
+            for path in policy["paths"]:
+                carried[path["id"]] += 0 if path["color"] else path["packets"]
+        for path_id, weight in self.workload.weights.items():
+            share, due = carried[path_id] / received, weight / sum(self.workload.weights.values())
+            if abs(share - due) > 0.01:
+                raise BenchmarkError(f"path {path_id} carried {share:.1%}, not {due:.1%}")

@@ -1,107 +1,73 @@
-"""Measures braid-router beside testpmd, in alternating turns on one CPU."""
+"""Packets per second beside testpmd, in alternating turns on one CPU."""
 
 import argparse
-import contextlib
-import json
-import os
 import statistics
 import sys
-import tempfile
-from pathlib import Path
-from typing import Any
+from contextlib import ExitStack
 
-from forwarders import BenchmarkError, Router, Testpmd
+import turns
+from turns import Contest, Result, mpps, ratio
 from workloads import WORKLOADS, Workload
 
-BUILT_ROUTER = Path(__file__).resolve().parent.parent / "build/bin/braid-router"
+# Shares of bare I/O: Braid's target, and VPP v26.06's as recorded on a Zen 5, for runs without it.
+SHARES = {
+    "policy": (0.60, 0.33),
+    "policies": (0.45, 0.15),
+    "bier-transit": (0.20, 0.07),
+    "bier-impose": (0.18, 0.06),
+    "swap": (0.65, 0.32),
+    "routes": (0.70, 0.39),
+    "srv6-policy": (0.46, 0.23),
+    "srv6-policies": (0.25, 0.06),
+}
 
 
-def parse_arguments() -> argparse.Namespace:
-    names = [workload.name for workload in WORKLOADS]
-    parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
-    parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help=", ".join(names))
-    parser.add_argument("--rounds", type=int, default=9, help="turns for each program (9)")
-    parser.add_argument("--seconds", type=float, default=0.5, help="length of a turn (0.5)")
-    parser.add_argument("--vector-code", default="auto", choices=["auto", "sse4", "avx2", "avx512"])
-    parser.add_argument(
-        "--baseline", type=Path, metavar="FILE", help="another braid-router, to take turns as well"
-    )
-    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.workloads) - set(names):
-        parser.error(f"no workload is named {unknown.pop()!r}")
-    if arguments.rounds < 1 or arguments.seconds <= 0:
-        parser.error("--rounds and --seconds must be above 0")
-    return arguments
-
-
-def ratios(rates: list[float], others: list[float]) -> list[float]:
-    return [rate / other for rate, other in zip(rates, others)]
-
-
-def measure(workload: Workload, arguments: argparse.Namespace) -> dict[str, Any]:
-    cpus = sorted(os.sched_getaffinity(0))
-    executables = [BUILT_ROUTER] + ([arguments.baseline.resolve()] if arguments.baseline else [])
-    dataplane = {"cpus": [cpus[-1]], "vector-code": arguments.vector_code}
-    with contextlib.ExitStack() as stack:
-        capture = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flows.pcap"
-        workload.write_capture(capture)
-        testpmd = stack.enter_context(contextlib.closing(Testpmd(capture, cpus[0], cpus[-1])))
-        testpmd.measure(0)
-        routers = []
-        for executable in executables:
-            router = Router(executable, workload, capture, dataplane)
-            routers.append(stack.enter_context(contextlib.closing(router)))
-            router.measure(0)
-
-        rounds = [
-            [forwarder.measure(arguments.seconds) for forwarder in [testpmd, *routers]]
-            for _ in range(arguments.rounds)
-        ]
-        for router in routers:
-            router.verify()
-
-    bare, braid, *baseline = ([turns[i] for turns in rounds] for i in range(1 + len(routers)))
-    shares = ratios(braid, bare)
+def measure(workload: Workload, arguments: argparse.Namespace) -> Result:
+    with ExitStack() as stack:
+        contest = Contest(stack)
+        bare = contest.testpmd(workload)
+        braid = contest.router(arguments.router, workload, arguments.vector_code)
+        baseline = contest.router(arguments.baseline, workload, arguments.vector_code)
+        vpp: turns.Rates = []
+        contest.run(arguments.rounds, arguments.seconds)
+    target, recorded_vpp_share = SHARES[workload.name]
     return {
         "workload": workload.name,
-        "mpps": statistics.median(braid) / 1e6,
-        "bare-mpps": statistics.median(bare) / 1e6,
-        "share": statistics.median(shares),
-        "share-range": [min(shares), max(shares)],
-        "vpp-share": workload.vpp_share,
-        "times-baseline": statistics.median(ratios(braid, baseline[0])) if baseline else None,
+        "title": workload.title,
+        "mpps": mpps(braid),
+        "mpps-range": [min(braid) / 1e6, max(braid) / 1e6],
+        "ns-per-packet": 1e9 / statistics.median(braid),
+        "bare-mpps": mpps(bare),
+        "share": ratio(braid, bare),
+        "share-range": turns.ratio_range(braid, bare),
+        "target": target,
+        "vpp-mpps": mpps(vpp),
+        "vpp-share": ratio(vpp, bare) or recorded_vpp_share,
+        "times-vpp": ratio(braid, vpp),
+        "times-baseline": ratio(braid, baseline),
     }
 
 
-def print_row(title: str, result: dict[str, Any]) -> None:
+def row(result: Result) -> str:
     low, high = result["share-range"]
-    versus = result["times-baseline"]
-    print(
-        f"{title:<40}{result['mpps']:>6.1f}{result['bare-mpps']:>10.1f}{result['share']:>7.2f}"
-        f"  {low:.2f} to {high:.2f}{result['vpp-share']:>13.2f}"
-        + (f"   {versus:.3f} times the baseline" if versus else ""),
-        flush=True,
+    text = (
+        f"{result['title']:<40}{result['mpps']:>6.1f}{result['ns-per-packet']:>11.1f}"
+        f"{result['bare-mpps']:>10.1f}{result['share']:>7.2f}  {low:.2f} to {high:.2f}"
+        f"{result['target']:>8.2f}{result['vpp-share']:>13.2f}"
     )
+    if result["vpp-mpps"]:
+        text += f"{result['vpp-mpps']:>12.1f}{result['times-vpp']:>11.1f}"
+    return text + turns.versus_baseline(result)
 
 
 def main() -> int:
-    arguments = parse_arguments()
-    if not arguments.json:
-        print(f"{'Workload':<40}  Mpps  Bare I/O  Share  {'Range':<12}  VPP's share")
-    results = []
-    for workload in WORKLOADS:
-        if not arguments.workloads or workload.name in arguments.workloads:
-            try:
-                results.append(measure(workload, arguments))
-            except BenchmarkError as error:
-                print(f"bench: {workload.name}: {error}", file=sys.stderr)
-                return 1
-            if not arguments.json:
-                print_row(workload.title, results[-1])
-    if arguments.json:
-        print(json.dumps(results, indent=2))
-    return 0
+    parser = turns.options("./run bench", __doc__, [workload.name for workload in WORKLOADS])
+    parser.add_argument("--vector-code", default="auto", choices=["auto", *turns.VECTOR_CODES])
+    arguments = parser.parse_args()
+    heading = f"{'Workload':<40}  Mpps  ns/packet  Bare I/O  Share  {'Spread':<12}  Target"
+    heading += "  VPP's share"
+    results = (measure(each, arguments) for each in WORKLOADS if each.name in arguments.workloads)
+    return turns.present(results, heading, row, arguments.json)
 
 
 if __name__ == "__main__":

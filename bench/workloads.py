@@ -4,7 +4,8 @@ import ipaddress
 import random
 import struct
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +14,27 @@ MANY = 10_000
 HOPS = ["n1", "n2", "n3", "n4"]
 ROUTER_MAC = "02:00:00:00:00:01"
 BIFT_ID = 100_000
-BITS = [10, 74, 138, 202]  # one in each word of the bitstring, so that none is cheap
 GROUP = ipaddress.IPv4Address("232.1.1.1")
 FIRST_NETWORK = ipaddress.IPv4Address("20.0.0.0")
 FIRST_LABEL = 20_000
+ENDPOINT = "192.0.2.4"
+WEIGHTS = {1: 1, 2: 2, 3: 3, 4: 4}  # by path ID
+LABEL_BYTES = 4
 
 Config = dict[str, Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Workload:
     name: str
     title: str
-    vpp_share: float  # of bare I/O; docs/performance.md says how it was measured
     frame: Callable[[random.Random, int], bytes]
     tables: Callable[[], Config]
+    growth: int = 0  # bytes that a frame gains on its way
     copies: int = 1
+    weights: dict[int, int] = field(default_factory=dict)  # of the traffic, by path ID
+    failed_hop: str | None = None  # on a port of its own, which is taken down
+    mtu: int = 1500
 
     def write_capture(self, file: Path) -> None:
         generator = random.Random(1)
@@ -56,8 +62,8 @@ def host_in(generator: random.Random, network: int) -> ipaddress.IPv4Address:
     return FIRST_NETWORK + (network << 8 | generator.getrandbits(8))
 
 
-def unicast_frame(generator: random.Random, network: int) -> bytes:
-    return ethernet(0x0800) + udp(generator, host_in(generator, network))
+def unicast_frame(generator: random.Random, network: int, size: int = 64) -> bytes:
+    return ethernet(0x0800) + udp(generator, host_in(generator, network), size - 14)
 
 
 def labelled_frame(generator: random.Random, index: int) -> bytes:
@@ -69,34 +75,76 @@ def multicast_frame(generator: random.Random, _: int) -> bytes:
     return ethernet(0x0800, "01:00:5e:01:01:01") + udp(generator, GROUP)
 
 
-def bier_frame(generator: random.Random, _: int) -> bytes:
-    header = struct.pack(
-        "!III", BIFT_ID << 12 | 0x140, 0x503 << 20 | generator.getrandbits(20), 4 << 16 | 1
-    )
-    bitstring = sum(1 << (bit - 1) for bit in [*BITS, 1, 2, 3, 4]).to_bytes(32)
-    return ethernet(0x8847) + header + bitstring + udp(generator, GROUP)
+def adjacent_bits(copies: int, length: int) -> range:
+    """Spread over the whole bitstring, so that none is cheap."""
+    step = length // copies
+    return range(min(10, step), length + 1, step)
 
 
-def policies(prefixes: list[str]) -> Config:
-    def paths(color: int) -> list[Config]:
-        return [
-            {"id": n, "weight": n, "labels": [16_000 + n, 30_000 + color, 50_000 + n]}
-            for n in range(1, 5)
-        ]
+def bier_frames(
+    copies: int = 4, length: int = 256, payload: int = 50
+) -> Callable[[random.Random, int], bytes]:
+    bits = [*adjacent_bits(copies, length), 1, 2, 3, 4]
+    bitstring: bytes = sum(1 << (bit - 1) for bit in bits).to_bytes(length // 8)
+    nibble_and_length = (0x500 | length.bit_length() - 6) << 20  # RFC 8296 section 2.1.2
 
+    def frame(generator: random.Random, _: int) -> bytes:
+        entropy = generator.getrandbits(20)
+        header = struct.pack("!III", BIFT_ID << 12 | 0x140, nibble_and_length | entropy, 0x40001)
+        return ethernet(0x8847) + header + bitstring + udp(generator, GROUP, payload)
+
+    return frame
+
+
+def steering(prefixes: list[str], colors: int) -> list[Config]:
+    """Routes into the policies of colors 1, 2 and so on, in rotation."""
+    targets = [{"color": color, "endpoint": ENDPOINT} for color in range(1, colors + 1)]
+    return [{"prefix": prefix, "policy": targets[n % colors]} for n, prefix in enumerate(prefixes)]
+
+
+def policy(color: int, paths: list[Config]) -> Config:
+    return {"name": f"p{color}", "color": color, "endpoint": ENDPOINT, "paths": paths}
+
+
+def labelled_paths(color: int) -> list[Config]:
+    return [
+        {"id": n, "weight": weight, "labels": [16_000 + n, 30_000 + color, 50_000 + n]}
+        for n, weight in WEIGHTS.items()
+    ]
+
+
+def policies(prefixes: list[str], paths: Callable[[int], list[Config]] = labelled_paths) -> Config:
+    """A policy for each prefix."""
     return {
         "labels": [
             {"in": 16_001 + n, "out": 17_001 + n, "via": [hop]} for n, hop in enumerate(HOPS)
         ],
-        "policies": [
-            {"name": f"p{color}", "color": color, "endpoint": "192.0.2.4", "paths": paths(color)}
-            for color in range(1, len(prefixes) + 1)
-        ],
-        "routes": [
-            {"prefix": prefix, "policy": {"color": color, "endpoint": "192.0.2.4"}}
-            for color, prefix in enumerate(prefixes, start=1)
-        ],
+        "policies": [policy(color, paths(color)) for color in range(1, len(prefixes) + 1)],
+        "routes": steering(prefixes, len(prefixes)),
     }
+
+
+def srv6_policies(prefixes: list[str]) -> Config:
+    def paths(color: int) -> list[Config]:
+        return [
+            {
+                "id": n,
+                "weight": weight,
+                "sids": [f"fc00:0:{n}::1", f"fc00:1:{color:x}::1", f"fc00:2:{n}::d46"],
+            }
+            for n, weight in WEIGHTS.items()
+        ]
+
+    locators = [{"prefix": f"fc00:0:{n}::/48", "via": [hop]} for n, hop in enumerate(HOPS, start=1)]
+    return {
+        "srv6": {"source": "fc00:0:a::1"},
+        "policies": [policy(color, paths(color)) for color in range(1, len(prefixes) + 1)],
+        "routes": locators + steering(prefixes, len(prefixes)),
+    }
+
+
+def supernet() -> list[str]:
+    return [f"{FIRST_NETWORK}/8"]
 
 
 def networks() -> list[str]:
@@ -116,28 +164,35 @@ def swaps() -> Config:
     }
 
 
-def bier() -> Config:
-    adjacencies = [{"bit": bit, "via": hop} for bit, hop in zip(BITS, HOPS)]
-    domain = {"sub-domain": 0, "bitstring-length": 256, "bfr-id": 1, "bift-id": BIFT_ID}
+def bier(copies: int = 4, length: int = 256) -> Config:
+    bits = list(adjacent_bits(copies, length))
+    adjacencies = [{"bit": bit, "via": HOPS[n % 4]} for n, bit in enumerate(bits)]
+    domain = {"sub-domain": 0, "bitstring-length": length, "bfr-id": 1, "bift-id": BIFT_ID}
     return {
         "bier": [domain | {"adjacencies": adjacencies}],
-        "multicast": [{"name": "tv", "group": str(GROUP), "sub-domain": 0, "bits": BITS}],
+        "multicast": [{"name": "tv", "group": str(GROUP), "sub-domain": 0, "bits": bits}],
     }
 
 
+into_labels = partial(Workload, frame=unicast_frame, growth=3 * LABEL_BYTES, weights=WEIGHTS)
+into_sids = partial(into_labels, growth=40 + 8 + 3 * 16)
+
+POLICY = into_labels(
+    "policy", "IPv4 into 4 weighted paths of 3 labels", tables=lambda: policies(supernet())
+)
+POLICIES = into_labels("policies", "The same, 10,000 policies", tables=lambda: policies(networks()))
+ROUTES = Workload("routes", "IPv4, 10,000 routes", unicast_frame, routes)
 WORKLOADS = [
+    POLICY,
+    POLICIES,
+    Workload("bier-transit", "BIER-TE transit, 4 copies", bier_frames(), bier, copies=4),
     Workload(
-        "policy",
-        "IPv4 into 4 weighted paths of 3 labels",
-        0.33,
-        unicast_frame,
-        lambda: policies([f"{FIRST_NETWORK}/8"]),
+        "bier-impose", "BIER-TE imposition, 4 copies", multicast_frame, bier, 12 + 32, copies=4
     ),
-    Workload(
-        "policies", "The same, 10,000 policies", 0.15, unicast_frame, lambda: policies(networks())
+    Workload("swap", "MPLS swap, 10,000 labels", labelled_frame, swaps),
+    ROUTES,
+    into_sids(
+        "srv6-policy", "SRv6, 4 weighted paths of 3 SIDs", tables=lambda: srv6_policies(supernet())
     ),
-    Workload("bier-transit", "BIER-TE transit, 4 copies", 0.07, bier_frame, bier, copies=4),
-    Workload("bier-impose", "BIER-TE imposition, 4 copies", 0.06, multicast_frame, bier, copies=4),
-    Workload("swap", "MPLS swap, 10,000 labels", 0.32, labelled_frame, swaps),
-    Workload("routes", "IPv4, 10,000 routes", 0.39, unicast_frame, routes),
+    into_sids("srv6-policies", "SRv6, 10,000 policies", tables=lambda: srv6_policies(networks())),
 ]

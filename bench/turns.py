@@ -1,0 +1,148 @@
+"""What the benchmarks of rate share: their options, and programs that take turns on a CPU."""
+
+import argparse
+import json
+import os
+import statistics
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from forwarders import BenchmarkError, Forwarder, Router, Testpmd
+from workloads import Workload
+
+BUILT_ROUTER = Path(__file__).resolve().parent.parent / "build/bin/braid-router"
+VECTOR_CODES = ["avx512", "avx2", "sse4"]
+CPUS = sorted(os.sched_getaffinity(0))
+
+Rates = list[float]  # packets a second, in each round
+Result = dict[str, Any]
+
+
+def options(command: str, description: str, names: list[str]) -> argparse.ArgumentParser:
+    def known(name: str) -> str:
+        if name not in names:
+            raise argparse.ArgumentTypeError(f"no workload is named {name!r}")
+        return name
+
+    def count(text: str) -> int:
+        if int(text) < 1:
+            raise argparse.ArgumentTypeError("must be above 0")
+        return int(text)
+
+    def seconds(text: str) -> float:
+        if not 0 < float(text) <= 3600:
+            raise argparse.ArgumentTypeError("must be above 0, and at most an hour")
+        return float(text)
+
+    parser = argparse.ArgumentParser(prog=command, description=description)
+    add = parser.add_argument
+    add("workloads", nargs="*", type=known, default=names, metavar="WORKLOAD",
+        help=", ".join(names))
+    add("--rounds", type=count, default=9, help="turns for each program (%(default)s)")
+    add("--seconds", type=seconds, default=0.5, help="length of a turn (%(default)s)")
+    add("--router", type=executable, default=BUILT_ROUTER, metavar="FILE",
+        help="the braid-router to measure (the one just built)")
+    add("--baseline", type=executable, metavar="FILE",
+        help="another braid-router, to take turns as well")
+    add("--json", action="store_true", help="print JSON instead of a table")
+    return parser
+
+
+def executable(text: str) -> Path:
+    if not os.path.isfile(text) or not os.access(text, os.X_OK):
+        raise argparse.ArgumentTypeError(f"{text!r} is not an executable file")
+    return Path(text).resolve()
+
+
+class Contest:
+    """Each entrant gets a list, which `run` fills with its rates."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self.stack = stack
+        self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        self.captures: dict[object, Path] = {}
+        self.entrants: list[tuple[str, Forwarder, Rates]] = []
+
+    def capture(self, workload: Workload) -> Path:
+        if workload.frame not in self.captures:
+            self.captures[workload.frame] = self.folder / f"{workload.name}.pcap"
+            workload.write_capture(self.captures[workload.frame])
+        return self.captures[workload.frame]
+
+    def enter(self, workload: Workload, forwarder: Forwarder) -> Rates:
+        self.stack.enter_context(closing(forwarder))
+        with blaming(workload.name):
+            forwarder.start()
+        rates: Rates = []
+        self.entrants.append((workload.name, forwarder, rates))
+        return rates
+
+    def testpmd(self, workload: Workload) -> Rates:
+        return self.enter(workload, Testpmd(self.capture(workload), CPUS[0], CPUS[-1]))
+
+    def router(self, file: Path | None, workload: Workload, code: str, workers: int = 1) -> Rates:
+        """Without a file nothing runs, and the rates stay empty."""
+        if file is None:
+            return []
+        dataplane = {"cpus": CPUS[-workers:], "vector-code": code}
+        return self.enter(workload, Router(file, workload, self.capture(workload), dataplane))
+
+    def run(self, rounds: int, seconds: float) -> None:
+        for _ in range(rounds):
+            for name, forwarder, rates in self.entrants:
+                with blaming(name):
+                    rates.append(forwarder.measure(seconds))
+                    if not rates[-1]:
+                        raise BenchmarkError(f"{type(forwarder).__name__} received nothing")
+        for name, forwarder, _rates in self.entrants:
+            with blaming(name):
+                forwarder.verify()
+            forwarder.process.kill()
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BenchmarkError as error:
+        raise BenchmarkError(f"{name}: {error}") from error
+
+
+def mpps(rates: Rates) -> float | None:
+    return statistics.median(rates) / 1e6 if rates else None
+
+
+def ratio(rates: Rates, others: Rates) -> float | None:
+    """The median of the rounds' ratios, which is steadier than the ratio of the medians."""
+    return statistics.median(a / b for a, b in zip(rates, others)) if rates and others else None
+
+
+def ratio_range(rates: Rates, others: Rates) -> list[float]:
+    ratios = [a / b for a, b in zip(rates, others)]
+    return [min(ratios), max(ratios)]
+
+
+def versus_baseline(result: Result) -> str:
+    times = result["times-baseline"]
+    return f"   {times:.3f} times the baseline" if times else ""
+
+
+def present(
+    results: Iterable[Result], heading: str, row: Callable[[Result], str], as_json: bool
+) -> int:
+    """Prints each result as it comes, or all as JSON. Returns the exit status."""
+    try:
+        if as_json:
+            print(json.dumps(list(results), indent=2))
+        else:
+            print(heading)
+            for result in results:
+                print(row(result), flush=True)
+    except BenchmarkError as error:
+        print(f"bench: {error}", file=sys.stderr)
+        return 1
+    return 0
