@@ -42,7 +42,7 @@ openssl = dependency('openssl', version: '>= 3', include_type: 'system')
 spdlog = dependency('spdlog', include_type: 'system')
 sqlite = dependency('sqlite3', include_type: 'system')
 tbb = dependency('tbb', include_type: 'system')
-yaml = dependency('yaml-cpp', include_type: 'system')
+yaml = dependency('yaml-0.1', include_type: 'system')
 
 subdir('control/model')
 subdir('control/pcep')

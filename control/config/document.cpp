@@ -2,135 +2,166 @@
 
 #include <algorithm>
 #include <optional>
-#include <sstream>
 #include <unordered_map>
+#include <utility>
 
-#include <fmt/format.h>
-#include <yaml-cpp/eventhandler.h>
-#include <yaml-cpp/exceptions.h>
-#include <yaml-cpp/parser.h>
+#include <fmt/core.h>
 
 #include "control/config/error.hpp"
 #include "control/config/text_file.hpp"
-#include "control/config/value.hpp"
-#include "control/config/yaml_lines.hpp"
+#include "control/config/yaml_parser.hpp"
 
 namespace braid::config {
 namespace {
 
-// yaml-cpp's messages may quote a byte of the file.
-std::string printable(std::string text) {
-    std::ranges::replace_if(
-        text, [](unsigned char byte) { return byte < ' ' || byte > '~'; }, '?');
-    return text;
+std::string_view view_of(const yaml_char_t* text) {
+    return text != nullptr ? reinterpret_cast<const char*>(text) : "";
+}
+
+// YAML 1.2 section 10.3.2.
+bool spells_null(std::string_view text) {
+    return text.empty() || text == "~" || text == "null" || text == "Null" || text == "NULL";
 }
 
 }  // namespace
 
-class Document::Builder final : public YAML::EventHandler {
+class Document::Builder {
 public:
-    explicit Builder(Document& document) : document_(document) {}
+    Builder(Document& document, const YamlText& text)
+        : document_(document), text_(text), parser_(text, document.file_) {}
 
-    // The line on which the innermost unfinished [ or { began.
-    std::optional<std::uint32_t> open_bracket() const {
-        return open_.empty() || !open_.back().flow ? std::nullopt
-                                                   : std::optional(open_.back().line);
-    }
-
-    void OnDocumentStart(const YAML::Mark& mark) override {
-        // On a stray comma yaml-cpp starts empty documents for ever.
-        if (std::exchange(document_start_, mark.pos) == mark.pos) {
-            fail(line_of(mark), "not valid YAML: stray punctuation");
+    void build() {
+        for (;;) {
+            const yaml_event_t& event = parser_.next(open_bracket());
+            const std::uint32_t line = event.start_mark.line + 1;
+            switch (event.type) {
+            case YAML_SCALAR_EVENT:
+                add_scalar(event, line);
+                break;
+            case YAML_ALIAS_EVENT:
+                add_alias(event, line);
+                break;
+            case YAML_SEQUENCE_START_EVENT:
+                open(Kind::list, event.data.sequence_start.style == YAML_FLOW_SEQUENCE_STYLE, line,
+                     view_of(event.data.sequence_start.anchor));
+                break;
+            case YAML_MAPPING_START_EVENT:
+                open(Kind::mapping, event.data.mapping_start.style == YAML_FLOW_MAPPING_STYLE, line,
+                     view_of(event.data.mapping_start.anchor));
+                break;
+            case YAML_SEQUENCE_END_EVENT:
+            case YAML_MAPPING_END_EVENT:
+                close();
+                break;
+            case YAML_DOCUMENT_END_EVENT:
+                anchors_.clear();
+                break;
+            case YAML_STREAM_END_EVENT:
+                return;
+            default:
+                break;
+            }
         }
     }
-    void OnDocumentEnd() override { anchors_.clear(); }
-
-    void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-        add({}, line_of(mark), anchor);
-    }
-
-    void OnScalar(const YAML::Mark& mark, const std::string&, YAML::anchor_t anchor,
-                  const std::string& text) override {
-        if (!is_utf8(text)) {
-            fail(line_of(mark), fmt::format("{:?} is not UTF-8; save the file as UTF-8", text));
-        }
-        const Item item{Kind::scalar, size_of(document_.text_), size_of(text)};
-        document_.text_ += text;
-        add({item, 1 + text.size() / kBytesInValue}, line_of(mark), anchor);
-    }
-
-    void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-        const auto found = anchors_.find(anchor);
-        if (found == anchors_.end()) {
-            fail(line_of(mark), "an alias stands inside its own anchor");
-        }
-        aliased_values_ += found->second.values;
-        if (aliased_values_ > kMaxAliasedValues) {
-            fail(line_of(mark), fmt::format("aliases expand to more than the limit of {} values",
-                                            kMaxAliasedValues));
-        }
-        add(found->second, line_of(mark), YAML::NullAnchor);
-    }
-
-    void OnSequenceStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t anchor,
-                         YAML::EmitterStyle::value style) override {
-        open(Kind::list, mark, anchor, style);
-    }
-    void OnMapStart(const YAML::Mark& mark, const std::string&, YAML::anchor_t anchor,
-                    YAML::EmitterStyle::value style) override {
-        open(Kind::mapping, mark, anchor, style);
-    }
-    void OnSequenceEnd() override { close(); }
-    void OnMapEnd() override { close(); }
 
 private:
     static constexpr std::size_t kBytesInValue = 16;  // a long scalar counts as several
+    static constexpr std::size_t kFewKeys = 16;       // quicker to compare than to hash
+    static constexpr std::string_view kMergeKey = "<<";
 
     struct Finished {
         Item item;
         std::uint64_t values = 1;  // with aliases expanded
     };
 
+    using Anchored = std::optional<Finished>;  // empty while it is open
+
     struct Open {
         Kind kind;
         bool flow;
         std::uint32_t line;
-        YAML::anchor_t anchor;
+        Anchored* anchor;
+        std::size_t first_child;  // in `pending_`
         std::uint64_t values = 1;
-        std::vector<Child> children;
         bool awaits_value = false;
     };
 
-    static std::uint32_t line_of(const YAML::Mark& mark) { return mark.line + 1; }
     static std::uint32_t size_of(const auto& range) { return range.size(); }
 
     [[noreturn]] void fail(std::uint32_t line, const std::string& cause) const {
         throw Error(document_.file_, line, cause);
     }
 
-    void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor,
-              YAML::EmitterStyle::value style) {
-        if (open_.size() == kMaxDepth) {
-            fail(line_of(mark), fmt::format("nested deeper than the limit of {}", kMaxDepth));
+    std::optional<std::size_t> open_bracket() const {
+        return open_.empty() || !open_.back().flow ? std::nullopt
+                                                   : std::optional(open_.back().line);
+    }
+
+    Anchored* declare(std::string_view anchor) {
+        return anchor.empty() ? nullptr : &(anchors_[std::string(anchor)] = std::nullopt);
+    }
+
+    void add_scalar(const yaml_event_t& event, std::uint32_t line) {
+        const auto& scalar = event.data.scalar;
+        const std::string_view read(reinterpret_cast<const char*>(scalar.value), scalar.length);
+        Finished finished;
+        if (scalar.plain_implicit == 0 || !spells_null(read)) {
+            const std::uint32_t start = size_of(document_.text_);
+            text_.reveal(read, document_.text_);
+            finished.item = {Kind::scalar, start, size_of(document_.text_) - start};
+            finished.values += finished.item.size / kBytesInValue;
+            if (const std::string_view text = document_.text_of(finished.item); !is_utf8(text)) {
+                fail(line, fmt::format("{:?} is not UTF-8; save the file as UTF-8", text));
+            }
         }
-        open_.push_back({kind, style == YAML::EmitterStyle::Flow, line_of(mark), anchor});
+        add(finished, line, declare(view_of(scalar.anchor)));
+    }
+
+    void add_alias(const yaml_event_t& event, std::uint32_t line) {
+        const auto found = anchors_.find(std::string(view_of(event.data.alias.anchor)));
+        if (found == anchors_.end()) {
+            parser_.fail(event.start_mark, "the referenced anchor is not defined");
+        }
+        const Anchored& anchored = found->second;
+        if (!anchored) {
+            fail(line, "an alias stands inside its own anchor");
+        }
+        aliased_values_ += anchored->values;
+        if (aliased_values_ > kMaxAliasedValues) {
+            fail(line, fmt::format("aliases expand to more than the limit of {} values",
+                                   kMaxAliasedValues));
+        }
+        add(*anchored, line, nullptr);
+    }
+
+    void open(Kind kind, bool flow, std::uint32_t line, std::string_view anchor) {
+        if (open_.size() == kMaxDepth) {
+            fail(line, fmt::format("nested deeper than the limit of {}", kMaxDepth));
+        }
+        open_.push_back({kind, flow, line, declare(anchor), pending_.size()});
     }
 
     void close() {
-        Open closed = std::move(open_.back());
+        const Open closed = open_.back();
         open_.pop_back();
-        if (closed.kind == Kind::mapping) {
-            resolve_keys(closed.children);
+        std::span<const Child> children = std::span(pending_).subspan(closed.first_child);
+        std::vector<Child> resolved;
+        if (closed.kind == Kind::mapping && !has_few_plain_keys(children)) {
+            resolved.assign(children.begin(), children.end());
+            resolve_keys(resolved);
+            children = resolved;
         }
         std::vector<Child>& all = document_.children_;
-        const Item item{closed.kind, size_of(all), size_of(closed.children)};
-        all.insert(all.end(), closed.children.begin(), closed.children.end());
+        const Item item{closed.kind, size_of(all), size_of(children)};
+        all.insert(all.end(), children.begin(), children.end());
+        pending_.resize(closed.first_child);
         add({item, closed.values}, closed.line, closed.anchor);
     }
 
-    void add(const Finished& finished, std::uint32_t line, YAML::anchor_t anchor) {
-        if (anchor != YAML::NullAnchor) {
-            anchors_[anchor] = finished;
+    void add(const Finished& finished, std::uint32_t line, Anchored* anchor) {
+        // A node within this one may have taken the name since.
+        if (anchor != nullptr && !*anchor) {
+            *anchor = finished;
         }
         if (open_.empty()) {
             set_root(finished.item, line);
@@ -139,11 +170,11 @@ private:
         Open& parent = open_.back();
         parent.values += finished.values;
         if (parent.kind == Kind::list) {
-            parent.children.push_back({.value = finished.item, .line = line});
+            pending_.push_back({.value = finished.item, .line = line});
         } else if (std::exchange(parent.awaits_value, !parent.awaits_value)) {
-            parent.children.back().value = finished.item;
+            pending_.back().value = finished.item;
         } else if (finished.item.kind == Kind::scalar) {
-            parent.children.push_back({.key = finished.item, .line = line});
+            pending_.push_back({.key = finished.item, .line = line});
         } else {
             fail(line, "expected a key");
         }
@@ -159,6 +190,21 @@ private:
         document_.root_ = {.value = item, .line = line};
     }
 
+    // None is repeated, and none merges.
+    bool has_few_plain_keys(std::span<const Child> entries) const {
+        if (entries.size() > kFewKeys) {
+            return false;
+        }
+        const auto key_of = [&](const Child& entry) { return document_.text_of(entry.key); };
+        for (auto entry = entries.begin(); entry != entries.end(); ++entry) {
+            const std::string_view key = key_of(*entry);
+            if (key == kMergeKey || std::ranges::count(entries.begin(), entry, key, key_of) != 0) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     // Refuses a repeated key, and replaces `<<` by the entries that it brings and nothing
     // overrides.
     void resolve_keys(std::vector<Child>& entries) const {
@@ -171,7 +217,7 @@ private:
             }
         }
         const auto found = std::ranges::find(
-            entries, "<<", [&](const Child& entry) { return document_.text_of(entry.key); });
+            entries, kMergeKey, [&](const Child& entry) { return document_.text_of(entry.key); });
         if (found == entries.end()) {
             return;
         }
@@ -192,10 +238,12 @@ private:
     }
 
     Document& document_;
+    const YamlText& text_;
+    YamlParser parser_;
     std::vector<Open> open_;
-    std::unordered_map<YAML::anchor_t, Finished> anchors_;
+    std::vector<Child> pending_;  // the children so far of all that is open
+    std::unordered_map<std::string, Anchored> anchors_;
     std::uint64_t aliased_values_ = 0;
-    int document_start_ = -1;
 };
 
 Document::Document(std::filesystem::path file) : file_(std::move(file)) {
@@ -207,32 +255,12 @@ Document::Document(std::string_view text, std::filesystem::path origin) : file_(
 }
 
 void Document::parse(std::string text) {
-    const auto open_quote = screen_lines(text, file_);
-    const std::size_t size = text.find_last_not_of('\n') + 1;
-    // Without an end marker, yaml-cpp lets an unclosed quote swallow the rest of the file.
-    std::istringstream stream(std::move(text) + (open_quote ? "\n...\n" : ""));
-    Builder builder(*this);
-    try {
-        YAML::Parser parser(stream);
-        while (parser.HandleNextDocument(builder)) {
-        }
-    } catch (const YAML::Exception& error) {
-        const std::size_t line = std::max(error.mark.line, 0) + 1;
-        if (open_quote && error.msg == YAML::ErrorMsg::DOC_IN_SCALAR) {
-            throw Error(file_, *open_quote, "not valid YAML: a quote is never closed");
-        }
-        std::string cause = "not valid YAML: " + printable(error.msg);
-        if (const std::size_t position = error.mark.pos; position < size) {
-            const std::string_view rest = stream.view().substr(position);
-            cause += " at " + quote(rest.substr(0, rest.find('\n')));
-        }
-        if (open_quote && *open_quote < line) {
-            cause += fmt::format(" (after the quote left open on line {})", *open_quote);
-        } else if (const auto bracket = builder.open_bracket()) {
-            cause += fmt::format(" (in the bracket opened on line {})", *bracket);
-        }
-        throw Error(file_, line, cause);
-    }
+    // Growing would copy them, whereas room that stays unused is never touched.
+    constexpr std::size_t kUsualBytesInChild = 8;
+    text_.reserve(text.size());
+    children_.reserve(text.size() / kUsualBytesInChild);
+    const YamlText screened(std::move(text), file_);
+    Builder(*this, screened).build();
 }
 
 }  // namespace braid::config

@@ -9,8 +9,8 @@
 
 namespace braid::config {
 
-// A YAML file as three flat arrays, a small fraction of the size of yaml-cpp's own tree. An alias
-// shares its anchor's item, and merge keys are already resolved.
+// A YAML file as two flat arrays, with no allocation for a node. An alias shares its anchor's item,
+// and merge keys are already resolved.
 class Document {
 public:
     static constexpr std::size_t kMaxDepth = 32;
@@ -39,7 +39,7 @@ public:
     const std::filesystem::path& file() const { return file_; }
     const Child& root() const { return root_; }
     std::string_view text_of(const Item& scalar) const {
-        return std::string_view(text_).substr(scalar.start, scalar.size);
+        return {text_.data() + scalar.start, scalar.size};
     }
     std::span<const Child> children_of(const Item& collection) const {
         return std::span(children_).subspan(collection.start, collection.size);

@@ -36,5 +36,6 @@ config = declare_dependency(
     'topology_keys.cpp',
     'topology_section.cpp',
     'value.cpp',
-    'yaml_lines.cpp',
-    dependencies: [json, model, dependency('pugixml', include_type: 'system'), yaml]))
+    'yaml_parser.cpp',
+    'yaml_text.cpp',
+    dependencies: [boost, json, model, dependency('pugixml', include_type: 'system'), yaml]))

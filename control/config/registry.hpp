@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -14,18 +15,22 @@ namespace braid::config {
 [[noreturn]] void fail_as_duplicate(const Value& place, std::string_view what,
                                     std::uint32_t first_line);
 
-template <typename Key>
+template <typename Key, typename Lines = std::map<Key, std::uint32_t>>
 class Unique {
 public:
     void claim(const Key& key, const Value& place, std::string_view what) {
+        claim(key, place, [&] { return what; });
+    }
+    // For long lists: the key is described only if it is a duplicate.
+    void claim(const Key& key, const Value& place, const std::invocable auto& describe) {
         if (const auto [first, fresh] = lines_.emplace(key, place.line()); !fresh) {
-            fail_as_duplicate(place, what, first->second);
+            fail_as_duplicate(place, describe(), first->second);
         }
     }
     bool contains(const Key& key) const { return lines_.contains(key); }
 
 private:
-    std::map<Key, std::uint32_t> lines_;
+    Lines lines_;
 };
 
 // The names of one kind of thing, numbered in the order of their declaration.
@@ -44,7 +49,7 @@ public:
         std::vector<Index> positions;
         for (const Value& reference : references.list(1, most)) {
             positions.push_back(resolve(reference));
-            seen.claim(positions.back(), reference, quote(reference.text()));
+            seen.claim(positions.back(), reference, [&] { return quote(reference.text()); });
         }
         return positions;
     }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <boost/container_hash/hash.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <fmt/core.h>
 
 #include "control/config/bier_section.hpp"
@@ -19,6 +21,13 @@ constexpr model::Label kIpv4ExplicitNull = 0;
 constexpr model::Label kIpv6ExplicitNull = 2;
 
 constexpr std::size_t kMaxEgresses = 2000;  // they must fit one PCEP message
+
+struct PrefixHash {
+    std::size_t operator()(const model::Prefix& prefix) const {
+        const auto bytes = prefix.address.bytes();
+        return boost::hash_range(bytes.data(), bytes.data() + bytes.size()) + prefix.length;
+    }
+};
 
 PolicyReference to_policy_reference(const Value& value) {
     if (!value.is_mapping()) {
@@ -99,13 +108,17 @@ public:
         config_.srv6 = read_srv6(root.find("srv6"), config_, neighbors_);
         std::ranges::transform(root.list("policy-defaults"),
                                std::back_inserter(config_.policy_defaults), read_policy_defaults);
-        for (const Value& route : root.list("routes")) {
+        const std::vector<Value> routes = root.list("routes");
+        config_.routes.reserve(routes.size());
+        for (const Value& route : routes) {
             add_route(route);
         }
         for (const Value& label : root.list("labels")) {
             add_label(label);
         }
-        for (const Value& policy : root.list("policies")) {
+        const std::vector<Value> policies = root.list("policies");
+        config_.policies.reserve(policies.size());
+        for (const Value& policy : policies) {
             add_policy(policy);
         }
         config_.bier = read_sub_domains(root.list("bier"), ports_, neighbors_, headend_.labels());
@@ -132,7 +145,7 @@ private:
         const Mapping entry(value, {"prefix", "policy", "via"});
         const Value place = entry.required("prefix");
         const model::Prefix prefix = to_network(place);
-        prefixes_.claim(prefix, place, "prefix " + prefix.to_string());
+        prefixes_.claim(prefix, place, [&] { return "prefix " + prefix.to_string(); });
         Route route{.prefix = prefix, .via = read_via(entry)};
         entry.read("policy", route.policy, to_policy_reference);
         if (!route.policy && route.via.empty()) {
@@ -271,7 +284,8 @@ private:
     RouterConfig config_;
     Names ports_{"port"};
     Names neighbors_{"neighbor"};
-    Unique<model::Prefix> prefixes_;
+    Unique<model::Prefix, boost::unordered_flat_map<model::Prefix, std::uint32_t, PrefixHash>>
+        prefixes_;
     Unique<model::MulticastFlow> joins_;
     Headend headend_;
 };

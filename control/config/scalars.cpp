@@ -55,6 +55,14 @@ std::optional<double> scale_of(std::string_view name, std::initializer_list<Unit
 }  // namespace
 
 std::uint64_t to_number_within(const Value& value, std::uint64_t least, std::uint64_t most) {
+    // Nearly every number is plain digits, and a file may hold millions.
+    const std::string_view plain = value.text();
+    std::uint64_t number = 0;
+    if (const auto [end, error] = std::from_chars(plain.begin(), plain.end(), number);
+        error == std::errc{} && end == plain.end() && number >= least && number <= most) {
+        return number;
+    }
+
     std::string text = lower_case(value.text());
     std::erase(text, '_');
     std::string_view digits = text;
@@ -65,7 +73,6 @@ std::uint64_t to_number_within(const Value& value, std::uint64_t least, std::uin
     // Programs that know only floating point write 1500.0.
     digits.remove_suffix(digits.ends_with(".0") ? 2 : 0);
 
-    std::uint64_t number = 0;
     const auto [end, error] =
         std::from_chars(digits.begin(), digits.end(), number, hexadecimal ? 16 : 10);
     if (digits.empty() || end != digits.end()) {

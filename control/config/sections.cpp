@@ -47,7 +47,8 @@ model::Path read_path(const Value& value) {
         Unique<model::PathId> seen;
         for (const Value& id : backups->list(0, model::kMaxPaths)) {
             path.backups->push_back(to_number<model::PathId, 1>(id));
-            seen.claim(path.backups->back(), id, fmt::format("backup {}", path.backups->back()));
+            seen.claim(path.backups->back(), id,
+                       [&] { return fmt::format("backup {}", path.backups->back()); });
         }
     }
     return path;
@@ -75,12 +76,15 @@ bool is_reverse(const Value& entry) {
 }
 
 void read_paths(const Value& list, model::CandidatePath& candidate) {
+    const std::vector<Value> entries = list.list(0, model::kMaxPaths + model::kMaxReversePaths);
     std::vector<Value> forward_entries;
+    forward_entries.reserve(entries.size());
+    candidate.paths.reserve(entries.size());
     Unique<model::PathId> ids;
-    for (const Value& entry : list.list(0, model::kMaxPaths + model::kMaxReversePaths)) {
+    for (const Value& entry : entries) {
         model::Path path = read_path(entry);
         if (path.id != 0) {
-            ids.claim(path.id, entry.at("id"), fmt::format("path ID {}", path.id));
+            ids.claim(path.id, entry.at("id"), [&] { return fmt::format("path ID {}", path.id); });
         }
         if (!path.sids.empty()) {
             candidate.setup = model::Setup::srv6;
@@ -114,8 +118,10 @@ void read_paths(const Value& list, model::CandidatePath& candidate) {
 }  // namespace
 
 std::vector<model::Label> to_label_stack(const Value& value) {
+    const std::vector<Value> entries = value.list(1, model::kMaxLabelsInPath);
     std::vector<model::Label> labels;
-    for (const Value& label : value.list(1, model::kMaxLabelsInPath)) {
+    labels.reserve(entries.size());
+    for (const Value& label : entries) {
         labels.push_back(to_number<model::Label, 0, model::kMaxLabel>(label));
         if (labels.back() == model::kImplicitNull) {
             label.fail("3 is implicit null, which cannot go on the wire");

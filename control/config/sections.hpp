@@ -48,7 +48,7 @@ public:
     void add(const model::CandidatePath& candidate, const Mapping& policy);
     void add(const model::Tree& tree, const Mapping& entry);
     void add_name(const std::string& name, const Value& place) {
-        names_.claim(name, place, "name " + quote(name));
+        names_.claim(name, place, [&] { return "name " + quote(name); });
     }
     LabelSpace& labels() { return labels_; }
 

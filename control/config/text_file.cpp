@@ -18,17 +18,26 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::string_view_literals;
 
+void check_size(std::size_t bytes, const fs::path& file) {
+    if (bytes > kMaxFileBytes) {
+        throw Error(file,
+                    fmt::format("the file is too large; the limit is {} MiB", kMaxFileBytes >> 20));
+    }
+}
+
 std::string read_bytes(const fs::path& file) {
     const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(file.c_str(), "rb"),
                                                                  &std::fclose);
     std::string bytes;
+    std::error_code is_no_regular_file;
+    if (const std::size_t size = fs::file_size(file, is_no_regular_file); !is_no_regular_file) {
+        check_size(size, file);
+        bytes.reserve(size);
+    }
     std::array<char, 1 << 16> block{};
     while (stream && std::feof(stream.get()) == 0 && std::ferror(stream.get()) == 0) {
         bytes.append(block.data(), std::fread(block.data(), 1, block.size(), stream.get()));
-        if (bytes.size() > kMaxFileBytes) {
-            throw Error(file, fmt::format("the file is too large; the limit is {} MiB",
-                                          kMaxFileBytes >> 20));
-        }
+        check_size(bytes.size(), file);
     }
     if (!stream || std::ferror(stream.get()) != 0) {
         throw Error(file, fmt::format("cannot read the file: {}", std::strerror(errno)));
@@ -75,8 +84,8 @@ Converted convert(std::string_view bytes, const char* from, const char* to) {
 }
 
 void unify_line_ends(std::string& text) {
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < text.size(); ++i) {
+    std::size_t kept = std::min(text.find('\r'), text.size());
+    for (std::size_t i = kept; i < text.size(); ++i) {
         if (text[i] != '\r' || text[i + 1] != '\n') {
             text[kept++] = text[i] == '\r' ? '\n' : text[i];
         }

@@ -87,10 +87,15 @@ std::string_view Value::text() const {
              : is_list()          ? "expected one value, not a list"
                                   : "expected one value, not a mapping");
     }
-    constexpr std::string_view kBlanks = " \t\n";
+    const auto is_blank = [](char c) { return c == ' ' || c == '\t' || c == '\n'; };
     std::string_view text = document_->text_of(place_->value);
-    text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
-    return text.substr(0, text.find_last_not_of(kBlanks) + 1);
+    while (!text.empty() && is_blank(text.front())) {
+        text.remove_prefix(1);
+    }
+    while (!text.empty() && is_blank(text.back())) {
+        text.remove_suffix(1);
+    }
+    return text;
 }
 
 std::vector<Value> Value::list() const {

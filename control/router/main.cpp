@@ -1,11 +1,13 @@
 #include <chrono>
 #include <filesystem>
+#include <future>
 #include <optional>
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <malloc.h>
 #include <spdlog/spdlog.h>
 
 #include "control/api/server.hpp"
@@ -129,12 +131,19 @@ private:
 };
 
 void run(const daemon::Options& options) {
-    const config::RouterConfig config = config::read_router_config(options.config);
-    if (!options.check) {
-        // Device strings go to DPDK verbatim, and the files in them are relative to this one.
-        std::filesystem::current_path(std::filesystem::absolute(options.config).parent_path());
-        Router(config).run();
+    // malloc gives another thread an arena of its own. No table will lie between the pieces of
+    // what is read there, so their pages can go back to the kernel.
+    config::RouterConfig config =
+        std::async(std::launch::async, config::read_router_config, options.config).get();
+    if (options.check) {
+        return;
     }
+    // Device strings go to DPDK verbatim, and the files in them are relative to this one.
+    std::filesystem::current_path(std::filesystem::absolute(options.config).parent_path());
+    Router router(config);
+    config.policies = std::vector<config::Policy>();  // the tables hold them now
+    malloc_trim(0);
+    router.run();
 }
 
 }  // namespace
