@@ -134,8 +134,8 @@ def row(result: Result) -> str:
 
 def main() -> int:
     parser = options("startup", __doc__)
-    parser.add_argument("loads", nargs="*", default=list(LOADS), metavar="LOAD",
-                        help=", ".join(LOADS))
+    parser.add_argument("loads", nargs="*", default=list(LOADS)[:-1], metavar="LOAD",
+                        help=f"{', '.join(LOADS)} (all but the last)")
     arguments = parser.parse_args()
     if unknown := set(arguments.loads) - set(LOADS):
         parser.error(f"no load is named {unknown.pop()!r}")

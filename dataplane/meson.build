@@ -26,6 +26,7 @@ dataplane = declare_dependency(
     'runtime/impatience.cpp',
     'runtime/kernel_interface.cpp',
     'runtime/link_monitor.cpp',
+    'runtime/link_notices.cpp',
     'runtime/memif_guard.cpp',
     'runtime/neighbor_board.cpp',
     'runtime/packet_fanout.cpp',

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <system_error>
 
 #include <rte_alarm.h>
 #include <rte_ethdev.h>
@@ -59,6 +60,11 @@ LinkMonitor::LinkMonitor(std::deque<Port>& ports, const tables::Reclaimer& recla
         }
         on_alarm(this);
     });
+    if (std::ranges::any_of(ports, [](const Port& port) {
+            return port.device().driver() == DeviceString::Driver::af_packet;
+        })) {
+        listen_to_kernel();
+    }
 }
 
 LinkMonitor::~LinkMonitor() {
@@ -87,6 +93,14 @@ void LinkMonitor::on_alarm(void* monitor) {
     self.reconnect_clients();
     self.keep_counters_fresh();
     rte_eal_alarm_set(kPollInterval.count(), on_alarm, monitor);
+}
+
+void LinkMonitor::listen_to_kernel() {
+    try {
+        notices_.emplace([this] { refresh_all(); });
+    } catch (const std::system_error& error) {
+        spdlog::warn("{}; a lost carrier is noticed only by polling", error.what());
+    }
 }
 
 void LinkMonitor::reconnect_clients() {

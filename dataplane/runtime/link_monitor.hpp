@@ -5,6 +5,7 @@
 #include <mutex>
 #include <vector>
 
+#include "dataplane/runtime/link_notices.hpp"
 #include "dataplane/runtime/memif_guard.hpp"
 #include "dataplane/runtime/neighbor_board.hpp"
 #include "dataplane/runtime/port.hpp"
@@ -13,7 +14,8 @@
 namespace braid::runtime {
 
 // Turns link and administrative state into the ports' gates and the neighbors' liveness words. It
-// runs on DPDK's interrupt thread, so a failover never waits for the control thread.
+// runs on DPDK's interrupt thread and that of LinkNotices, so a failover never waits for the
+// control thread.
 class LinkMonitor {
 public:
     struct State {
@@ -46,6 +48,7 @@ private:
     };
 
     static void on_alarm(void* monitor);
+    void listen_to_kernel();
     void reconnect_clients();
     void keep_counters_fresh();
     void refresh(Watch& watch, bool enabled);
@@ -59,6 +62,7 @@ private:
     std::vector<Clock::time_point> next_calls_;  // by port; the interrupt thread's own
     Clock::time_point next_counter_reading_;     // likewise
     std::optional<MemifGuard> memif_guard_;
+    std::optional<LinkNotices> notices_;
 };
 
 }  // namespace braid::runtime

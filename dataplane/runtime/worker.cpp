@@ -16,6 +16,8 @@ using namespace std::chrono_literals;
 constexpr unsigned kEmptyRoundsBeforeNap = 32;
 constexpr std::chrono::microseconds kShortestNap = 8us;
 constexpr std::chrono::microseconds kLongestNap = 1ms;
+// Waking is nearly all that an idle router costs, so after a long silence it wakes half as often.
+constexpr std::chrono::microseconds kLongSilence = 250ms;
 
 // A link's sender may have traffic for other ports too, so it is not kept waiting for long.
 constexpr auto kLinkPatience = 50ms;
@@ -51,6 +53,7 @@ void Worker::run() {
 
     unsigned empty_rounds = 0;
     std::chrono::microseconds nap = kShortestNap;
+    std::chrono::microseconds slept{};
     while (!is_stopping_.load(std::memory_order_relaxed)) {
         unsigned packets = 0;
         for (const RxQueue& rx : rx_queues_) {
@@ -70,9 +73,11 @@ void Worker::run() {
         if (packets != 0) {
             empty_rounds = 0;
             nap = kShortestNap;
+            slept = {};
         } else if (may_sleep_ && empty_rounds == kEmptyRoundsBeforeNap) {
             sleep(nap);
-            nap = std::min(2 * nap, kLongestNap);
+            slept += nap;
+            nap = std::min(2 * nap, slept < kLongSilence ? kLongestNap : 2 * kLongestNap);
         } else {
             ++empty_rounds;
         }
