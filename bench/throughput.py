@@ -26,9 +26,9 @@ def measure(workload: Workload, arguments: argparse.Namespace) -> Result:
     with ExitStack() as stack:
         contest = Contest(stack)
         bare = contest.testpmd(workload)
+        vpp = contest.vpp(arguments.vpp, workload)  # before Braid can take its huge pages
         braid = contest.router(arguments.router, workload, arguments.vector_code)
         baseline = contest.router(arguments.baseline, workload, arguments.vector_code)
-        vpp: turns.Rates = []
         contest.run(arguments.rounds, arguments.seconds)
     target, recorded_vpp_share = SHARES[workload.name]
     return {
@@ -63,9 +63,12 @@ def row(result: Result) -> str:
 def main() -> int:
     parser = turns.options("./run bench", __doc__, [workload.name for workload in WORKLOADS])
     parser.add_argument("--vector-code", default="auto", choices=["auto", *turns.VECTOR_CODES])
+    parser.add_argument(
+        "--vpp", type=turns.executable, metavar="PATH", help="a VPP, to take turns as well"
+    )
     arguments = parser.parse_args()
     heading = f"{'Workload':<40}  Mpps  ns/packet  Bare I/O  Share  {'Spread':<12}  Target"
-    heading += "  VPP's share"
+    heading += "  VPP's share" + ("  VPP's Mpps  Times VPP" if arguments.vpp else "")
     results = (measure(each, arguments) for each in WORKLOADS if each.name in arguments.workloads)
     return turns.present(results, heading, row, arguments.json)
 

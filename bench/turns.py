@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from forwarders import BenchmarkError, Forwarder, Router, Testpmd
+from vpp import Vpp, huge_pages, in_vpp_dialect
 from workloads import Workload
 
 BUILT_ROUTER = Path(__file__).resolve().parent.parent / "build/bin/braid-router"
@@ -59,7 +60,7 @@ def executable(text: str) -> Path:
 
 
 class Contest:
-    """Each entrant gets a list, which `run` fills with its rates."""
+    """Each entrant gets a list, which `run` fills with its rates. One without a file stays out."""
 
     def __init__(self, stack: ExitStack) -> None:
         self.stack = stack
@@ -69,7 +70,7 @@ class Contest:
 
     def capture(self, workload: Workload) -> Path:
         if workload.frame not in self.captures:
-            self.captures[workload.frame] = self.folder / f"{workload.name}.pcap"
+            self.captures[workload.frame] = self.folder / f"flows{len(self.captures)}.pcap"
             workload.write_capture(self.captures[workload.frame])
         return self.captures[workload.frame]
 
@@ -84,8 +85,14 @@ class Contest:
     def testpmd(self, workload: Workload) -> Rates:
         return self.enter(workload, Testpmd(self.capture(workload), CPUS[0], CPUS[-1]))
 
+    def vpp(self, file: Path | None, workload: Workload) -> Rates:
+        if file is None:
+            return []
+        self.stack.enter_context(huge_pages())
+        capture = self.capture(in_vpp_dialect(workload))
+        return self.enter(workload, Vpp(file, workload, capture, CPUS[0], CPUS[-1]))
+
     def router(self, file: Path | None, workload: Workload, code: str, workers: int = 1) -> Rates:
-        """Without a file nothing runs, and the rates stay empty."""
         if file is None:
             return []
         dataplane = {"cpus": CPUS[-workers:], "vector-code": code}

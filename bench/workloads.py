@@ -14,6 +14,7 @@ MANY = 10_000
 HOPS = ["n1", "n2", "n3", "n4"]
 ROUTER_MAC = "02:00:00:00:00:01"
 BIFT_ID = 100_000
+DOWNSTREAM_BITS = [1, 2, 3, 4]  # set in transit packets, and not adjacent here
 GROUP = ipaddress.IPv4Address("232.1.1.1")
 FIRST_NETWORK = ipaddress.IPv4Address("20.0.0.0")
 FIRST_LABEL = 20_000
@@ -84,7 +85,7 @@ def adjacent_bits(copies: int, length: int) -> range:
 def bier_frames(
     copies: int = 4, length: int = 256, payload: int = 50
 ) -> Callable[[random.Random, int], bytes]:
-    bits = [*adjacent_bits(copies, length), 1, 2, 3, 4]
+    bits = [*adjacent_bits(copies, length), *DOWNSTREAM_BITS]
     bitstring: bytes = sum(1 << (bit - 1) for bit in bits).to_bytes(length // 8)
     nibble_and_length = (0x500 | length.bit_length() - 6) << 20  # RFC 8296 section 2.1.2
 
@@ -180,7 +181,9 @@ into_sids = partial(into_labels, growth=40 + 8 + 3 * 16)
 POLICY = into_labels(
     "policy", "IPv4 into 4 weighted paths of 3 labels", tables=lambda: policies(supernet())
 )
-POLICIES = into_labels("policies", "The same, 10,000 policies", tables=lambda: policies(networks()))
+POLICIES = into_labels(
+    "policies", "IPv4 into labels, 10,000 policies", tables=lambda: policies(networks())
+)
 ROUTES = Workload("routes", "IPv4, 10,000 routes", unicast_frame, routes)
 WORKLOADS = [
     POLICY,
