@@ -44,7 +44,7 @@ def options(command: str, description: str, names: list[str]) -> argparse.Argume
     add("workloads", nargs="*", type=known, default=names, metavar="WORKLOAD",
         help=", ".join(names))
     add("--rounds", type=count, default=9, help="turns for each program (%(default)s)")
-    add("--seconds", type=seconds, default=0.5, help="length of a turn (%(default)s)")
+    add("--seconds", type=seconds, default=0.2, help="length of a turn (%(default)s)")
     add("--router", type=executable, default=BUILT_ROUTER, metavar="FILE",
         help="the braid-router to measure (the one just built)")
     add("--baseline", type=executable, metavar="FILE",

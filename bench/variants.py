@@ -60,7 +60,7 @@ def main() -> int:
     possible = [case for case in CASES if case.workers <= len(turns.CPUS)]
     parser = turns.options("./run bench variants", __doc__, [c.workload.name for c in possible])
     parser.add_argument("--vector-code", default="auto", choices=["auto", *turns.VECTOR_CODES])
-    parser.set_defaults(rounds=5, seconds=0.2)
+    parser.set_defaults(rounds=5)
     arguments = parser.parse_args()
     chosen = [case for case in possible if case.workload.name in arguments.workloads]
     results = (

@@ -45,7 +45,7 @@ def row(result: Result) -> str:
 
 def main() -> int:
     parser = turns.options("./run bench vectors", __doc__, [each.name for each in WORKLOADS])
-    parser.set_defaults(rounds=5, seconds=0.2)
+    parser.set_defaults(rounds=5)
     arguments = parser.parse_args()
     chosen = [workload for workload in WORKLOADS if workload.name in arguments.workloads]
     results = (result for workload in chosen for result in measure(workload, arguments))
