@@ -39,13 +39,14 @@ def measure(
         share = (running.cpu_seconds() - used) / (time.monotonic() - start)
         if running.received() != received:
             raise BenchmarkError(f"{title}: packets arrived, so it was not idle")
-        return {
-            "title": title,
-            "cpu-percent": 100 * share,
-            "target-percent": TARGET_PERCENT,
-            "resident-mb": running.megabytes(),
-            "target-mb": None if "policies" in config else TARGET_MB,
-        }
+        resident = running.megabytes()
+    return {
+        "title": title,
+        "cpu-percent": 100 * share,
+        "target-percent": TARGET_PERCENT,
+        "resident-mb": resident,
+        "target-mb": None if "policies" in config else TARGET_MB,
+    }
 
 
 def measure_all(router: Path) -> Iterator[Result]:

@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "control/config/error.hpp"
+#include "control/config/huge_pages.hpp"
 #include "control/config/text_file.hpp"
 #include "control/config/yaml_parser.hpp"
 
@@ -28,7 +29,10 @@ bool spells_null(std::string_view text) {
 class Document::Builder {
 public:
     Builder(Document& document, const YamlText& text)
-        : document_(document), text_(text), parser_(text, document.file_) {}
+        : document_(document), text_(text), parser_(text, document.file_) {
+        constexpr std::size_t kLeastBytesInRoute = 32;  // routes make the longest lists
+        reserve_on_huge_pages(pending_, text.disguised().size() / kLeastBytesInRoute);
+    }
 
     void build() {
         for (;;) {
@@ -257,8 +261,8 @@ Document::Document(std::string_view text, std::filesystem::path origin) : file_(
 void Document::parse(std::string text) {
     // Growing would copy them, whereas room that stays unused is never touched.
     constexpr std::size_t kUsualBytesInChild = 8;
-    text_.reserve(text.size());
-    children_.reserve(text.size() / kUsualBytesInChild);
+    reserve_on_huge_pages(text_, text.size());
+    reserve_on_huge_pages(children_, text.size() / kUsualBytesInChild);
     const YamlText screened(std::move(text), file_);
     Builder(*this, screened).build();
 }

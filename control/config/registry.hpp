@@ -28,6 +28,7 @@ public:
         }
     }
     bool contains(const Key& key) const { return lines_.contains(key); }
+    void reserve(std::size_t count) { lines_.reserve(count); }
 
 private:
     Lines lines_;

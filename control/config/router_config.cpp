@@ -8,6 +8,7 @@
 
 #include "control/config/bier_section.hpp"
 #include "control/config/control_keys.hpp"
+#include "control/config/huge_pages.hpp"
 #include "control/config/pcep_section.hpp"
 #include "control/config/port_sections.hpp"
 #include "control/config/sections.hpp"
@@ -109,7 +110,8 @@ public:
         std::ranges::transform(root.list("policy-defaults"),
                                std::back_inserter(config_.policy_defaults), read_policy_defaults);
         const std::vector<Value> routes = root.list("routes");
-        config_.routes.reserve(routes.size());
+        reserve_on_huge_pages(config_.routes, routes.size());
+        prefixes_.reserve(routes.size());
         for (const Value& route : routes) {
             add_route(route);
         }
@@ -117,7 +119,7 @@ public:
             add_label(label);
         }
         const std::vector<Value> policies = root.list("policies");
-        config_.policies.reserve(policies.size());
+        reserve_on_huge_pages(config_.policies, policies.size());
         for (const Value& policy : policies) {
             add_policy(policy);
         }

@@ -11,6 +11,7 @@
 #include <iconv.h>
 
 #include "control/config/error.hpp"
+#include "control/config/huge_pages.hpp"
 
 namespace braid::config {
 namespace {
@@ -32,7 +33,7 @@ std::string read_bytes(const fs::path& file) {
     std::error_code is_no_regular_file;
     if (const std::size_t size = fs::file_size(file, is_no_regular_file); !is_no_regular_file) {
         check_size(size, file);
-        bytes.reserve(size);
+        reserve_on_huge_pages(bytes, size);
     }
     std::array<char, 1 << 16> block{};
     while (stream && std::feof(stream.get()) == 0 && std::ferror(stream.get()) == 0) {

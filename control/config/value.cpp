@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include "control/config/error.hpp"
+#include "control/config/huge_pages.hpp"
 
 namespace braid::config {
 namespace {
@@ -106,7 +107,7 @@ std::vector<Value> Value::list() const {
         return {*this};
     }
     std::vector<Value> items;
-    items.reserve(place_->value.size);
+    reserve_on_huge_pages(items, place_->value.size);
     for (const Document::Child& child : document_->children_of(place_->value)) {
         items.push_back(Value(*document_, child, key_));
     }

@@ -38,9 +38,10 @@ const yaml_event_t& YamlParser::next(std::optional<std::size_t> open_bracket) {
         throw Error(file_, text_.open_quote().value_or(parser_.context_mark.line + 1),
                     "not valid YAML: a quote is never closed");
     }
-    // A key's colon is missed only on some later line.
-    fail(context.ends_with("simple key") ? parser_.context_mark : parser_.problem_mark, problem,
-         open_bracket);
+    if (context.ends_with("simple key")) {  // which libyaml finds out only on some later line
+        fail(parser_.context_mark, "expected a key, a colon and a space", open_bracket);
+    }
+    fail(parser_.problem_mark, problem, open_bracket);
 }
 
 void YamlParser::fail(const yaml_mark_t& mark, std::string_view problem,

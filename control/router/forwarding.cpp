@@ -32,6 +32,8 @@ tables::TargetId Forwarding::target_of(const config::Route& route, Payload paylo
 std::vector<tables::TargetId> Forwarding::load_routes(const config::RouterConfig& config) {
     std::vector<tables::TargetId> targets;
     std::vector<RouteTable::Route> routes;
+    targets.reserve(config.routes.size());
+    routes.reserve(config.routes.size());
     for (const config::Route& route : config.routes) {
         targets.push_back(target_of(route, payload_of(route.prefix.address)));
         routes.push_back({route.prefix, targets.back()});

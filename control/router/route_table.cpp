@@ -62,6 +62,10 @@ void RouteTable::load(const config::RouterConfig& config, std::vector<Route> rou
     std::ranges::stable_sort(routes_, {}, &Route::prefix);
     const auto is_same = [](const Route& a, const Route& b) { return a.prefix == b.prefix; };
     routes_.erase(std::unique(routes_.begin(), routes_.end(), is_same), routes_.end());
+    const std::size_t ipv4_count = std::ranges::count_if(
+        routes_, [](const Route& route) { return route.prefix.address.is_ipv4(); });
+    tables_.ipv4_routes.reserve(ipv4_count);
+    tables_.ipv6_routes.reserve(routes_.size() - ipv4_count);
     for (const auto& [prefix, target] : routes_) {
         trie_of(prefix).insert(prefix.address.bytes(), prefix.length, target);
     }

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <stdexcept>
-#include <string_view>
+
+#include <boost/container_hash/hash.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
 
 namespace braid::tables {
 
@@ -12,8 +14,24 @@ PrefixTrie::Key::Key(Address bytes, unsigned prefix_length) : address{}, length(
     }
 }
 
-std::size_t PrefixTrie::KeyHash::operator()(const Key& key) const noexcept {
-    return std::hash<std::string_view>{}({reinterpret_cast<const char*>(&key), sizeof key});
+// What was inserted, since the entries alone cannot tell what an erased prefix had hidden.
+struct PrefixTrie::Prefixes {
+    struct Hash {
+        std::size_t operator()(const Key& key) const noexcept {
+            return boost::hash_range(key.address.begin(), key.address.end()) + key.length;
+        }
+    };
+
+    boost::unordered_flat_map<Key, Value, Hash> values;
+};
+
+PrefixTrie::PrefixTrie(Reclaimer& reclaimer)
+    : reclaimer_(reclaimer), prefixes_(std::make_unique<Prefixes>()) {}
+
+PrefixTrie::~PrefixTrie() = default;
+
+void PrefixTrie::reserve(std::size_t prefixes) {
+    prefixes_->values.reserve(prefixes);
 }
 
 void PrefixTrie::insert(Address address, unsigned length, Value value) {
@@ -21,20 +39,21 @@ void PrefixTrie::insert(Address address, unsigned length, Value value) {
         throw std::length_error("the route table has reached its limit of 8 GB");
     }
     const Key key(address, length);
-    prefixes_[key] = value;
+    prefixes_->values[key] = value;
     write(key, leaf(length, value), root_index(key.address.data()), kRootBits);
 }
 
 void PrefixTrie::erase(Address address, unsigned length) {
     const Key key(address, length);
-    if (prefixes_.erase(key) != 0) {
+    if (prefixes_->values.erase(key) != 0) {
         write(key, covering_leaf(key), root_index(key.address.data()), kRootBits);
     }
 }
 
 PrefixTrie::Entry PrefixTrie::covering_leaf(const Key& key) const {
     for (unsigned length = key.length; length-- > 0;) {
-        if (const auto found = prefixes_.find(Key(key.address, length)); found != prefixes_.end()) {
+        if (const auto found = prefixes_->values.find(Key(key.address, length));
+            found != prefixes_->values.end()) {
             return leaf(length, found->second);
         }
     }

@@ -3,8 +3,8 @@
 #include <array>
 #include <atomic>
 #include <cstdint>
+#include <memory>
 #include <span>
-#include <unordered_map>
 
 #include "dataplane/net/byte_order.hpp"
 #include "dataplane/tables/memory.hpp"
@@ -22,7 +22,8 @@ public:
 
     static constexpr Value kValueCount = 1 << 23;
 
-    explicit PrefixTrie(Reclaimer& reclaimer) : reclaimer_(reclaimer) {}
+    explicit PrefixTrie(Reclaimer& reclaimer);
+    ~PrefixTrie();
 
     // What a worker keeps in registers for a burst.
     class Reader {
@@ -44,6 +45,8 @@ public:
 
     Reader reader() const { return Reader(entries_.data()); }
 
+    // Makes room for that many prefixes in all, which speeds up a long run of inserts.
+    void reserve(std::size_t prefixes);
     // The address has no bits set past `length`. Throws std::length_error, having changed nothing.
     void insert(Address address, unsigned length, Value value);
     void erase(Address address, unsigned length);
@@ -60,9 +63,7 @@ private:
         bool operator==(const Key&) const = default;
     };
 
-    struct KeyHash {
-        std::size_t operator()(const Key& key) const noexcept;
-    };
+    struct Prefixes;
 
     static constexpr Entry kNodeFlag = 1U << 31;
     static constexpr unsigned kRootBits = 16;
@@ -84,7 +85,7 @@ private:
     Reclaimer& reclaimer_;
     ZeroedArray<std::atomic<Entry>> entries_{kNodeFlag};
     IdPool nodes_{(1 << kRootBits) / kNodeSize, kNodeFlag / kNodeSize, "route table nodes"};
-    std::unordered_map<Key, Value, KeyHash> prefixes_;
+    std::unique_ptr<Prefixes> prefixes_;
 };
 
 }  // namespace braid::tables

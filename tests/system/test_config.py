@@ -146,6 +146,11 @@ ROUTER_FAULTS = [
     ("x-deep: " + "[" * 40, "", "nested deeper"),
     ('name: "a', "", "quote is never closed"),
     ("name: *nowhere", "", "anchor"),
+    ("name:a", "", 'a colon and a space at "name:a"'),
+    ("name: a: zürich", "", 'at ": zürich"'),
+    ("x-list: [a, b}", "", "in the bracket opened on line 6"),
+    ("x-keys: {a: 1, b: 2, a: 3}", "a", "repeated key"),
+    (f"x-keys: {{{''.join(f'k{n}: 1, ' for n in range(40))}k7: 2}}", "k7", "repeated key"),
     ("x-loop: &a [*a]", "", "its own anchor"),
     ("x-deep: " + "[" * 100000, "", "nested deeper"),
     ("---\nname: a", "", "second YAML document"),
@@ -239,6 +244,9 @@ SPELLINGS = {
     .replace("02:00:00:00:0a:02", "0200.0000.0a02").encode(),
     "anchors": ("x-jumbo: &jumbo {mtu: 9000, name: overridden}\n"
                 + PLAIN.replace("mtu: 9000", "<<: *jumbo")).encode(),
+    "odd-anchors": PLAIN.replace("9000}", "&größe.1 9000}").replace("9000,", "*größe.1,").encode(),
+    "absent-values": PLAIN.replace("9000}", "9000, queues:, vlans: ~, enabled:}").encode(),
+    "tabs-after-dashes": PLAIN.replace("- {", "-\t{").encode(),
 }
 
 
@@ -248,6 +256,27 @@ def test_a_file_means_the_same_however_it_is_saved(router, spelling):
     ports = router.start(file=router.file).show("ports")
     assert [(port["name"], port["mac"], port["mtu"], port["enabled"]) for port in ports] == [
         ("zürich", "02:00:00:00:0a:01", 9000, True), ("q", "02:00:00:00:0a:02", 9000, False)]
+
+
+def test_text_that_yaml_1_1_would_misread_stays_as_it_is(router):
+    plain = [":a", "Qz_", "Qz_41", "QzQz_ü", "a\u2028b", "a\x85b", "a *b.c"]
+    neighbors = "".join(
+        f"- {{name: {name}, mac: 02:00:00:00:0b:01}}\n" for name in plain + [r'"x\" y:,z"'])
+    router.file.write_text(
+        'api: api.sock\nrouter-id: 192.0.2.1\nports: [{device: "net_null0,no-rx=1"}]\n'
+        f"neighbors:\n{neighbors}"
+        r'routes: [{prefix: ::/0, via: [:a]}, {"prefix" :0.0.0.0/0, "via":"Qz\x5f"}]')
+    router.start(file=router.file)
+    assert [neighbor["name"] for neighbor in router.show("neighbors")] == plain + ['x" y:,z']
+    assert [(route["prefix"], route["via"]) for route in router.show("routes")] == [
+        ("::/0", [":a"]), ("0.0.0.0/0", ["Qz_"])]
+
+
+def test_an_oversized_file_is_refused(tmp_path):
+    with (tmp_path / "my.yaml").open("wb") as file:
+        file.truncate(1 << 36)
+    result = run("braid-router", "--check", "--config", tmp_path / "my.yaml")
+    assert result.returncode == 2 and "the limit is 256 MiB" in result.stderr
 
 
 def test_rates_and_delays_take_units_and_router_ids_are_assigned(lab):
