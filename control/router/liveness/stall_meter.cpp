@@ -6,7 +6,7 @@ namespace braid::router::bfd {
 namespace {
 
 // Longer than an idle worker's nap, and than a sound wake-up takes.
-constexpr std::chrono::milliseconds kShortestStall{2};
+constexpr std::chrono::milliseconds kShortestStall{3};
 
 }  // namespace
 
