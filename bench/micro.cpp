@@ -7,9 +7,8 @@
 
 #include "bench/eal.hpp"
 #include "dataplane/net/ip.hpp"
-#include "dataplane/net/ipv4_lanes.hpp"
-#include "dataplane/stages/packet.hpp"
-#include "dataplane/tables/selection.hpp"
+#include "dataplane/net/ip_lanes.hpp"
+#include "dataplane/stages/way_finder.hpp"
 
 namespace braid::bench {
 namespace {
@@ -147,17 +146,26 @@ void selection(benchmark::State& state) {
         shares.push_back({n + 1U});
     }
     spec.ranges.rebalance(shares);
-    tables::Arena arena;
-    const tables::PathSet* set = tables::PathSet::create_chain({&spec, 1}, arena);
-    const std::vector<std::uint32_t> hashes = random_words(kFlows);
+    tables::Reclaimer reclaimer;
+    tables::TargetTable targets(reclaimer);
+    const tables::TargetId target = targets.allocate();
+    targets.publish(target, {&spec, 1});
+    const tables::Selector selector{targets.reader(), neighbors.data()};
+    const std::vector<std::uint32_t> flows = random_words(kFlows);
+    const stages::Slots all = stages::Slots::first(kBurst);
+    stages::Column same_target, hashes;
+    same_target.fill(target);
 
     for_bursts(state, [&](unsigned first) {
-        for (const std::uint32_t hash : std::span(hashes).subspan(first, kBurst)) {
-            benchmark::DoNotOptimize(
-                tables::select(*set, set->primary_for(hash), hash, neighbors.data()));
-        }
+        std::copy_n(&flows[first], kBurst, hashes.begin());
+        net::with_vectors(net::best_vector_code(), [&]<typename Lanes>(std::type_identity<Lanes>) {
+            stages::WayFinder<Lanes> ways(selector, all, same_target, hashes);
+            for (const std::size_t slot : all - ways.found) {
+                benchmark::DoNotOptimize(selector.select(target, hashes[slot]));
+            }
+            benchmark::DoNotOptimize(ways);
+        });
     });
-    tables::PathSet::destroy_chain(set, arena);
 }
 BENCHMARK(selection)->ArgNames({"paths", "failed"})->ArgsProduct({{4, 64}, {0, 1}});
 

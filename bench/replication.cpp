@@ -61,7 +61,7 @@ void replication(benchmark::State& state) {
         std::array{port.egress_for(0)});
 
     for ([[maybe_unused]] auto iteration : state) {
-        std::array<rte_mbuf*, kBurst> burst;
+        auto& burst = context->burst.mbufs;
         if (rte_pktmbuf_alloc_bulk(pool.get(), burst.data(), kBurst) != 0) {
             return state.SkipWithError("buffers have leaked");
         }
@@ -69,7 +69,7 @@ void replication(benchmark::State& state) {
             std::ranges::copy(frame, rte_pktmbuf_mtod(mbuf, std::uint8_t*));
             mbuf->pkt_len = mbuf->data_len = frame.size();
         }
-        stages::run_stages(*context, 0, burst, {{}, true, port.max_frame()});
+        stages::run_stages(*context, 0, kBurst, {{}, true, port.max_frame()});
         context->egress.flush();
     }
     state.SetItemsProcessed(state.iterations() * kBurst);

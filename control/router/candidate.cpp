@@ -216,8 +216,8 @@ std::optional<tables::PathSetSpec> Candidate::compile(const NextHops& next_hops,
                              .salt = paths_[i].salt,
                              .counter = paths_[i].counter,
                              .constituent = constituent != nullptr
-                                                ? constituent->slots[std::size_t(payload)]
-                                                : nullptr});
+                                                ? constituent->targets[std::size_t(payload)]
+                                                : tables::kNoRoute});
         encapsulate(set.paths.back(), path, next_hops, options, null);
     }
     return set;

@@ -22,7 +22,7 @@ inline Payload payload_of(const model::IpAddress& destination) {
 // A policy as a composite sees it: without its own composite candidates.
 struct Constituent {
     tables::Liveness liveness = tables::Liveness::down;
-    std::array<const tables::PathSetSlot*, 3> slots{};  // by Payload
+    std::array<tables::TargetId, 3> targets{};  // by Payload
 };
 
 // An installed candidate path: its model, and what must outlive an update for flows to stay put.

@@ -24,7 +24,7 @@ bool Policy::settle(const Candidate* touched) {
     const bool changed = choice_.update(candidates_, Among::all, around_.next_hops, touched);
     // Its targets outlive the last parent, so they are kept true for the next.
     const bool plain_changed =
-        as_constituent_.slots.front() != nullptr &&
+        as_constituent_.targets.front() != tables::kNoRoute &&
         plain_choice_.update(candidates_, Among::plain, around_.next_hops, touched);
     for (const auto& [use, target] : targets_) {
         if (use.first == Among::all ? changed : plain_changed) {
@@ -59,12 +59,11 @@ void Policy::publish(const RouteTargets& targets, const Policy* policy,
 
 const Constituent& Policy::add_parent(Candidate& parent) {
     parents_.insert(&parent);
-    if (as_constituent_.slots.front() == nullptr) {
+    if (as_constituent_.targets.front() == tables::kNoRoute) {
         plain_choice_.update(candidates_, Among::plain, around_.next_hops, nullptr);
         as_constituent_.liveness = plain_choice_.liveness();
         for (const Payload payload : {Payload::ipv4, Payload::ipv6, Payload::labelled}) {
-            as_constituent_.slots[std::size_t(payload)] =
-                around_.tables.targets.slot(target_for(Among::plain, payload));
+            as_constituent_.targets[std::size_t(payload)] = target_for(Among::plain, payload);
         }
     }
     return as_constituent_;

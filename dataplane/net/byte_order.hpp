@@ -24,6 +24,12 @@ public:
     BigEndian() = default;
     constexpr explicit BigEndian(T host) : raw_(swapped(host)) {}
 
+    static constexpr BigEndian from_raw(T raw) {
+        BigEndian number{};
+        number.raw_ = raw;
+        return number;
+    }
+
     constexpr T host() const {
         return swapped(raw_);
     }

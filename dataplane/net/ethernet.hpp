@@ -36,34 +36,46 @@ struct [[gnu::may_alias]] TaggedEthernetHeader {
 };
 static_assert(sizeof(TaggedEthernetHeader) == 18);
 
-// An Ethernet header laid out as two overlapping words, so that two stores write it. The
-// destination may change while it is being used.
+// A frame's addresses laid out as two words, so that two stores write them. The destination may
+// change while it is being used.
 class EthernetRewrite {
 public:
     EthernetRewrite() = default;
-    EthernetRewrite(const Mac& destination, const Mac& source)
-        : destination_(word_of(destination)), source_(word_of(source)) {}
-
-    void set_source(const Mac& mac) { source_ = word_of(mac); }
-    void set_destination(const Mac& mac) {
-        destination_.store(word_of(mac), std::memory_order_relaxed);
+    EthernetRewrite(const Mac& destination, const Mac& source) {
+        set_source(source);
+        set_destination(destination);
     }
 
+    void set_source(const Mac& mac) {
+        set_head(kDestinationBits, std::uint64_t{load<std::uint16_t>(&mac[0])} << 48);
+        tail_ = load<std::uint32_t>(&mac[2]);
+    }
+    void set_destination(const Mac& mac) {
+        std::uint64_t word = 0;
+        std::memcpy(&word, mac.data(), mac.size());
+        set_head(~kDestinationBits, word);
+    }
+
+    void write_addresses(std::uint8_t* frame) const {
+        const std::uint32_t tail = tail_;
+        store(frame, head_.load(std::memory_order_relaxed));
+        store(frame + sizeof head_, tail);
+    }
     void write(std::uint8_t* frame, Be16 ether_type) const {
-        const std::uint64_t source_and_type = source_ | std::uint64_t{ether_type.raw()} << 48;
-        store(frame, destination_.load(std::memory_order_relaxed));
-        store(frame + sizeof(Mac), source_and_type);
+        write_addresses(frame);
+        header_at<EthernetHeader>(frame).ether_type = ether_type;
     }
 
 private:
-    static std::uint64_t word_of(const Mac& mac) {
-        std::uint64_t word = 0;
-        std::memcpy(&word, mac.data(), mac.size());
-        return word;
+    static constexpr std::uint64_t kDestinationBits = 0xffff'ffff'ffff;
+
+    void set_head(std::uint64_t kept, std::uint64_t bits) {
+        head_.store((head_.load(std::memory_order_relaxed) & kept) | bits,
+                    std::memory_order_relaxed);
     }
 
-    std::atomic<std::uint64_t> destination_{0};
-    std::uint64_t source_ = 0;
+    std::atomic<std::uint64_t> head_{0};
+    std::uint32_t tail_ = 0;
 };
 
 // RFC 1112 section 6.4.

@@ -1,7 +1,6 @@
 #include "dataplane/net/flow_hash.hpp"
 
 #include <netinet/in.h>
-#include <nmmintrin.h>
 
 #include "dataplane/net/bier.hpp"
 #include "dataplane/net/ip.hpp"
@@ -18,9 +17,8 @@ std::uint32_t ports_at(const std::uint8_t* packet, unsigned offset, unsigned len
     return present ? load<std::uint32_t>(packet + offset) : 0;
 }
 
-std::uint32_t fold(const Ipv6Address& address) {
-    return _mm_crc32_u64(_mm_crc32_u64(0, load<std::uint64_t>(&address[0])),
-                         load<std::uint64_t>(&address[8]));
+std::uint32_t folded(const Ipv6Address& address) {
+    return fold(load<std::array<std::uint32_t, 4>>(&address));
 }
 
 // The fragment header is not among these: it ends the walk, so all fragments hash alike.
@@ -67,7 +65,7 @@ std::uint32_t hash_ipv6(std::uint32_t seed, const std::uint8_t* packet) {
         protocol = packet[offset];
         offset += (packet[offset + 1] + 1) * 8;  // RFC 8200 section 4.3
     }
-    return hash_tuple<std::uint32_t>(seed, fold(ip.source), fold(ip.destination),
+    return hash_tuple<std::uint32_t>(seed, folded(ip.source), folded(ip.destination),
                                      ip.flow_label() << 8 | protocol,
                                      ports_at(packet, offset, length, protocol));
 }

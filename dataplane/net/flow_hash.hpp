@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "dataplane/net/lanes.hpp"
@@ -23,8 +24,15 @@ Word avalanche(Word state) {
 }
 
 // A further choice for the same flow, unrelated to those made with other salts.
-inline std::uint32_t rehash(std::uint32_t hash, std::uint32_t salt) {
-    return avalanche(absorb(hash, salt * 0x27d4eb2f));
+template <typename Word>
+Word rehash(Word hash, std::uint32_t salt) {
+    return avalanche(absorb(hash, Word{} + salt * 0x27d4eb2f));
+}
+
+// An IPv6 address as one word.
+template <typename Word>
+Word fold(const std::array<Word, 4>& words) {
+    return absorb(absorb(absorb(absorb(Word{}, words[0]), words[1]), words[2]), words[3]);
 }
 
 // TCP, UDP, DCCP, SCTP and UDP-Lite begin with two ports.
@@ -45,6 +53,7 @@ std::uint32_t hash_ipv4(std::uint32_t seed, const std::uint8_t* packet);
 std::uint32_t hash_ipv6(std::uint32_t seed, const std::uint8_t* packet);
 
 // The entropy label if there is one; else the labels, and the IP packet or BIER entropy beneath.
-std::uint32_t hash_mpls(std::uint32_t seed, const std::uint8_t* stack, unsigned length);
+[[gnu::noinline]] std::uint32_t hash_mpls(std::uint32_t seed, const std::uint8_t* stack,
+                                          unsigned length);
 
 }  // namespace braid::net

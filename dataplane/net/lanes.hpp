@@ -3,6 +3,9 @@
 #include <array>
 #include <cstdint>
 #include <type_traits>
+#include <utility>
+
+#include <immintrin.h>
 
 #include "dataplane/net/byte_order.hpp"
 
@@ -57,35 +60,27 @@ template <typename Job>
     job(std::type_identity<Lanes16>{});
 }
 
-// Four words from each of every fourth packet, side by side.
-template <typename Lanes, typename Locate>
-Lanes load_row(Locate locate, unsigned first) {
-    if constexpr (kLaneCount<Lanes> == 4) {
-        return load<Lanes4>(locate(first));
-    } else if constexpr (kLaneCount<Lanes> == 8) {
-        return __builtin_shufflevector(load_row<Lanes4>(locate, first),
-                                       load_row<Lanes4>(locate, first + 4), 0, 1, 2, 3, 4, 5, 6, 7);
-    } else {
-        return __builtin_shufflevector(load_row<Lanes8>(locate, first),
-                                       load_row<Lanes8>(locate, first + 8), 0, 1, 2, 3, 4, 5, 6, 7,
-                                       8, 9, 10, 11, 12, 13, 14, 15);
-    }
+inline unsigned top_bits(const Lanes4& lanes) {
+    return _mm_movemask_ps(reinterpret_cast<__m128>(lanes));
 }
 
-// Within each group of four lanes, picks words A to D of the eight in `x` and `y`.
-template <int A, int B, int C, int D, typename Lanes>
-Lanes pick(Lanes x, Lanes y) {
-    constexpr int kCount = kLaneCount<Lanes>;
-    constexpr auto at = [](int word) { return word < 4 ? word : word - 4 + kCount; };
-    constexpr int a = at(A), b = at(B), c = at(C), d = at(D);
-    if constexpr (kCount == 4) {
-        return __builtin_shufflevector(x, y, a, b, c, d);
-    } else if constexpr (kCount == 8) {
-        return __builtin_shufflevector(x, y, a, b, c, d, a + 4, b + 4, c + 4, d + 4);
-    } else {
-        return __builtin_shufflevector(x, y, a, b, c, d, a + 4, b + 4, c + 4, d + 4, a + 8, b + 8,
-                                       c + 8, d + 8, a + 12, b + 12, c + 12, d + 12);
-    }
+[[gnu::target("avx2")]] inline unsigned top_bits(const Lanes8& lanes) {
+    return _mm256_movemask_ps(reinterpret_cast<__m256>(lanes));
+}
+
+[[gnu::target("avx512f")]] inline unsigned top_bits(const Lanes16& lanes) {
+    return _mm512_cmplt_epi32_mask(reinterpret_cast<__m512i>(lanes), _mm512_setzero_si512());
+}
+
+template <std::size_t kSize>
+struct Bytes {
+    using Vector [[gnu::vector_size(kSize)]] = std::uint8_t;
+};
+
+template <typename Lanes, std::size_t... Byte>
+Lanes swap_bytes(Lanes lanes, std::index_sequence<Byte...>) {
+    const auto bytes = reinterpret_cast<typename Bytes<sizeof(Lanes)>::Vector>(lanes);
+    return reinterpret_cast<Lanes>(__builtin_shufflevector(bytes, bytes, (Byte ^ 3)...));
 }
 
 }  // namespace detail
@@ -103,16 +98,21 @@ void with_vectors(VectorCode code, Job job) {
     }
 }
 
-// Transposes: lane n of result w is word w of the 16 bytes at locate(n).
-template <typename Lanes, typename Locate>
-std::array<Lanes, 4> load_words(Locate locate) {
-    using detail::load_row, detail::pick;
-    const auto a = load_row<Lanes>(locate, 0), b = load_row<Lanes>(locate, 1);
-    const auto c = load_row<Lanes>(locate, 2), d = load_row<Lanes>(locate, 3);
-    const auto ab_low = pick<0, 4, 1, 5>(a, b), ab_high = pick<2, 6, 3, 7>(a, b);
-    const auto cd_low = pick<0, 4, 1, 5>(c, d), cd_high = pick<2, 6, 3, 7>(c, d);
-    return {pick<0, 1, 4, 5>(ab_low, cd_low), pick<2, 3, 6, 7>(ab_low, cd_low),
-            pick<0, 1, 4, 5>(ab_high, cd_high), pick<2, 3, 6, 7>(ab_high, cd_high)};
+template <typename Lanes>
+std::uint32_t sum(Lanes lanes) {
+    if constexpr (kLaneCount<Lanes> == 4) {
+        return lanes[0] + lanes[1] + lanes[2] + lanes[3];
+    } else {
+        using Half = std::conditional_t<kLaneCount<Lanes> == 8, Lanes4, Lanes8>;
+        const auto halves = load<std::array<Half, 2>>(&lanes);
+        return sum(halves[0] + halves[1]);
+    }
+}
+
+// Between network and host order.
+template <typename Lanes>
+Lanes swap_bytes(Lanes lanes) {
+    return detail::swap_bytes(lanes, std::make_index_sequence<sizeof(Lanes)>{});
 }
 
 // Tests on numbers below 2^31, for words and lanes alike. The answer is the top bit; the others
@@ -128,10 +128,32 @@ A is_equal(A a, std::uint32_t b) {
     return (a ^ b) - 1;
 }
 
+// For any number.
+template <typename A>
+A is_zero(A a) {
+    return (a - 1) & ~a;
+}
+
 // All ones where `test` holds, else zero.
 template <typename A>
 A to_mask(A test) {
     return -(test >> 31);
+}
+
+template <typename A>
+A blend(A test, std::type_identity_t<A> if_true, std::type_identity_t<A> if_false) {
+    return ((if_true ^ if_false) & to_mask(test)) ^ if_false;
+}
+
+// Bit n says whether `test` holds in lane n.
+template <typename Lanes>
+unsigned to_bits(Lanes test) {
+    return detail::top_bits(test);
+}
+
+template <typename Lanes>
+bool any(Lanes test) {
+    return to_bits(test) != 0;
 }
 
 }  // namespace braid::net

@@ -86,7 +86,7 @@ BufferPool::Shape pool_shape(const Settings& settings, const std::deque<Port>& p
                 owners[port][queue] == worker ? ports[port].buffers_for_rx_queue(queue) : 0;
         }
     }
-    if (const unsigned least = in_devices + 2 * stages::kBurst;
+    if (const unsigned least = in_devices + stages::kBurst;
         settings.buffers != 0 && settings.buffers < least) {
         throw std::runtime_error(
             fmt::format("dataplane.buffers: {} is too few; these ports need at least {}",

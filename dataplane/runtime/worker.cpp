@@ -94,7 +94,7 @@ unsigned Worker::poll(const RxQueue& rx) {
         (egress.has_backlog() && egress.is_draining(rx.waits_for, rx.patience))) {
         return 0;
     }
-    std::array<rte_mbuf*, stages::kBurst> mbufs;
+    auto& mbufs = context_.burst.mbufs;
     const std::span burst(mbufs.data(),
                           rte_eth_rx_burst(rx.device, rx.queue, mbufs.data(), mbufs.size()));
     if (burst.empty()) {
@@ -103,7 +103,7 @@ unsigned Worker::poll(const RxQueue& rx) {
 
     std::uint64_t bytes = 0;
     if (reception == Reception::on) [[likely]] {
-        bytes = stages::run_stages(context_, rx.port, burst, rx.filter);
+        bytes = stages::run_stages(context_, rx.port, burst.size(), rx.filter);
         egress.flush();
     } else {
         for (rte_mbuf* mbuf : burst) {
@@ -120,7 +120,7 @@ unsigned Worker::poll(host::Channel& channel) {
     context_.ingress = stages::Context::kHostStack;
     context_.egress.overtake();
     const unsigned packets = stages::host_input(context_, channel);
-    stages::run_batches(context_);
+    stages::finish_burst(context_);
     context_.egress.flush();
     context_.from_control.add(packets);
     return packets;

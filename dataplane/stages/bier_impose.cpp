@@ -18,29 +18,35 @@ using tables::Imposition;
 
 static_assert(kBurst <= tables::FlowTable::kMaxLookups);
 
-void impose(Context& context, MulticastPacket packet, const Imposition& tree,
-            const Imposition::Header& prepared) {
+[[gnu::always_inline]] inline void impose(Context& context, MulticastPacket packet,
+                                          const Imposition& tree,
+                                          const Imposition::Header& prepared) {
     const unsigned length = prepared.bytes.size();
     if (!context.make_headroom(packet, sizeof(net::EthernetHeader) + length)) {
         return context.drop(packet.mbuf, Drop::mtu_exceeded);
     }
     const std::uint8_t ttl = ttl_of_ip(packet.data);
     packet.retreat(length);
-    std::memcpy(packet.data, prepared.bytes.data(), length);
+    // It has at least 20 bytes. The last store overlaps the one before.
+    const std::uint8_t* bytes = prepared.bytes.data();
+    constexpr unsigned kStep = sizeof(net::Lanes4);
+    for (unsigned done = 0; done + kStep < length; done += kStep) {
+        net::store(packet.data + done, net::load<net::Lanes4>(bytes + done));
+    }
+    net::store(packet.data + length - kStep, net::load<net::Lanes4>(bytes + length - kStep));
     net::header_at<BierHeader>(packet.data).format_and_entropy =
-        net::Be32(net::header_at<BierHeader>(prepared.bytes.data()).format_and_entropy.host() |
+        net::Be32(net::header_at<BierHeader>(bytes).format_and_entropy.host() |
                   (packet.hash & BierHeader::kEntropyMask));
 
-    if (context.replicate.full()) {  // a tree over several sets multiplies the burst
+    if (context.replicate_count == kBurst) {  // a tree over several sets multiplies the burst
         bier_replicate(context);
     }
-    context.replicate.push({packet, context.tables.bift(tree.sub_domain),
-                            static_cast<std::uint16_t>(prepared.set),
-                            static_cast<std::uint16_t>(length), ttl, true});
+    context.pass_to_replicate(packet, context.tables.bift(tree.sub_domain), prepared.set, length,
+                              ttl, true);
 }
 
-void impose_on_copy(Context& context, MulticastPacket packet, const Imposition& tree,
-                    const Imposition::Header& prepared) {
+[[gnu::noinline]] void impose_on_copy(Context& context, MulticastPacket packet,
+                                      const Imposition& tree, const Imposition::Header& prepared) {
     context.copies.add(1);
     packet.mbuf = rte_pktmbuf_alloc(context.pool);
     if (packet.mbuf == nullptr) {
@@ -52,7 +58,8 @@ void impose_on_copy(Context& context, MulticastPacket packet, const Imposition& 
     impose(context, packet, tree, prepared);
 }
 
-void impose_all(Context& context, const MulticastPacket& packet, const Imposition& tree) {
+[[gnu::always_inline]] inline void impose_all(Context& context, const MulticastPacket& packet,
+                                              const Imposition& tree) {
     for (const auto& header : std::span(tree.headers).first(tree.headers.size() - 1)) {
         impose_on_copy(context, packet, tree, header);
     }
@@ -60,7 +67,7 @@ void impose_all(Context& context, const MulticastPacket& packet, const Impositio
 }
 
 // What may not be fragmented still takes the branches that it fits.
-[[gnu::cold, gnu::noinline]] void impose_too_big(Context& context, const MulticastPacket& packet,
+[[gnu::cold, gnu::noinline]] void impose_too_big(Context& context, MulticastPacket packet,
                                                  const Imposition& tree) {
     if (!Fragmenter::can_cut(packet, 0, tree.mtu)) {
         report(context, packet,
@@ -79,24 +86,28 @@ void impose_all(Context& context, const MulticastPacket& packet, const Impositio
 }  // namespace
 
 void bier_impose(Context& context) {
-    const std::span<const MulticastPacket> packets = context.multicast.take();
+    const Slots slots = context.multicast.take();
     std::array<tables::FlowKey, kBurst> flows;
+    std::size_t count = 0;
+    for (const unsigned slot : slots) {
+        flows[count++] = flow_of(context.burst.packet(slot));
+    }
     std::array<const Imposition*, kBurst> trees;
-    std::ranges::transform(packets, flows.begin(), flow_of);
-    context.tables.flows.find(std::span(flows).first(packets.size()), trees.data());
+    context.tables.flows.find(std::span(flows).first(count), trees.data());
 
-    for (std::size_t i = 0; i < packets.size(); ++i) {
-        const Imposition* tree = trees[i];
-        if (tree == nullptr || tree->headers.empty()) {
-            context.drop(packets[i].mbuf,
-                         tree == nullptr ? Drop::no_multicast_flow : Drop::no_path);
+    count = 0;
+    for (const unsigned slot : slots) {
+        const MulticastPacket packet{context.burst.packet(slot), context.burst.hashes[slot]};
+        const Imposition* tree = trees[count++];
+        if (tree == nullptr || tree->headers.empty()) [[unlikely]] {
+            context.drop(packet.mbuf, tree == nullptr ? Drop::no_multicast_flow : Drop::no_path);
             continue;
         }
-        context.traffic[tree->counter].add(1, packets[i].length);
-        if (packets[i].length > tree->mtu) [[unlikely]] {
-            impose_too_big(context, packets[i], *tree);
+        context.traffic[tree->counter].add(1, packet.length);
+        if (packet.length > tree->mtu) [[unlikely]] {
+            impose_too_big(context, packet, *tree);
         } else {
-            impose_all(context, packets[i], *tree);
+            impose_all(context, packet, *tree);
         }
     }
 }

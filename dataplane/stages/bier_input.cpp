@@ -60,19 +60,17 @@ void admit(Context& context, const Packet& packet, const tables::LabelTable& bif
     if (length == 0 || first_word.ttl() == 0) [[unlikely]] {
         return context.drop(packet.mbuf, length == 0 ? Drop::bier_header : Drop::ttl_expired);
     }
-    context.replicate.push({packet, bift, static_cast<std::uint16_t>(entry.set()),
-                            static_cast<std::uint16_t>(length),
-                            static_cast<std::uint8_t>(first_word.ttl() - 1), false});
+    context.pass_to_replicate(packet, bift, entry.set(), length, first_word.ttl() - 1, false);
 }
 
 }  // namespace
 
 [[gnu::flatten]] void bier_input(Context& context) {
-    for (const Packet& packet : context.bier_over_mpls.take()) {
-        admit(context, packet, context.tables.labels);
+    for (const unsigned slot : context.bier_over_mpls.take()) {
+        admit(context, context.burst.packet(slot), context.tables.labels);
     }
-    for (const Packet& packet : context.bier_over_ethernet.take()) {
-        admit(context, packet, context.tables.ethernet_bift_ids);
+    for (const unsigned slot : context.bier_over_ethernet.take()) {
+        admit(context, context.burst.packet(slot), context.tables.ethernet_bift_ids);
     }
 }
 

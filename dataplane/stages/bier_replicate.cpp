@@ -3,7 +3,7 @@
 // Exits: egress; bier-no-adjacency, adjacency-down, ttl-expired, mtu-exceeded, no-buffer,
 // no-receiver, bier-payload and the faults of an IP header.
 
-#include <bit>
+#include <climits>
 
 #include "dataplane/stages/bier_decap.hpp"
 #include "dataplane/stages/copier.hpp"
@@ -23,77 +23,73 @@ using tables::AdjacencyKind;
 constexpr unsigned kEthernetSize = sizeof(net::EthernetHeader);
 // From here up, sharing a payload costs less than copying it.
 constexpr unsigned kSharedPayload = 1024;
-
-// Clears the set's adjacent bits, and lists a branch for each adjacency on them.
-Branch* take_adjacent_bits(const BierPacket& packet, unsigned set, unsigned offset, Branch* end) {
-    const tables::Adjacency* adjacencies = packet.bift->adjacencies();
-    for (const tables::AdjacentWord& word : packet.bift->words_of(set)) {
-        std::uint8_t* bytes = packet.data + offset + word.offset;
-        const auto bits = net::load<std::uint64_t>(bytes);
-        std::uint64_t adjacent = bits & word.mask;
-        net::store(bytes, bits ^ adjacent);
-        for (; adjacent != 0; adjacent &= adjacent - 1) {
-            const auto* adjacency = &adjacencies[word.first_adjacency[std::countr_zero(adjacent)]];
-            do {
-                *end++ = {adjacency, offset};
-            } while (!adjacency++->is_last_on_bit);
-        }
-    }
-    return end;
-}
-
-std::span<const Branch> take_branches(const BierPacket& packet, Branch* first) {
-    if (packet.set != tables::LabelEntry::kMultiSet) {
-        return {first, take_adjacent_bits(packet, packet.set, sizeof(BierHeader), first)};
-    }
-    Branch* end = first;
-    for (unsigned offset = sizeof(BierHeader) + 1; offset < packet.header_length;
-         offset += 1 + packet.bift->bitstring_bytes()) {
-        end = take_adjacent_bits(packet, packet.data[offset], offset + 1, end);
-    }
-    return {first, end};
-}
+// Copies leave before the burst is done, so that their buffers stay in the first-level cache.
+constexpr unsigned kBytesBeforeFlush = 24 << 10;
+constexpr unsigned kBufferOverhead = sizeof(rte_mbuf);
 
 template <typename Lanes>
 class Replicator {
 public:
     explicit Replicator(Context& context)
-        : context_(context), neighbors_(context.tables.neighbors.data()), copier_(context.pool) {}
+        : context_(context),
+          neighbors_(context.tables.neighbors.data()),
+          finder_(context.branches.data(), neighbors_),
+          copier_(context.pool) {}
 
-    void replicate(const BierPacket& packet) {
-        const std::span<const Branch> branches = take_branches(packet, context_.branches.data());
+    // Returns the number of branches.
+    std::size_t replicate(const BierPacket& packet) {
+        const std::span<const Branch> branches = finder_.take(packet);
         if (branches.empty()) [[unlikely]] {
-            return context_.drop(packet.mbuf, Drop::bier_no_adjacency);
+            context_.drop(packet.mbuf, Drop::bier_no_adjacency);
+            return 0;
         }
         context_.copies.add(branches.size() - 1);
         // Outside MPLS, TC goes out as 0 and S as 1 (RFC 8296 section 2.2.1.2).
         const net::Shim first_word =
             packet.bift->is_mpls() ? net::Shim::read(packet.data).with_ttl(packet.outgoing_ttl)
                                    : net::Shim(0, true, packet.outgoing_ttl);
+        const Packet whole = packet;
+        // No branch is plain for a packet that has expired.
+        const unsigned length = packet.outgoing_ttl != 0 ? whole.length : UINT_MAX;
+        const bool may_share = whole.length >= packet.header_length + kSharedPayload;
         for (const Branch& branch : branches.first(branches.size() - 1)) {
-            follow(packet, branch, first_word, false);
+            if (length > branch.plain_length ||
+                (may_share && context_.egress.port(branch.port).takes_chains)) [[unlikely]] {
+                follow(packet, branch, first_word, false);
+            } else if (const Packet copy = copier_.copy(whole.data, whole.length, kEthernetSize);
+                       copy.mbuf != nullptr) [[likely]] {
+                send_plain(copy, branch, first_word);
+            } else {
+                lose(Drop::no_buffer);
+            }
         }
-        if (follow(packet, branches.back(), first_word, true) != packet.mbuf) {
-            rte_pktmbuf_free(packet.mbuf);
+        if (length <= branches.back().plain_length) [[likely]] {
+            send_plain(whole, branches.back(), first_word);
+        } else if (follow(packet, branches.back(), first_word, true) != whole.mbuf) {
+            rte_pktmbuf_free(whole.mbuf);
         }
+        return branches.size();
     }
 
 private:
+    // Every BIER packet has room for an Ethernet header.
+    void send_plain(const Packet& copy, const Branch& branch, net::Shim first_word) {
+        std::uint8_t* frame = copy.data - kEthernetSize;
+        net::store(frame, branch.ethernet);
+        first_word.with_label(branch.bift_id).write(copy.data);
+        set_frame(copy.mbuf, frame, kEthernetSize + copy.length);
+        context_.egress.send(branch.port, copy.mbuf);
+    }
+
     // These return the mbuf that they sent, if any. The last branch may send the packet's own.
-    rte_mbuf* follow(const BierPacket& packet, Branch branch, net::Shim first_word, bool is_last) {
+    rte_mbuf* follow(const BierPacket& packet, const Branch& branch, net::Shim first_word,
+                     bool is_last) {
         const tables::Adjacency& adjacency = *branch.adjacency;
         if (adjacency.kind == AdjacencyKind::decap) {
             return decapsulate(packet, adjacency.to, is_last);
         }
         if (packet.outgoing_ttl == 0) [[unlikely]] {
             return lose(Drop::ttl_expired);
-        }
-        if (adjacency.kind == AdjacencyKind::connected) [[likely]] {
-            const tables::Neighbor& neighbor = neighbors_[adjacency.to];
-            if (neighbor.is_at_least(tables::Liveness::up) &&
-                packet.length <= neighbor.plain_mtu.load(std::memory_order_acquire)) [[likely]] {
-                return send(packet, branch, {nullptr, &neighbor}, first_word, is_last);
-            }
         }
         return send_any_way(packet, branch, first_word, is_last);
     }
@@ -117,7 +113,7 @@ private:
         return own_liveness != tables::Liveness::down ? own : tables::Selection{};
     }
 
-    [[gnu::noinline]] rte_mbuf* send_any_way(const BierPacket& packet, Branch branch,
+    [[gnu::noinline]] rte_mbuf* send_any_way(const BierPacket& packet, const Branch& branch,
                                              net::Shim first_word, bool is_last) {
         const tables::Selection way = way_of(packet, *branch.adjacency);
         if (way.neighbor == nullptr) {
@@ -137,22 +133,13 @@ private:
         }
         address(copy, packet, branch, way, first_word);
         copy.retreat(stack_bytes);
-        send_to(context_, copy, ether_type_of(packet), *way.neighbor);
+        send_to(context_, copy, ether_type_of(*packet.bift), *way.neighbor);
         return nullptr;
-    }
-
-    static net::Be16 ether_type_of(const BierPacket& packet) {
-        return packet.bift->is_mpls() ? net::kEtherTypeMpls : net::kEtherTypeBier;
     }
 
     // RFC 9262 section 4.2.3: equal entropy takes the same way.
     tables::Selection select(const BierPacket& packet, tables::TargetId target) const {
-        const tables::PathSet* set = context_.tables.targets.reader().find(target);
-        if (set == nullptr) {
-            return {};
-        }
-        const std::uint32_t hash = hash_of(packet);
-        const auto way = tables::select(*set, set->primary_for(hash), hash, neighbors_);
+        const auto way = context_.tables.selector().select(target, hash_of(packet));
         // No protocol number says that BIER follows an SRH.
         return way.path != nullptr && way.path->encapsulation() == tables::Encapsulation::srv6
                    ? tables::Selection{}
@@ -164,11 +151,10 @@ private:
     }
 
     // Writes into a copy what is its branch's own, and its labels in front.
-    [[gnu::always_inline]] void address(const Packet& copy, const BierPacket& packet, Branch branch,
-                                        const tables::Selection& way, net::Shim first_word) {
+    void address(const Packet& copy, const BierPacket& packet, const Branch& branch,
+                 const tables::Selection& way, net::Shim first_word) {
         const tables::Adjacency& adjacency = *branch.adjacency;
-        const bool is_multi_set = packet.set == tables::LabelEntry::kMultiSet;
-        first_word.with_label(adjacency.bift_ids[is_multi_set]).write(copy.data);
+        first_word.with_label(branch.bift_id).write(copy.data);
         if (adjacency.kept_mask != 0) {
             copy.data[branch.bitstring_offset + adjacency.kept_byte] |= adjacency.kept_mask;
         }
@@ -180,9 +166,8 @@ private:
     }
 
     // Within the neighbor's plain MTU.
-    [[gnu::always_inline]] rte_mbuf* send(const BierPacket& packet, Branch branch,
-                                          tables::Selection way, net::Shim first_word,
-                                          bool is_last) {
+    rte_mbuf* send(const BierPacket& packet, const Branch& branch, tables::Selection way,
+                   net::Shim first_word, bool is_last) {
         const tables::Neighbor& neighbor = *way.neighbor;
         const unsigned prefix =
             kEthernetSize + (way.path != nullptr ? way.path->header_bytes() : 0);
@@ -193,7 +178,7 @@ private:
             return lose(Drop::no_buffer);
         }
         address(copy, packet, branch, way, first_word);
-        neighbor.rewrite.write(copy.data - prefix, ether_type_of(packet));
+        neighbor.rewrite.write(copy.data - prefix, ether_type_of(*packet.bift));
         set_frame(copy.mbuf, copy.data - prefix, prefix + copy.length);
         copy.mbuf->pkt_len = prefix + packet.length;  // with a shared payload
         context_.egress.send(neighbor.port, copy.mbuf);
@@ -256,6 +241,7 @@ private:
 
     Context& context_;
     const tables::Neighbor* neighbors_;
+    BranchFinder finder_;
     Copier<Lanes> copier_;
 };
 
@@ -264,8 +250,14 @@ private:
 void bier_replicate(Context& context) {
     net::with_vectors(context.vector_code, [&]<typename Lanes>(std::type_identity<Lanes>) {
         Replicator<Lanes> replicator(context);
-        for (const BierPacket& packet : context.replicate.take()) {
-            replicator.replicate(packet);
+        unsigned bytes = 0;
+        for (const BierPacket& packet :
+             std::span(context.replicate).first(std::exchange(context.replicate_count, 0))) {
+            bytes += replicator.replicate(packet) * (packet.length + kBufferOverhead);
+            if (bytes >= kBytesBeforeFlush) {
+                bytes = 0;
+                context.egress.flush();
+            }
         }
     });
 }

@@ -6,18 +6,13 @@
 
 #include "dataplane/host/punter.hpp"
 #include "dataplane/net/lanes.hpp"
+#include "dataplane/stages/bier_branches.hpp"
+#include "dataplane/stages/burst.hpp"
 #include "dataplane/stages/drop.hpp"
 #include "dataplane/stages/egress.hpp"
-#include "dataplane/stages/packet.hpp"
 #include "dataplane/tables/tables.hpp"
 
 namespace braid::stages {
-
-// One copy that a BIER packet asks for.
-struct Branch {
-    const tables::Adjacency* adjacency;
-    std::uint32_t bitstring_offset;  // of its set, in the header
-};
 
 // All that one worker's stages share. Other threads read only its counters.
 struct alignas(tables::kCacheLine) Context {
@@ -49,6 +44,27 @@ struct alignas(tables::kCacheLine) Context {
         rte_pktmbuf_free(mbuf);
     }
 
+    // Hands a Packet or a RoutedPacket to a stage.
+    template <typename AnyPacket>
+    void pass(Slots& stage, unsigned slot, const AnyPacket& packet) {
+        burst.put(slot, packet);
+        stage.add(slot);
+    }
+
+    // There must be room. Written in place, since a copy would wait for each field's store.
+    void pass_to_replicate(const Packet& packet, const tables::Bift* bift, unsigned set,
+                           unsigned header_length, unsigned outgoing_ttl, bool imposed_here) {
+        BierPacket& entry = replicate[replicate_count++];
+        entry.mbuf = packet.mbuf;
+        entry.data = packet.data;
+        entry.length = packet.length;
+        entry.bift = bift;
+        entry.set = set;
+        entry.header_length = header_length;
+        entry.outgoing_ttl = outgoing_ttl;
+        entry.imposed_here = imposed_here;
+    }
+
     // A long header outgrows the headroom, and the packet has to move back. False if it cannot.
     bool make_headroom(Packet& packet, unsigned wanted) const {
         if (packet.headroom() >= wanted) [[likely]] {
@@ -72,16 +88,19 @@ struct alignas(tables::kCacheLine) Context {
 
     tables::PortId ingress = 0;  // of the burst
 
-    // A packet is in one batch at a time.
-    Batch<Packet> mpls;
-    Batch<Packet> ipv4;
-    Batch<Packet> ipv6;
-    Batch<SidPacket> srv6;
-    Batch<Packet> bier_over_mpls;
-    Batch<Packet> bier_over_ethernet;
-    Batch<MulticastPacket> multicast;
-    Batch<BierPacket> replicate;
-    Batch<RoutedPacket> forward;
+    Burst burst;
+    // What each stage has yet to take. A packet waits for one stage at a time.
+    Slots mpls;
+    Slots ipv4;
+    Slots ipv6;
+    Slots srv6;  // sound packets, whose target is a SID of this router's
+    Slots bier_over_mpls;
+    Slots bier_over_ethernet;
+    Slots multicast;  // hashed, and with their outgoing TTL
+    Slots forward;    // routed
+    // A tree over several sets multiplies its packets, so these leave their slots.
+    std::size_t replicate_count = 0;
+    std::array<BierPacket, kBurst> replicate;
     std::vector<Branch> branches{tables::kMaxAdjacencies};
 
     DropCounters drops;

@@ -58,6 +58,8 @@ public:
     }
 
 private:
+    static constexpr unsigned kSpares = 32;
+
     rte_mbuf* take() {
         if (spare_count_ == 0 && !refill()) [[unlikely]] {
             return nullptr;
@@ -69,13 +71,13 @@ private:
     }
 
     [[gnu::noinline]] bool refill() {
-        spare_count_ = rte_mempool_get_bulk(pool_, spares_.data(), kBurst) == 0 ? kBurst : 0;
+        spare_count_ = rte_mempool_get_bulk(pool_, spares_.data(), kSpares) == 0 ? kSpares : 0;
         return spare_count_ != 0;
     }
 
     rte_mempool* pool_;
     std::size_t spare_count_ = 0;
-    std::array<void*, kBurst> spares_;
+    std::array<void*, kSpares> spares_;
 };
 
 }  // namespace braid::stages

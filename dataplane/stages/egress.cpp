@@ -67,6 +67,7 @@ void Egress::send_when_full(Queue& queue, rte_mbuf* mbuf) {
         flush(queue);
     } else if (queue.begin == 0) {
         drops_.count(Drop::tx_full);
+        queue.bytes -= queue.backlog[queue.begin]->pkt_len;
         rte_pktmbuf_free(queue.backlog[queue.begin++]);
         --queue.overtaken;
     }
@@ -75,7 +76,7 @@ void Egress::send_when_full(Queue& queue, rte_mbuf* mbuf) {
         queue.end -= std::exchange(queue.begin, 0);
     }
     if (queue.end < kBacklog) {
-        queue.backlog[queue.end++] = mbuf;
+        queue.push(mbuf);
     } else {
         drops_.count(Drop::tx_full);
         rte_pktmbuf_free(mbuf);
@@ -115,10 +116,14 @@ void Egress::transmit(Queue& queue) {
     while (queue.begin != queue.end) {
         const std::span burst(&queue.backlog[queue.begin],
                               std::min(queue.end - queue.begin, kTransmitBurst));
-        const std::uint64_t bytes = bytes_in(burst);  // what the port takes cannot be read again
+        // What the port takes cannot be read again.
+        std::uint64_t bytes =
+            burst.size() == queue.end - queue.begin ? queue.bytes : bytes_in(burst);
         const unsigned sent =
             rte_eth_tx_burst(queue.port.device, queue.port.queue, burst.data(), burst.size());
-        queue.sent.add(sent, bytes - bytes_in(burst.subspan(sent)));
+        bytes -= bytes_in(burst.subspan(sent));
+        queue.sent.add(sent, bytes);
+        queue.bytes -= bytes;
         queue.begin += sent;
         if (sent < burst.size()) {
             return;
@@ -129,7 +134,7 @@ void Egress::transmit(Queue& queue) {
 void Egress::discard(Queue& queue, Drop cause) {
     drops_.count(cause, queue.end - queue.begin);
     rte_pktmbuf_free_bulk(queue.backlog.data() + queue.begin, queue.end - queue.begin);
-    queue.begin = queue.end = 0;
+    queue.begin = queue.end = queue.bytes = 0;
 }
 
 }  // namespace braid::stages

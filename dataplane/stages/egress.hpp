@@ -1,17 +1,19 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <cstring>
 #include <span>
+
+#include <rte_mbuf_core.h>
 
 #include "dataplane/net/ethernet.hpp"
 #include "dataplane/stages/drop.hpp"
 #include "dataplane/tables/counter.hpp"
 #include "dataplane/tables/neighbor.hpp"
-
-struct rte_mbuf;
 
 namespace braid::stages {
 
@@ -53,13 +55,32 @@ public:
         if (queue.end == kBacklog) [[unlikely]] {
             return send_when_full(queue, mbuf);
         }
-        queue.backlog[queue.end++] = mbuf;
+        queue.push(mbuf);
+    }
+
+    // The first `count` of `mbufs`, which hold `bytes`.
+    template <std::size_t kSize>
+    void send_first(std::size_t count, tables::PortId id, const std::array<rte_mbuf*, kSize>& mbufs,
+                    std::uint64_t bytes) {
+        Queue& queue = queues_[id];
+        if (queue.end + kSize > kBacklog) [[unlikely]] {
+            std::for_each_n(mbufs.begin(), count, [&](rte_mbuf* mbuf) { send(id, mbuf); });
+            return;
+        }
+        constexpr std::size_t kStep = 8;  // a cache line
+        static_assert(kSize % kStep == 0);
+        rte_mbuf** end = &queue.backlog[queue.end];
+        for (std::size_t i = 0; i < count; i += kStep) {
+            std::memcpy(end + i, &mbufs[i], kStep * sizeof(void*));
+        }
+        queue.end += count;
+        queue.bytes += bytes;
     }
 
     // What is sent from now to the next flush() goes ahead of the backlogs, and pushes the oldest
     // out of a full one. So congestion is not taken for a failure.
     void overtake();
-    void flush();
+    [[gnu::noinline]] void flush();
 
     // As of the last flush().
     bool has_backlog() const { return backlogged_ != 0; }
@@ -74,14 +95,20 @@ private:
     struct Queue {
         std::size_t begin = 0;
         std::size_t end = 0;
+        std::uint64_t bytes = 0;    // in the backlog
         std::size_t overtaken = 0;  // packets from `begin`
         EgressPort port;
         tables::TrafficCounter sent;
         Clock::time_point stalled_since{};  // zero while the port keeps up
         std::array<rte_mbuf*, kBacklog> backlog;
+
+        void push(rte_mbuf* mbuf) {
+            bytes += mbuf->pkt_len;
+            backlog[end++] = mbuf;
+        }
     };
 
-    void send_when_full(Queue& queue, rte_mbuf* mbuf);
+    [[gnu::noinline]] void send_when_full(Queue& queue, rte_mbuf* mbuf);
     void flush(Queue& queue);
     static void transmit(Queue& queue);
     void discard(Queue& queue, Drop cause);

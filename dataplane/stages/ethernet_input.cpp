@@ -15,8 +15,6 @@ namespace {
 
 using net::EthernetHeader;
 
-using Appender = Batch<Packet>::Appender;
-
 // RFC 1812 section 5.3.4: only IP multicast is forwarded out of a frame sent to a group.
 bool may_go_to_group(net::Be16 ether_type, const std::uint8_t* payload) {
     if (ether_type == net::kEtherTypeIpv4) {
@@ -29,7 +27,7 @@ bool may_go_to_group(net::Be16 ether_type, const std::uint8_t* payload) {
 }
 
 // Takes off a tag of one of the port's VLANs. Returns the type beneath, or else drops the packet.
-[[gnu::noinline]] std::optional<net::Be16> untag(Context& context, Packet& packet, bool is_ours) {
+std::optional<net::Be16> untag(Context& context, Packet& packet, bool is_ours) {
     const auto& tagged =
         net::header_at<net::TaggedEthernetHeader>(packet.data - sizeof(EthernetHeader));
     constexpr unsigned kTagSize = sizeof tagged - sizeof(EthernetHeader);
@@ -46,21 +44,17 @@ bool may_go_to_group(net::Be16 ether_type, const std::uint8_t* payload) {
     return std::nullopt;
 }
 
-// Returns whether a stage forwards this type.
-[[gnu::always_inline]] inline bool sort(Context& context, const Packet& packet,
-                                        net::Be16 ether_type, Appender& ipv4, Appender& mpls) {
+Slots* stage_for(Context& context, net::Be16 ether_type) {
     if (ether_type == net::kEtherTypeIpv4) {
-        ipv4.push(packet);
-    } else if (ether_type == net::kEtherTypeMpls) {
-        mpls.push(packet);
-    } else if (ether_type == net::kEtherTypeIpv6) {
-        context.ipv6.push(packet);
-    } else if (ether_type == net::kEtherTypeBier) {
-        context.bier_over_ethernet.push(packet);
-    } else {
-        return false;
+        return &context.ipv4;
     }
-    return true;
+    if (ether_type == net::kEtherTypeIpv6) {
+        return &context.ipv6;
+    }
+    if (ether_type == net::kEtherTypeMpls) {
+        return &context.mpls;
+    }
+    return ether_type == net::kEtherTypeBier ? &context.bier_over_ethernet : nullptr;
 }
 
 [[gnu::cold, gnu::noinline]] void take_unforwarded(Context& context, Packet packet,
@@ -74,39 +68,83 @@ bool may_go_to_group(net::Be16 ether_type, const std::uint8_t* payload) {
     }
 }
 
+void sort_frame(Context& context, unsigned slot, const FrameFilter& filter, unsigned max_payload) {
+    Packet packet = context.burst.packet(slot);
+    const std::uint8_t* frame = packet.data - sizeof(EthernetHeader);
+    if (packet.length > max_payload || packet.mbuf->nb_segs != 1) [[unlikely]] {
+        return context.drop(packet.mbuf, packet.mbuf->pkt_len < sizeof(EthernetHeader)
+                                             ? Drop::runt_frame
+                                             : Drop::oversize_frame);
+    }
+    const bool is_ours = filter.takes_as_unicast(frame);
+    std::optional<net::Be16> type = net::header_at<EthernetHeader>(frame).ether_type;
+    if (!is_ours && ((frame[0] & 1) == 0 || !may_go_to_group(*type, packet.data))) [[unlikely]] {
+        return context.drop(packet.mbuf, Drop::foreign_mac);
+    }
+    if (type == net::kEtherTypeVlan && !(type = untag(context, packet, is_ours))) {
+        return;
+    }
+    if (Slots* stage = stage_for(context, *type)) [[likely]] {
+        context.pass(*stage, slot, packet);
+    } else {
+        take_unforwarded(context, packet, *type);
+    }
+}
+
+// Sorts the untagged frames for the port's own MAC, and returns their slots.
+template <typename Lanes>
+Slots sort_usual_frames(Context& context, Slots slots, const FrameFilter& filter,
+                        unsigned max_payload) {
+    Slots sorted;
+    for_groups<Lanes>(slots, [&](const Group<Lanes>& group) {
+        const auto words =
+            net::load_words<Lanes>(context.burst.headers_of(group, -int{sizeof(EthernetHeader)}));
+        const Lanes length = group.read(context.burst.lengths);
+        const Lanes is_usual = filter.takes_as_unicast(words[0], words[1]) &
+                               net::is_less(length, max_payload + 1) & ~net::is_less(length, 0U);
+        const auto pass = [&](Slots& stage, net::Be16 type) {
+            const Slots taken =
+                group.where(is_usual & net::is_equal(words[3] & 0xffff, type.raw()));
+            stage |= taken;
+            sorted |= taken;
+        };
+        pass(context.ipv4, net::kEtherTypeIpv4);
+        pass(context.ipv6, net::kEtherTypeIpv6);
+        pass(context.mpls, net::kEtherTypeMpls);
+        pass(context.bier_over_ethernet, net::kEtherTypeBier);
+    });
+    return sorted;
+}
+
 }  // namespace
 
-std::uint64_t ethernet_input(Context& context, std::span<rte_mbuf*> burst, FrameFilter filter) {
-    for (const rte_mbuf* mbuf : burst) {
-        __builtin_prefetch(rte_pktmbuf_mtod(mbuf, void*), 1);
-    }
+[[gnu::flatten]] std::uint64_t ethernet_input(Context& context, unsigned count,
+                                              const FrameFilter& filter) {
+    Burst& burst = context.burst;
+    const Slots all = Slots::first(count);
+    Slots whole = all;
+    std::uint64_t bytes = 0;
+    all.for_each([&](std::size_t slot) {
+        const rte_mbuf* mbuf = burst.mbufs[slot];
+        const std::uint32_t length = mbuf->pkt_len;
+        bytes += length;
+        burst.data[slot] = rte_pktmbuf_mtod_offset(mbuf, std::uint8_t*, sizeof(EthernetHeader));
+        burst.lengths[slot] = length - sizeof(EthernetHeader);  // a runt's wraps around
+        if (mbuf->nb_segs != 1) [[unlikely]] {
+            whole.remove(slot);
+        }
+    });
+    burst.pad(count);
 
-    Batch<Packet>::Appender ipv4(context.ipv4);
-    Batch<Packet>::Appender mpls(context.mpls);
     const unsigned max_payload =
         std::min(context.max_frame, filter.max_frame()) - sizeof(EthernetHeader);
-    std::uint64_t bytes = 0;
-    for (rte_mbuf* mbuf : burst) {
-        Packet packet{mbuf, rte_pktmbuf_mtod(mbuf, std::uint8_t*), mbuf->pkt_len};
-        bytes += packet.length;
-        const auto& ethernet = net::header_at<EthernetHeader>(packet.data);
-        const bool is_ours = filter.takes_as_unicast(packet.data);
-        packet.advance(sizeof ethernet);  // a runt's length wraps around
-
-        if (packet.length > max_payload || mbuf->nb_segs != 1) [[unlikely]] {
-            context.drop(mbuf,
-                         mbuf->pkt_len < sizeof ethernet ? Drop::runt_frame : Drop::oversize_frame);
-        } else if (!is_ours && ((ethernet.destination[0] & 1) == 0 ||
-                                !may_go_to_group(ethernet.ether_type, packet.data))) [[unlikely]] {
-            context.drop(mbuf, Drop::foreign_mac);
-        } else if (sort(context, packet, ethernet.ether_type, ipv4, mpls)) [[likely]] {
-            continue;
-        } else if (Packet inner = packet; ethernet.ether_type != net::kEtherTypeVlan) {
-            take_unforwarded(context, inner, ethernet.ether_type);
-        } else if (const auto type = untag(context, inner, is_ours);
-                   type && !sort(context, inner, *type, ipv4, mpls)) {
-            take_unforwarded(context, inner, *type);
-        }
+    Slots sorted;
+    net::with_vectors(context.vector_code, [&]<typename Lanes>(std::type_identity<Lanes>) {
+        sorted = sort_usual_frames<Lanes>(context, whole, filter, max_payload);
+    });
+    burst.as_received = sorted;
+    for (const unsigned slot : all - sorted) {
+        sort_frame(context, slot, filter, max_payload);
     }
     return bytes;
 }

@@ -1,168 +1,157 @@
 // Picks each unicast packet's path and next hop, and writes its labels or its SRv6 header, and its
-// Ethernet header. The burst goes through one step at a time, each prefetching what the next will
-// read.
+// Ethernet header. The burst goes through one short step at a time, so that the cache misses of its
+// packets overlap.
 //
-// Exits: egress; the host stack; no-route, local-address, martian-address, no-path, mtu-exceeded,
-// mpls-payload, no-buffer, control-limit.
+// Exits: egress; forward_one, and so its exits.
 
-#include "dataplane/stages/exceptions.hpp"
-#include "dataplane/stages/fragmenter.hpp"
-#include "dataplane/stages/link_output.hpp"
 #include "dataplane/stages/rewrite.hpp"
 #include "dataplane/stages/stages.hpp"
-#include "dataplane/tables/selection.hpp"
+#include "dataplane/stages/way_finder.hpp"
 
 namespace braid::stages {
 namespace {
 
-using tables::Encapsulation;
+template <typename Lanes>
+class Forwarder {
+public:
+    Forwarder(Context& context, Slots slots)
+        : context_(context),
+          burst_(context.burst),
+          slots_(slots),
+          ways_(context.tables.selector(), slots, burst_.targets, burst_.hashes) {}
 
-static_assert(kMaxLinkHeader + tables::kMaxLabels * net::Shim::kSize <= RTE_PKTMBUF_HEADROOM);
+    void run() {
+        plan_frames();
+        std::atomic_signal_fence(std::memory_order_acquire);  // a MAC is read after its plain_mtu
+        push_headers();
+        count_frames(ready_ & counted_, ways_.counters);
+        count_frames(ready_ & ways_.composite, ways_.composite_counters);
+        write_frames();
+        enqueue();
+    }
 
-Packet plain(const RoutedPacket& packet) {
-    return {packet.mbuf, packet.data, packet.length};
-}
+private:
+    void plan_frames() {
+        using net::is_equal, tables::Encapsulation;
+        constexpr std::uint32_t kEthernet = sizeof(net::EthernetHeader);
+        for_groups<Lanes>(ways_.found, [&](const Group<Lanes>& group) {
+            const Lanes header_bytes = ways_.header(group) & ~3U;
+            const Lanes encapsulation = ways_.header(group) & 3U;
+            const Lanes length = group.read(burst_.lengths) + header_bytes;
+            const Lanes payload_type = group.read(burst_.ether_types);
+            const Lanes is_srv6 = is_equal(encapsulation, unsigned(Encapsulation::srv6));
+            const Lanes is_labeled = ~is_equal(header_bytes, 0) & ~is_srv6;
+            const Lanes is_ready =
+                ~net::is_less(group.read(ways_.plain_mtus), length) &
+                (is_labeled | ~is_equal(payload_type, RoutedPacket::kOpaque.raw()));
+            ready_ |= group.where(is_ready);
+            counted_ |= group.where(~is_equal(group.read(ways_.counters), tables::kNoCounter));
+            labeled_ |= group.where(is_labeled);
+            long_ |= group.where(net::is_less(tables::Path::kInnerBytes, header_bytes) |
+                                 is_equal(encapsulation, unsigned(Encapsulation::entropy_labels)));
+            srv6_ |= group.where(is_srv6);
+            const Lanes type =
+                net::blend(is_srv6, Lanes{} + net::kEtherTypeIpv6.raw(), payload_type);
+            group.write(ether_types_,
+                        net::blend(is_labeled, Lanes{} + net::kEtherTypeMpls.raw(), type));
+            group.write(prefixes_, kEthernet + header_bytes);
+            group.write(lengths_, kEthernet + length);
+        });
+    }
 
-// The bytes of labels before what may be an IP header. All of the packet if the stack never ends.
-unsigned label_bytes_of(const RoutedPacket& packet) {
-    unsigned bytes = 0;
-    for (bool more = packet.ether_type == net::kEtherTypeMpls; more; bytes += net::Shim::kSize) {
-        if (bytes + net::Shim::kSize > packet.length) {
-            return packet.length;
+    void push_headers() {
+        Burst& burst = burst_;
+        const auto path_of =
+            [ this, targets = context_.tables.targets.reader() ](std::size_t slot) -> auto& {
+            return targets.path_at(ways_.paths[slot]);
+        };
+        const auto shim_of = [&](std::size_t slot) {
+            return net::Be32::from_raw(burst.shims[slot]);
+        };
+        for (const std::size_t slot : ready_& long_) {
+            prefetch_header(path_of(slot));
         }
-        more = !net::Shim::read(packet.data + bytes).is_bottom();
-    }
-    return bytes;
-}
-
-// Any path, to any neighbor. The packet fits the MTU.
-void encapsulate_and_send(Context& context, const RoutedPacket& routed,
-                          const tables::Selection& way) {
-    const tables::Path& path = *way.path;
-    Packet packet = plain(routed);
-    net::Be16 ether_type = path.header_bytes() != 0 ? net::kEtherTypeMpls : routed.ether_type;
-    if (path.encapsulation() != Encapsulation::srv6) {
-        push_labels(path, packet.data, routed.shim, routed.hash);
-    } else if (routed.ether_type == RoutedPacket::kOpaque) {
-        ether_type = RoutedPacket::kOpaque;
-    } else if (context.make_headroom(packet, kMaxLinkHeader + path.header_bytes())) {
-        push_srv6(path, packet.data, routed);
-        ether_type = net::kEtherTypeIpv6;
-    } else {
-        return context.drop(packet.mbuf, Drop::mtu_exceeded);
-    }
-    if (ether_type == RoutedPacket::kOpaque) {
-        return context.drop(packet.mbuf, Drop::mpls_payload);
-    }
-    packet.retreat(path.header_bytes());
-    count(way, context.traffic, sizeof(net::EthernetHeader) + packet.length);
-    send_to(context, packet, ether_type, *way.neighbor);
-}
-
-[[gnu::cold]] void send_too_big(Context& context, RoutedPacket packet,
-                                const tables::Selection& way) {
-    const Packet whole = plain(packet);
-    const unsigned label_bytes = label_bytes_of(packet);
-    const unsigned overhead = label_bytes + way.path->header_bytes();
-    const unsigned mtu = way.neighbor->mtu - std::min<unsigned>(way.neighbor->mtu, overhead);
-    if (!Fragmenter::can_cut(whole, label_bytes, mtu)) {
-        return reject(context, whole, Drop::mtu_exceeded,
-                      {.kind = host::Kind::too_big,
-                       .ether_type = packet.ether_type,
-                       .target = packet.target,
-                       .detail = mtu});
-    }
-    Fragmenter fragments(context, whole, label_bytes, mtu);
-    for (Packet fragment; (fragment = fragments.next()).mbuf != nullptr;) {
-        packet.mbuf = fragment.mbuf;
-        packet.data = fragment.data;
-        packet.length = fragment.length;
-        encapsulate_and_send(context, packet, way);
-    }
-    rte_pktmbuf_free(whole.mbuf);
-}
-
-// It takes the selection apart, so that the caller can keep that in registers.
-[[gnu::noinline]] void send_with_care(Context& context, const RoutedPacket& packet,
-                                      const tables::Path* path, const tables::Neighbor* neighbor,
-                                      const tables::Path* composite) {
-    const tables::Selection way{path, neighbor, composite};
-    if (packet.length + way.path->header_bytes() > way.neighbor->mtu) {
-        send_too_big(context, packet, way);
-    } else {
-        encapsulate_and_send(context, packet, way);
-    }
-}
-
-// Labels or SRv6 within the headroom, in an untagged frame to a known MAC, need no more than this.
-void send_routed(Context& context, const RoutedPacket& packet, const tables::Selection& way) {
-    const tables::Path& path = *way.path;
-    const tables::Neighbor& neighbor = *way.neighbor;
-    const unsigned header_bytes = path.header_bytes();
-    const Encapsulation encapsulation = path.encapsulation();
-    const unsigned length = packet.length + header_bytes;
-    if (length > neighbor.plain_mtu.load(std::memory_order_acquire)) [[unlikely]] {
-        return send_with_care(context, packet, &path, &neighbor, way.composite);
-    }
-    std::uint8_t* frame = packet.data - header_bytes - sizeof(net::EthernetHeader);
-    net::Be16 ether_type = packet.ether_type;
-    if (encapsulation == Encapsulation::labels && header_bytes != 0) [[likely]] {
-        push_plain_labels(path, packet.data, packet.shim);
-        ether_type = net::kEtherTypeMpls;
-    } else if (ether_type == RoutedPacket::kOpaque) [[unlikely]] {
-        return send_with_care(context, packet, &path, &neighbor, way.composite);
-    } else if (header_bytes != 0) {
-        if (encapsulation != Encapsulation::srv6 || frame < packet.mbuf->buf_addr) {
-            return send_with_care(context, packet, &path, &neighbor, way.composite);
+        (ready_ & labeled_).for_each([&](std::size_t slot) {
+            push_inner_labels(path_of(slot), burst.data[slot], shim_of(slot));
+        });
+        for (const std::size_t slot : ready_& labeled_& long_) {
+            complete_labels(path_of(slot), burst.data[slot], shim_of(slot), burst.hashes[slot]);
         }
-        push_srv6(path, packet.data, packet);
-        ether_type = net::kEtherTypeIpv6;
+        for (const std::size_t slot : ready_& srv6_) {
+            Packet packet = burst.packet(slot);
+            if (context_.make_headroom(packet, prefixes_[slot])) [[likely]] {
+                burst.data[slot] = packet.data;
+                push_srv6(path_of(slot), packet.data, burst.routed(slot));
+            } else {
+                ready_.remove(slot);
+            }
+        }
     }
-    neighbor.rewrite.write(frame, ether_type);
-    set_frame(packet.mbuf, frame, sizeof(net::EthernetHeader) + length);
-    count(way, context.traffic, sizeof(net::EthernetHeader) + length);
-    context.egress.send(neighbor.port, packet.mbuf);
-}
 
-[[gnu::cold, gnu::noinline]] void leave_without_path(Context& context, const RoutedPacket& packet) {
-    if (packet.ether_type == net::kEtherTypeIpv4 || packet.ether_type == net::kEtherTypeIpv6) {
-        divert(context, plain(packet), packet.target, context.ingress != Context::kHostStack);
-    } else {
-        context.drop(packet.mbuf, Drop::no_path);
+    void count_frames(Slots slots, const Column& counters) const {
+        slots.for_each([&, traffic = context_.traffic](std::size_t slot) {
+            traffic[counters[slot]].add(1, lengths_[slot]);
+        });
     }
-}
+
+    void write_frames() const {
+        const Burst& burst = burst_;
+        const Slots unmoved = ready_ & (burst.as_received - labeled_ - srv6_);
+        unmoved.for_each([&](std::size_t slot) {
+            ways_.neighbor(slot).rewrite.write_addresses(burst.data[slot] -
+                                                         sizeof(net::EthernetHeader));
+        });
+        (ready_ - unmoved).for_each([&](std::size_t slot) {
+            std::uint8_t* frame = burst.data[slot] - prefixes_[slot];
+            set_frame(burst.mbufs[slot], frame, lengths_[slot]);
+            ways_.neighbor(slot).rewrite.write(frame, net::Be16::from_raw(ether_types_[slot]));
+        });
+    }
+
+    // In order of arrival, so that a flow's fragments keep their place among its other packets.
+    void enqueue() const {
+        const std::uint32_t first_port = ways_.ports[*slots_.begin()];
+        Slots to_first_port;
+        Lanes bytes{};
+        for_groups<Lanes>(ready_, [&](const Group<Lanes>& group) {
+            to_first_port |= group.where(net::is_equal(group.read(ways_.ports), first_port));
+            bytes += group.read(lengths_) & net::to_mask(group.is_member());
+        });
+        if (to_first_port == Slots::first(slots_.size())) {
+            return context_.egress.send_first(slots_.size(), first_port, burst_.mbufs,
+                                              net::sum(bytes));
+        }
+        for (const std::size_t slot : slots_) {
+            if (ready_.contains(slot)) [[likely]] {
+                context_.egress.send(ways_.ports[slot], burst_.mbufs[slot]);
+            } else {
+                forward_one(context_, slot);
+            }
+        }
+    }
+
+    Context& context_;
+    Burst& burst_;
+    const Slots slots_;
+    const WayFinder<Lanes> ways_;
+    // These fit an untagged frame to a known MAC, and need no more than this file's steps.
+    Slots ready_;
+    Slots labeled_;
+    Slots srv6_;
+    Slots long_;  // their headers are more than a path's inner labels
+    Slots counted_;
+    // Of the frames.
+    Column ether_types_;
+    Column prefixes_;  // the bytes that go in front of the packet
+    Column lengths_;
+};
 
 }  // namespace
 
 void forward(Context& context) {
-    const std::span<const RoutedPacket> packets = context.forward.take();
-
-    std::array<const tables::PathSet*, kBurst> sets;
-    const auto targets = context.tables.targets.reader();
-    for (std::size_t i = 0; i < packets.size(); ++i) {
-        sets[i] = targets.find(packets[i].target);
-        __builtin_prefetch(sets[i]);
-    }
-
-    std::array<const tables::Path*, kBurst> primaries;
-    for (std::size_t i = 0; i < packets.size(); ++i) {
-        primaries[i] = sets[i] != nullptr ? &sets[i]->primary_for(packets[i].hash) : nullptr;
-        __builtin_prefetch(primaries[i]);
-    }
-
-    const tables::Neighbor* neighbors = context.tables.neighbors.data();
-    for (std::size_t i = 0; i < packets.size(); ++i) {
-        const RoutedPacket& packet = packets[i];
-        tables::Selection selection;
-        if (primaries[i] != nullptr) [[likely]] {
-            selection = tables::select(*sets[i], *primaries[i], packet.hash, neighbors);
-        }
-        if (selection.path != nullptr) [[likely]] {
-            send_routed(context, packet, selection);
-        } else {
-            leave_without_path(context, packet);
-        }
-    }
+    net::with_vectors(context.vector_code, [&]<typename Lanes>(std::type_identity<Lanes>) {
+        Forwarder<Lanes>(context, context.forward.take()).run();
+    });
 }
 
 }  // namespace braid::stages

@@ -36,12 +36,13 @@ RoutedPacket aimed(const Context& context, const Packet& packet, const host::Inj
                      target);
 }
 
-void inject(Context& context, const Packet& packet, const host::Injection& injection) {
+void inject(Context& context, unsigned slot, const host::Injection& injection) {
+    const Packet packet = context.burst.packet(slot);
     const tables::Tables& tables = context.tables;
     if (injection.way == Way::switched) {
-        context.mpls.push(packet);
+        context.mpls.add(slot);
     } else if (injection.way == Way::routed || injection.way == Way::target) {
-        context.forward.push(aimed(context, packet, injection));
+        context.pass(context.forward, slot, aimed(context, packet, injection));
     } else if (packet.length > (injection.way == Way::link ? tables.interfaces[injection.to].mtu
                                                            : tables.neighbors[injection.to].mtu)) {
         context.drop(packet.mbuf, Drop::mtu_exceeded);
@@ -58,6 +59,7 @@ void inject(Context& context, const Packet& packet, const host::Injection& injec
 unsigned host_input(Context& context, host::Channel& channel) {
     auto& ring = channel.take_injections();
     unsigned count = 0;
+    unsigned slot = 0;
     for (; count < kBurst && ring.front() != nullptr; ++count) {
         const auto [injection, length] = *ring.front();
         const bool fits = kMaxLinkHeader + length <= context.max_frame;
@@ -71,8 +73,11 @@ unsigned host_input(Context& context, host::Channel& channel) {
         auto* frame = rte_pktmbuf_mtod(mbuf, std::uint8_t*);
         net::header_at<net::EthernetHeader>(frame) = {};
         ring.pop(frame + sizeof(net::EthernetHeader));
-        inject(context, {mbuf, frame + sizeof(net::EthernetHeader), length}, injection);
+        context.burst.mbufs[slot] = mbuf;
+        context.burst.put(slot, Packet{mbuf, frame + sizeof(net::EthernetHeader), length});
+        inject(context, slot++, injection);
     }
+    context.burst.pad(slot);
     if (count == kBurst) {
         channel.keep_injections();
     }

@@ -3,17 +3,35 @@
 // Exits: forward, multicast, srv6; the host stack; ipv6-header, martian-address, ttl-expired,
 // local-address, control-limit.
 
-#include "dataplane/net/flow_hash.hpp"
 #include "dataplane/stages/exceptions.hpp"
 #include "dataplane/stages/ip_checks.hpp"
+#include "dataplane/stages/ip_routing.hpp"
 #include "dataplane/stages/stages.hpp"
 
 namespace braid::stages {
 namespace {
 
+struct Ipv6 {
+    static constexpr net::Be16 kEtherType = net::kEtherTypeIpv6;
+    static constexpr unsigned kAddressWords = 4;
+    static constexpr unsigned kTtlWordOffset = offsetof(net::Ipv6Header, payload_length);
+    static constexpr bool kHasSids = true;
+
+    static auto inspect(std::uint32_t seed, auto locate, auto available) {
+        return net::inspect_ipv6(seed, locate, available);
+    }
+    static auto routes(const tables::Tables& tables) { return tables.ipv6_routes.reader(); }
+};
+
+void pass_to_sid(Context& context, unsigned slot, const Packet& packet, tables::TargetId sid) {
+    context.burst.targets[slot] = sid;
+    context.pass(context.srv6, slot, packet);
+}
+
 // For what must not leave its link, or can go no further. Some of it is for this router.
-[[gnu::cold, gnu::noinline]] void stop_ipv6(Context& context, Packet packet,
+[[gnu::cold, gnu::noinline]] void stop_ipv6(Context& context, unsigned slot,
                                             std::optional<Drop> fault) {
+    Packet packet = context.burst.packet(slot);
     const auto& ip = net::header_at<net::Ipv6Header>(packet.data);
     if (fault == Drop::ipv6_header || ip.source[0] == 0xff) {
         return context.drop(packet.mbuf, *fault);
@@ -29,44 +47,40 @@ namespace {
             packet.mbuf,
             fault.value_or(ip.hop_limit <= 1 ? Drop::ttl_expired : Drop::no_multicast_flow));
     }
-    const tables::TargetId target =
-        context.tables.ipv6_routes.reader().lookup(ip.destination.data());
+    const tables::TargetId target = Ipv6::routes(context.tables).lookup(ip.destination.data());
     if (fault && tables::is_local_sid(target) && host_kind_of(packet)) {
         deliver_locally(context, packet);  // a SID may be an interface's address too
     } else if (fault && target != tables::kLocalAddress) {
         context.drop(packet.mbuf, *fault);
     } else if (tables::is_local_sid(target)) {
-        context.srv6.push({packet, target});
+        pass_to_sid(context, slot, packet, target);
     } else {
         expire(context, packet, target);
     }
 }
 
+void route_unusual_ipv6(Context& context, unsigned slot) {
+    Packet packet = context.burst.packet(slot);
+    auto& ip = net::header_at<net::Ipv6Header>(packet.data);
+    const std::optional<Drop> fault = fault_of(ip, packet.length);
+    if (fault || ip.hop_limit <= 1 || ip.is_link_multicast()) [[unlikely]] {
+        return stop_ipv6(context, slot, fault);
+    }
+    packet.length = ip.total_length();
+    const tables::TargetId target = Ipv6::routes(context.tables).lookup(ip.destination.data());
+    if (tables::is_local_sid(target)) {
+        return pass_to_sid(context, slot, packet, target);
+    }
+    --ip.hop_limit;
+    context.pass(ip.is_multicast() ? context.multicast : context.forward, slot,
+                 routed_ip(packet, net::hash_ipv6(context.hash_seed, packet.data), target));
+}
+
 }  // namespace
 
 void ipv6_input(Context& context) {
-    const auto routes = context.tables.ipv6_routes.reader();
-    Batch<RoutedPacket>::Appender forward(context.forward);
-    for (const Packet& packet : context.ipv6.take()) {
-        auto& ip = net::header_at<net::Ipv6Header>(packet.data);
-        const std::optional<Drop> fault = fault_of(ip, packet.length);
-        if (fault || ip.hop_limit <= 1 || ip.is_link_multicast()) [[unlikely]] {
-            stop_ipv6(context, packet, fault);
-            continue;
-        }
-        const Packet trimmed{packet.mbuf, packet.data, ip.total_length()};
-        const tables::TargetId target = routes.lookup(ip.destination.data());
-        if (tables::is_local_sid(target)) {
-            context.srv6.push({trimmed, target});
-            continue;
-        }
-        const std::uint32_t hash = net::hash_ipv6(context.hash_seed, packet.data);
-        --ip.hop_limit;
-        if (ip.is_multicast()) {
-            context.multicast.push({trimmed, hash});
-        } else {
-            forward.push(routed_ip(trimmed, hash, target));
-        }
+    for (const unsigned slot : route_usual_packets<Ipv6>(context, context.ipv6.take())) {
+        route_unusual_ipv6(context, slot);
     }
 }
 

@@ -15,7 +15,6 @@ namespace {
 
 using net::Shim;
 using tables::LabelAction;
-using Forward = Batch<RoutedPacket>::Appender;
 
 // Removes the top label and gives its TTL to what it exposes, whose type it returns. Drops the
 // packet if the stack is cut short.
@@ -43,12 +42,12 @@ std::optional<net::Be16> pop(Context& context, Packet& packet, Shim top) {
 }
 
 // Pops a label that ends here. Returns whether another lies beneath.
-bool terminate(Context& context, Packet& packet, Shim top) {
+bool terminate(Context& context, unsigned slot, Packet& packet, Shim top) {
     const std::optional<net::Be16> exposed = pop(context, packet, top);
     if (exposed == net::kEtherTypeIpv4) {
-        context.ipv4.push(packet);
+        context.pass(context.ipv4, slot, packet);
     } else if (exposed == net::kEtherTypeIpv6) {
-        context.ipv6.push(packet);
+        context.pass(context.ipv6, slot, packet);
     } else if (exposed == RoutedPacket::kOpaque) {
         context.drop(packet.mbuf, Drop::mpls_payload);
     }
@@ -56,17 +55,17 @@ bool terminate(Context& context, Packet& packet, Shim top) {
 }
 
 // RFC 6790 section 4.1: the indicator and the entropy label go together.
-bool terminate_entropy(Context& context, Packet& packet, Shim indicator) {
+bool terminate_entropy(Context& context, unsigned slot, Packet& packet, Shim indicator) {
     if (indicator.is_bottom()) {
         context.drop(packet.mbuf, Drop::mpls_header);
         return false;
     }
-    return terminate(context, packet, indicator) &&
-           terminate(context, packet, Shim::read(packet.data));
+    return terminate(context, slot, packet, indicator) &&
+           terminate(context, slot, packet, Shim::read(packet.data));
 }
 
-void swap_or_pop(Context& context, Packet packet, Shim top, tables::LabelEntry entry,
-                 Forward& forward) {
+void swap_or_pop(Context& context, unsigned slot, Packet packet, Shim top,
+                 tables::LabelEntry entry) {
     if (top.ttl() <= 1) [[unlikely]] {
         return expire_label(context, packet);
     }
@@ -82,45 +81,94 @@ void swap_or_pop(Context& context, Packet packet, Shim top, tables::LabelEntry e
     } else {
         return;
     }
-    forward.push({.mbuf = packet.mbuf,
-                  .data = packet.data,
-                  .length = static_cast<std::uint16_t>(packet.length),
-                  .ether_type = ether_type,
-                  .shim = top.with_label(0).wire(),
-                  .hash = hash,
-                  .target = entry.target()});
+    context.pass(context.forward, slot,
+                 RoutedPacket{.mbuf = packet.mbuf,
+                              .data = packet.data,
+                              .length = static_cast<std::uint16_t>(packet.length),
+                              .ether_type = ether_type,
+                              .shim = top.with_label(0).wire(),
+                              .hash = hash,
+                              .target = entry.target()});
 }
 
 // Returns whether the packet is still here, with another label on top.
-bool switch_top_label(Context& context, Packet& packet, Forward& forward) {
+bool switch_top_label(Context& context, unsigned slot, Packet& packet) {
     const Shim top = Shim::read(packet.data);
     const tables::LabelEntry entry = context.tables.labels.find(top.label());
     if (entry.action() == LabelAction::swap || entry.action() == LabelAction::pop) [[likely]] {
-        swap_or_pop(context, packet, top, entry, forward);
+        swap_or_pop(context, slot, packet, top, entry);
     } else if (entry.action() == LabelAction::bier) {
-        context.bier_over_mpls.push(packet);
+        context.pass(context.bier_over_mpls, slot, packet);
     } else if (entry.action() == LabelAction::terminate) {
-        return terminate(context, packet, top);
+        return terminate(context, slot, packet, top);
     } else if (top.label() == net::kEntropyLabelIndicator) {
-        return terminate_entropy(context, packet, top);
+        return terminate_entropy(context, slot, packet, top);
     } else {
         context.drop(packet.mbuf, Drop::unknown_label);
     }
     return false;
 }
 
-}  // namespace
+// Swaps top labels as swap_or_pop() does, and passes on BIER. Returns the other packets, untouched.
+template <typename Lanes>
+Slots switch_usual_labels(Context& context, Slots slots) {
+    Burst& burst = context.burst;
+    Column tops, labels;
+    for_groups<Lanes>(slots, [&](const Group<Lanes>& group) {
+        const auto headers = burst.headers_of(group);
+        const Lanes top = net::swap_bytes(net::lanes_from<Lanes>(
+            [&](unsigned lane) { return net::load<std::uint32_t>(headers(lane)); }));
+        group.write(tops, top);
+        group.write(labels, top >> 12 & net::to_mask(group.is_member()));
+    });
+    Slots swapped, balanced, bier;
+    for_groups<Lanes>(slots, [&](const Group<Lanes>& group) {
+        const Lanes top = group.read(tops);
+        const auto entries = context.tables.labels.find_all<Lanes>(group.keys(labels));
+        const Lanes is_whole = ~net::is_less(group.read(burst.lengths), Shim::kSize);
+        const Lanes swaps =
+            is_whole & entries.have(LabelAction::swap) & net::is_less(1U, top & 0xff);
+        swapped |= group.where(swaps);
+        balanced |= group.where(swaps & entries.are_balanced());
+        bier |= group.where(is_whole & entries.have(LabelAction::bier));
 
-[[gnu::flatten]] void mpls_input(Context& context) {
-    Forward forward(context.forward);
-    for (Packet packet : context.mpls.take()) {
+        const Lanes kept = (top & 0xfff) - 1;  // TC, S and the outgoing TTL
+        group.write(tops, net::swap_bytes(entries.out_label() << 12 | kept));
+        group.update(burst.shims, swaps, net::swap_bytes(kept) & ~Shim(0, true, 0).wire().raw());
+        group.update(burst.ether_types, swaps, Lanes{} + net::kEtherTypeMpls.raw());
+        group.update(burst.hashes, swaps, Lanes{});
+        group.update(burst.targets, swaps, entries.target);
+    });
+    for (const std::size_t slot : balanced) {
+        burst.hashes[slot] =
+            net::hash_mpls(context.hash_seed, burst.data[slot], burst.lengths[slot]);
+    }
+    swapped.for_each([&](std::size_t slot) { net::store(burst.data[slot], tops[slot]); });
+    context.forward |= swapped;
+    context.bier_over_mpls |= bier;
+    return slots - swapped - bier;
+}
+
+[[gnu::flatten]] void switch_other_labels(Context& context, Slots slots) {
+    for (const unsigned slot : slots) {
+        Packet packet = context.burst.packet(slot);
         if (packet.length < Shim::kSize) [[unlikely]] {
             context.drop(packet.mbuf, Drop::mpls_header);
             continue;
         }
-        while (switch_top_label(context, packet, forward)) {
+        while (switch_top_label(context, slot, packet)) {
         }
     }
+}
+
+}  // namespace
+
+void mpls_input(Context& context) {
+    Slots slots = context.mpls.take();
+    net::with_vectors(context.vector_code, [&]<typename Lanes>(std::type_identity<Lanes>) {
+        slots = switch_usual_labels<Lanes>(context, slots);
+    });
+    switch_other_labels(context, slots);
 }
 
 }  // namespace braid::stages

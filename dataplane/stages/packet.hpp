@@ -1,24 +1,20 @@
 #pragma once
 
-#include <array>
+#include <bit>
 #include <cstdint>
-#include <span>
-#include <utility>
 
 #include <rte_mbuf.h>
 
 #include "dataplane/net/byte_order.hpp"
 #include "dataplane/net/ethernet.hpp"
 #include "dataplane/net/ip.hpp"
+#include "dataplane/net/lanes.hpp"
 #include "dataplane/tables/bift.hpp"
 #include "dataplane/tables/flow_table.hpp"
 #include "dataplane/tables/target_table.hpp"
 
-// What stages hand to each other.
+// A packet, as code that takes one at a time sees it.
 namespace braid::stages {
-
-// What is in flight should fit the first-level cache.
-inline constexpr unsigned kBurst = 32;
 
 // Vector loads and copies run past a packet's end by less than this, so every buffer keeps it free.
 inline constexpr unsigned kOverrun = 64;
@@ -74,16 +70,15 @@ inline RoutedPacket routed_ip(const Packet& packet, std::uint32_t hash, tables::
 inline tables::FlowKey flow_of(const Packet& packet) {
     if (net::ip_version(packet.data) == 4) {
         const auto& ip = net::header_at<net::Ipv4Header>(packet.data);
-        return {ip.source, ip.destination};
+        const auto widened = [](const net::Ipv4Address& address) {
+            return std::bit_cast<net::Ipv6Address>(
+                net::Lanes4{0, 0, 0, net::load<std::uint32_t>(&address)});
+        };
+        return {widened(ip.source), widened(ip.destination)};
     }
     const auto& ip = net::header_at<net::Ipv6Header>(packet.data);
     return {ip.source, ip.destination};
 }
-
-// A sound IPv6 packet whose destination is a SID of this router's.
-struct SidPacket : Packet {
-    tables::TargetId sid;
-};
 
 struct MulticastPacket : Packet {
     std::uint32_t hash;
@@ -96,35 +91,6 @@ struct BierPacket : Packet {
     std::uint16_t header_length;
     std::uint8_t outgoing_ttl;  // at 0 it may still be decapsulated
     bool imposed_here;
-};
-
-template <typename Item>
-class Batch {
-public:
-    bool empty() const { return count_ == 0; }
-    bool full() const { return count_ == kBurst; }
-    void push(const Item& item) { items_[count_++] = item; }
-    // The items stay valid until the next push.
-    std::span<Item> take() { return {items_.data(), std::exchange(count_, 0)}; }
-
-    // For a stage's usual exit: keeps the end of the batch in a register.
-    class Appender {
-    public:
-        explicit Appender(Batch& batch) : batch_(batch), end_(batch.items_.data() + batch.count_) {}
-        ~Appender() { batch_.count_ = end_ - batch_.items_.data(); }
-        Appender(const Appender&) = delete;
-        Appender& operator=(const Appender&) = delete;
-
-        void push(const Item& item) { *end_++ = item; }
-
-    private:
-        Batch& batch_;
-        Item* end_;
-    };
-
-private:
-    std::size_t count_ = 0;
-    std::array<Item, kBurst> items_;
 };
 
 inline void set_frame(rte_mbuf* mbuf, const std::uint8_t* frame, unsigned length) {

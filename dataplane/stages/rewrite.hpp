@@ -2,8 +2,6 @@
 
 #include <cstdint>
 
-#include <smmintrin.h>
-
 #include "dataplane/net/ethernet.hpp"
 #include "dataplane/net/mpls.hpp"
 #include "dataplane/net/srv6.hpp"
@@ -12,30 +10,29 @@
 
 namespace braid::stages {
 
-// Writes the path's labels in front of `payload`, four to a store. Each takes the TC and TTL of
+inline constexpr std::uint32_t kBottomBit = net::Shim(0, true, 0).wire().raw();
+
+// Writes the path's innermost four labels in front of `payload`. Each takes the TC and TTL of
 // `shim`, and the innermost its S bit too. Up to 12 bytes before the stack are scribbled on, where
 // the Ethernet header goes next.
-inline void push_plain_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim) {
-    constexpr unsigned kStep = tables::Path::kInnerBytes;
-    constexpr std::uint32_t kBottom = net::Shim(0, true, 0).wire().raw();
-    const __m128i outer_bits = _mm_set1_epi32(shim.raw() & ~kBottom);
-    const __m128i inner_bits = _mm_insert_epi32(outer_bits, shim.raw(), 3);
-    net::store(payload - kStep, _mm_or_si128(net::load<__m128i>(&path.inner_labels), inner_bits));
-    for (unsigned done = kStep; done < path.header_bytes(); done += kStep)
-        [[unlikely]] {
-            const net::Be32* labels = path.detail->labels.end() - (done + kStep) / net::Shim::kSize;
-            net::store(payload - done - kStep,
-                       _mm_or_si128(net::load<__m128i>(labels), outer_bits));
-        }
+inline void push_inner_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim) {
+    constexpr net::Lanes4 kTaken{~kBottomBit, ~kBottomBit, ~kBottomBit, ~0U};
+    net::store(payload - tables::Path::kInnerBytes,
+               net::load<net::Lanes4>(&path.inner_labels) | (kTaken & shim.raw()));
 }
 
-// The same, and the flow's entropy label if the path has one (RFC 6790 section 4.2).
-inline void push_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim,
-                        std::uint32_t hash) {
-    push_plain_labels(path, payload, shim);
+// Then the others, and the flow's entropy label if the path has one (RFC 6790 section 4.2).
+inline void complete_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim,
+                            std::uint32_t hash) {
+    constexpr unsigned kStep = tables::Path::kInnerBytes;
+    for (unsigned done = kStep; done < path.header_bytes();) {
+        done += kStep;
+        net::store(payload - done,
+                   net::load<net::Lanes4>(path.header_end() - done) | (shim.raw() & ~kBottomBit));
+    }
     if (path.encapsulation() == tables::Encapsulation::entropy_labels) {
         constexpr std::uint64_t kValues = net::kLabelCount - net::kFirstUnreservedLabel;
-        std::uint8_t* entropy = payload - path.detail->entropy_depth;
+        std::uint8_t* entropy = payload - path.entropy_depth;
         net::Shim::read(entropy)
             .with_label(net::kFirstUnreservedLabel + (hash * kValues >> 32))
             .with_ttl(0)
@@ -43,13 +40,28 @@ inline void push_labels(const tables::Path& path, std::uint8_t* payload, net::Be
     }
 }
 
+inline void push_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim,
+                        std::uint32_t hash) {
+    push_inner_labels(path, payload, shim);
+    complete_labels(path, payload, shim, hash);
+}
+
+// For a header that is longer than the inner labels.
+inline void prefetch_header(const tables::Path& path) {
+    const std::uint8_t* end = path.header_end();
+    __builtin_prefetch(end - path.header_bytes());
+    __builtin_prefetch(end - path.header_bytes() / 2);
+    __builtin_prefetch(end - 1);
+}
+
 // Writes the path's outer IPv6 header and SRH in front of `payload`, where the packet now lies. Up
 // to 8 bytes before them are scribbled on.
 inline void push_srv6(const tables::Path& path, std::uint8_t* payload, const RoutedPacket& packet) {
     const unsigned size = path.header_bytes();
+    const std::uint8_t* header_end = path.header_end();
     for (unsigned done = 0; done < size;) {
-        done += sizeof(__m128i);
-        net::store(payload - done, net::load<__m128i>(path.srv6_end - done));
+        done += sizeof(net::Lanes4);
+        net::store(payload - done, net::load<net::Lanes4>(header_end - done));
     }
     std::uint8_t protocol = IPPROTO_MPLS;
     unsigned traffic_class = 0;

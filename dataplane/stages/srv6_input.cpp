@@ -27,7 +27,8 @@ void refuse_segment(Context& context, const Packet& packet, unsigned offset, std
 }
 
 // The packet has no segments left (sections 4.1.1 and 4.6 to 4.8).
-void end_at_sid(Context& context, Packet packet, Behavior behavior, net::NextHeader upper) {
+void end_at_sid(Context& context, unsigned slot, Behavior behavior, net::NextHeader upper) {
+    Packet packet = context.burst.packet(slot);
     const std::uint8_t hop_limit = net::header_at<net::Ipv6Header>(packet.data).hop_limit;
     const bool takes_both = behavior == Behavior::end_dt46;
     if (upper.protocol == IPPROTO_IPIP && (takes_both || behavior == Behavior::end_dt4)) {
@@ -35,13 +36,13 @@ void end_at_sid(Context& context, Packet packet, Behavior behavior, net::NextHea
         if (auto& ip = net::header_at<net::Ipv4Header>(packet.data); ip.fits(packet.length)) {
             ip.set_ttl(std::min(ip.ttl, hop_limit));
         }
-        context.ipv4.push(packet);
+        context.pass(context.ipv4, slot, packet);
     } else if (upper.protocol == IPPROTO_IPV6 && (takes_both || behavior == Behavior::end_dt6)) {
         packet.advance(upper.offset);
         if (auto& ip = net::header_at<net::Ipv6Header>(packet.data); ip.fits(packet.length)) {
             ip.hop_limit = std::min(ip.hop_limit, hop_limit);
         }
-        context.ipv6.push(packet);
+        context.pass(context.ipv6, slot, packet);
     } else if (host_kind_of(packet) || upper.protocol == IPPROTO_UDP) {  // UDP is traceroute's
         deliver_locally(context, packet);
     } else {
@@ -50,14 +51,15 @@ void end_at_sid(Context& context, Packet packet, Behavior behavior, net::NextHea
 }
 
 // Returns the target of the next segment, unless the packet has left the stage.
-std::optional<tables::TargetId> process_sid(Context& context, const Packet& packet,
+std::optional<tables::TargetId> process_sid(Context& context, unsigned slot,
                                             const tables::LocalSid& sid) {
+    const Packet packet = context.burst.packet(slot);
     auto& ip = net::header_at<net::Ipv6Header>(packet.data);
     const net::NextHeader next = net::next_header_to_process(packet.data, packet.length);
     auto& srh = net::header_at<SegmentRoutingHeader>(packet.data + next.offset);
     const bool is_transit = sid.behavior == Behavior::end || sid.behavior == Behavior::end_x;
     if (next.protocol != IPPROTO_ROUTING) {
-        end_at_sid(context, packet, sid.behavior, next);
+        end_at_sid(context, slot, sid.behavior, next);
     } else if (srh.routing_type != SegmentRoutingHeader::kRoutingType) {  // RFC 8200 section 4.4
         refuse_segment(context, packet, next.offset + offsetof(SegmentRoutingHeader, routing_type),
                        kErroneousField);
@@ -83,15 +85,17 @@ std::optional<tables::TargetId> process_sid(Context& context, const Packet& pack
 }  // namespace
 
 void srv6_input(Context& context) {
-    for (const SidPacket& packet : context.srv6.take()) {
-        std::optional<tables::TargetId> target = packet.sid;
+    for (const unsigned slot : context.srv6.take()) {
+        std::optional<tables::TargetId> target = context.burst.targets[slot];
         while (target && tables::is_local_sid(*target)) {
-            target = process_sid(context, packet,
+            target = process_sid(context, slot,
                                  context.tables.local_sids[*target - tables::kFirstLocalSid]);
         }
         if (target) {
+            const Packet packet = context.burst.packet(slot);
             --net::header_at<net::Ipv6Header>(packet.data).hop_limit;
-            context.forward.push(
+            context.pass(
+                context.forward, slot,
                 routed_ip(packet, net::hash_ipv6(context.hash_seed, packet.data), *target));
         }
     }

@@ -1,11 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
 #include "dataplane/stages/context.hpp"
 
-// Each stage empties its batch into the batches of later ones. Its file lists its exits.
+// Each stage takes its slots, and passes them to later ones. Its file lists its exits.
 namespace braid::stages {
 
 // Which frames a port takes.
@@ -20,6 +19,14 @@ public:
     bool takes_as_unicast(const std::uint8_t* frame) const {
         return ((net::load<std::uint64_t>(frame) ^ mac_) & mask_) == 0;
     }
+    // The same as a test, on the first two words of frames.
+    template <typename Lanes>
+    Lanes takes_as_unicast(Lanes first, Lanes second) const {
+        const auto differences = [this](Lanes word, unsigned shift) {
+            return (word ^ std::uint32_t(mac_ >> shift)) & std::uint32_t(mask_ >> shift);
+        };
+        return net::is_zero(differences(first, 0) | differences(second, 32));
+    }
 
 private:
     static constexpr std::uint64_t kGroupBit = 1;
@@ -30,8 +37,8 @@ private:
     unsigned max_frame_;
 };
 
-// Returns the bytes received.
-std::uint64_t ethernet_input(Context& context, std::span<rte_mbuf*> burst, FrameFilter filter);
+// Takes the burst's first `count` mbufs, and returns their bytes.
+std::uint64_t ethernet_input(Context& context, unsigned count, const FrameFilter& filter);
 // Takes at most kBurst packets, and returns how many.
 unsigned host_input(Context& context, host::Channel& channel);
 void mpls_input(Context& context);
@@ -42,9 +49,10 @@ void bier_input(Context& context);
 void bier_impose(Context& context);
 void bier_replicate(Context& context);
 void forward(Context& context);
+[[gnu::noinline]] void forward_one(Context& context, unsigned slot);
 
-// Takes what the inputs have left in the batches up to the egress backlogs.
-inline void run_batches(Context& context) {
+// Takes what an input has sorted up to the egress backlogs.
+inline void finish_burst(Context& context) {
     if (!context.mpls.empty()) {
         mpls_input(context);
     }
@@ -66,7 +74,7 @@ inline void run_batches(Context& context) {
     if (!context.multicast.empty()) {
         bier_impose(context);
     }
-    if (!context.replicate.empty()) {
+    if (context.replicate_count != 0) {
         bier_replicate(context);
     }
     if (!context.forward.empty()) {
@@ -75,12 +83,12 @@ inline void run_batches(Context& context) {
     context.punter.flush();
 }
 
-// For a burst of at most kBurst frames. Returns the bytes received.
-inline std::uint64_t run_stages(Context& context, tables::PortId port, std::span<rte_mbuf*> burst,
-                                FrameFilter filter) {
+// For the frames in the burst's first `count` mbufs. Returns their bytes.
+inline std::uint64_t run_stages(Context& context, tables::PortId port, unsigned count,
+                                const FrameFilter& filter) {
     context.ingress = port;
-    const std::uint64_t bytes = ethernet_input(context, burst, filter);
-    run_batches(context);
+    const std::uint64_t bytes = ethernet_input(context, count, filter);
+    finish_burst(context);
     return bytes;
 }
 

@@ -25,6 +25,8 @@ struct FlowKey {
         std::ranges::copy_backward(source_bytes, source.end());
         std::ranges::copy_backward(group_bytes, group.end());
     }
+
+    bool is_any_source() const { return source == net::Ipv6Address{}; }
 };
 
 // The multicast flows whose trees start here. Needs the EAL.
@@ -51,9 +53,16 @@ private:
         return position < 0 ? nullptr : impositions_[position].load(std::memory_order_acquire);
     }
 
+    void find_missing(std::span<const FlowKey> keys, const Imposition** results) const;
+    std::atomic<unsigned>& count_of(const FlowKey& key) {
+        return key.is_any_source() ? any_source_count_ : source_count_;
+    }
+
     Reclaimer& reclaimer_;
     rte_hash* positions_;
-    unsigned size_ = 0;
+    // Workers skip the search for a kind of flow of which there is none.
+    std::atomic<unsigned> source_count_{0};
+    std::atomic<unsigned> any_source_count_{0};
     ZeroedArray<std::atomic<const Imposition*>> impositions_{kCapacity};
 };
 

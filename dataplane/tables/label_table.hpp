@@ -3,9 +3,10 @@
 #include <atomic>
 #include <cstdint>
 
+#include "dataplane/net/lane_loads.hpp"
 #include "dataplane/net/mpls.hpp"
 #include "dataplane/tables/memory.hpp"
-#include "dataplane/tables/target_table.hpp"
+#include "dataplane/tables/target_id.hpp"
 
 namespace braid::tables {
 
@@ -51,8 +52,28 @@ private:
     std::uint64_t word_ = 0;
 };
 
+// The same for a vector's worth of entries.
+template <typename Lanes>
+struct LabelEntries {
+    Lanes low;
+    Lanes target;
+
+    // Tests.
+    Lanes have(LabelAction action) const { return net::is_equal(low & 0xff, unsigned(action)); }
+    Lanes are_balanced() const { return low << 23; }
+
+    Lanes out_label() const { return low >> 12; }
+};
+
 class LabelTable {
 public:
+    template <typename Lanes>
+    LabelEntries<Lanes> find_all(const net::Label* labels) const {
+        const auto pair = net::load_aligned_words<Lanes>(
+            [&](unsigned lane) { return &entries_[labels[lane] & ~1U]; });
+        const Lanes is_odd = net::load<Lanes>(labels) << 31;
+        return {net::blend(is_odd, pair[2], pair[0]), net::blend(is_odd, pair[3], pair[1])};
+    }
     LabelEntry find(net::Label label) const {
         return entries_[label].load(std::memory_order_acquire);
     }

@@ -45,6 +45,9 @@ class Arena {
 public:
     ~Arena();
 
+    // All blocks lie within 4 GB from here.
+    const std::byte* base() const { return static_cast<const std::byte*>(region_.data()); }
+
     void* allocate(std::size_t bytes);
     void release(void* block, std::size_t bytes);
 

@@ -1,68 +1,79 @@
 #include "dataplane/tables/path_set.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <new>
+#include <utility>
 
 namespace braid::tables {
 namespace {
 
-PathDetail detail_of(const PathSpec& spec, PathMask weighted) {
-    PathDetail detail{
-        .labels = {},
-        .next_hops = spec.next_hops,
-        .constituent = spec.constituent,
-        .backups = spec.backups & weighted,
-        .inverse_weight = 1.0F / static_cast<float>(std::max(spec.weight, 1U)),
-        .salt = spec.salt,
-        .entropy_depth = static_cast<std::uint32_t>(
-            (spec.labels.size() - spec.entropy_label.value_or(0)) * net::Shim::kSize)};
-    std::ranges::transform(spec.labels, detail.labels.end() - spec.labels.size(),
-                           [](net::Label label) { return net::Shim(label, false, 0).wire(); });
-    return detail;
+constexpr std::size_t round_up(std::size_t bytes, std::size_t unit) {
+    return (bytes + unit - 1) / unit * unit;
 }
 
-std::unique_ptr<PathSetDetail> detail_of(const std::vector<PathSpec>& paths) {
-    PathMask weighted = 0;  // weight 0 carries nothing, as a backup either
-    for (std::size_t i = 0; i < paths.size(); ++i) {
-        weighted |= PathMask{paths[i].weight > 0} << i;
+std::size_t header_bytes_of(const PathSpec& spec) {
+    return spec.srv6.size() + spec.labels.size() * net::Shim::kSize;
+}
+
+// A header is copied in whole vectors, from its end.
+std::size_t room_for_header(const PathSpec& spec) {
+    const std::size_t bytes = header_bytes_of(spec);
+    return bytes > Path::kInnerBytes ? round_up(bytes, Path::kInnerBytes) : 0;
+}
+
+std::size_t room_for_detail(const PathSpec& spec) {
+    const std::size_t hops = spec.next_hops.size() > 1 ? spec.next_hops.size() : 0;
+    return sizeof(PathDetail) + round_up(hops * sizeof(NeighborId), sizeof(PathDetail));
+}
+
+void write_labels(std::span<const net::Label> labels, std::uint8_t* end) {
+    for (std::size_t i = 0; i < labels.size(); ++i) {
+        net::Shim(labels[i], false, 0).write(end - (labels.size() - i) * net::Shim::kSize);
     }
-    auto detail = std::make_unique<PathSetDetail>();
-    detail->paths.reserve(paths.size());
-    for (std::size_t i = 0; i < paths.size(); ++i) {
-        detail->paths.push_back(detail_of(paths[i], weighted));
-        if (!paths[i].pure_backup && paths[i].weight > 0) {
-            detail->primaries |= PathMask{1} << i;
-            detail->backups |= detail->paths.back().backups;
-        }
+}
+
+std::uint8_t stand_in_for(const PathSpec& spec, PathMask backups) {
+    if (spec.next_hops.size() > 1 || std::popcount(backups) > 1) {
+        return Path::kNoStandIn;
     }
-    return detail;
+    return backups == 0 ? Path::kDrawAgain : std::countr_zero(backups);
 }
 
-// An encapsulation is copied in whole vectors, from its end.
-std::size_t room_for(const std::vector<std::uint8_t>& srv6) {
-    return (srv6.size() + sizeof(__m128i) - 1) / sizeof(__m128i) * sizeof(__m128i);
-}
-
-// `srv6_end` is where the last path's encapsulation ended.
-Path path_of(const PathSpec& spec, const PathDetail& detail, std::uint8_t*& srv6_end) {
+// Returns the end of what it has put at `room`.
+std::uint8_t* lay_out(const PathSpec& spec, PathMask weighted, Path* path, std::uint8_t* room) {
+    std::uint8_t* detail = room + room_for_header(spec);
+    const PathMask backups = spec.backups & weighted;
     const Encapsulation encapsulation = !spec.srv6.empty()   ? Encapsulation::srv6
                                         : spec.entropy_label ? Encapsulation::entropy_labels
                                                              : Encapsulation::labels;
-    const std::size_t bytes = spec.srv6.size() + spec.labels.size() * net::Shim::kSize;
-    Path path{.inner_labels = {},
-              .detail = &detail,
-              .counter = spec.counter,
-              .first_hop = spec.next_hops.empty() ? kNoNeighbor : spec.next_hops.front(),
-              .hop_count = static_cast<std::uint8_t>(spec.next_hops.size()),
-              .header = static_cast<std::uint8_t>(bytes | static_cast<unsigned>(encapsulation))};
-    if (encapsulation == Encapsulation::srv6) {
-        srv6_end += room_for(spec.srv6);
-        std::ranges::copy_backward(spec.srv6, srv6_end);
-        path.srv6_end = srv6_end;
-    } else {
-        std::ranges::copy(std::span(detail.labels).last(path.inner_labels.size()),
-                          path.inner_labels.begin());
+    new (path) Path{
+        .inner_labels = {},
+        .counter = spec.counter,
+        .first_hop = spec.next_hops.empty() ? kNoNeighbor : spec.next_hops.front(),
+        .hop_count = static_cast<std::uint8_t>(spec.next_hops.size()),
+        .header = static_cast<std::uint8_t>(header_bytes_of(spec) | unsigned(encapsulation)),
+        .constituent = spec.constituent,
+        .detail_offset = static_cast<std::uint16_t>(detail - reinterpret_cast<std::uint8_t*>(path)),
+        .entropy_depth = static_cast<std::uint8_t>(
+            (spec.labels.size() - spec.entropy_label.value_or(0)) * net::Shim::kSize),
+        .stand_in = stand_in_for(spec, backups)};
+    write_labels(
+        std::span(spec.labels).last(std::min(spec.labels.size(), path->inner_labels.size())),
+        reinterpret_cast<std::uint8_t*>(path->inner_labels.end()));
+    if (detail != room) {
+        std::fill(room, detail, 0);
+        write_labels(spec.labels, detail);
+        std::ranges::copy_backward(spec.srv6, detail);
     }
-    return path;
+    new (detail) PathDetail{.backups = backups,
+                            .inverse_weight = 1.0F / static_cast<float>(std::max(spec.weight, 1U)),
+                            .salt = spec.salt};
+    if (spec.next_hops.size() > 1) {
+        std::ranges::copy(spec.next_hops,
+                          reinterpret_cast<NeighborId*>(detail + sizeof(PathDetail)));
+    }
+    return detail + room_for_detail(spec);
 }
 
 }  // namespace
@@ -74,62 +85,45 @@ PathSetSpec PathSetSpec::of(PathSpec path) {
     return set;
 }
 
-PathSet::PathSet(const PathSetSpec& spec, const PathSet* fallback)
-    : detail_(detail_of(spec.paths)), fallback_(fallback) {
-    last_slots_.fill(to_signed(HashRanges::kSlots - 1));
-    owners_.fill(kSeeDetail);
-    const auto& ranges = spec.ranges.ranges();
-    std::uint32_t end = 0;
-    for (std::size_t i = 0; i < ranges.size(); ++i) {
-        end += ranges[i].slots;
-        if (ranges.size() <= kInlineRanges) {
-            last_slots_[i] = to_signed(end - 1);
-            owners_[i] = ranges[i].owner;
-        } else {
-            detail_->last_slots.push_back(end - 1);
-            detail_->owners.push_back(ranges[i].owner);
-        }
-    }
-}
-
-const PathSet* PathSet::create_chain(std::span<const PathSetSpec> chain, Arena& arena) {
-    if (chain.empty()) {
-        return nullptr;
-    }
-    const std::vector<PathSpec>& specs = chain.front().paths;
+const PathSet* PathSet::create(const PathSetSpec& spec, const PathSet* fallback, Arena& arena) {
+    const std::size_t before =
+        round_up((range_tree::node_count(spec.ranges) - 1) * sizeof(range_tree::Node), kCacheLine);
     std::size_t size = sizeof(PathSet);
-    for (const PathSpec& spec : specs) {
-        size += sizeof(Path) + room_for(spec.srv6);
+    PathMask weighted = 0;  // weight 0 carries nothing, as a backup either
+    PathMask pure_backups = 0;
+    for (std::size_t i = 0; i < spec.paths.size(); ++i) {
+        size += sizeof(Path) + room_for_header(spec.paths[i]) + room_for_detail(spec.paths[i]);
+        weighted |= PathMask{spec.paths[i].weight > 0} << i;
+        pure_backups |= PathMask{spec.paths[i].pure_backup} << i;
     }
-    auto* set =
-        new (arena.allocate(size)) PathSet(chain.front(), create_chain(chain.subspan(1), arena));
+    size = round_up(size, kCacheLine);
+
+    auto* set = new (static_cast<std::byte*>(arena.allocate(before + size)) + before) PathSet;
+    range_tree::build(spec.ranges, &set->root_);
+    set->primaries_ = weighted & ~pure_backups;
+    set->fallback_ = fallback != nullptr ? fallback - set : 0;
+    set->path_count_ = spec.paths.size();
+    set->lines_before_ = before / kCacheLine;
+    set->lines_ = size / kCacheLine;
     auto* paths = reinterpret_cast<Path*>(set + 1);
-    auto* srv6_end = reinterpret_cast<std::uint8_t*>(paths + specs.size());
-    set->detail_->size = size;
-    for (std::size_t i = 0; i < specs.size(); ++i) {
-        std::construct_at(&paths[i], path_of(specs[i], set->detail_->paths[i], srv6_end));
+    auto* room = reinterpret_cast<std::uint8_t*>(paths + spec.paths.size());
+    for (const PathSpec& path : spec.paths) {
+        room = lay_out(path, weighted, paths++, room);
     }
     return set;
 }
 
-void PathSet::destroy_chain(const PathSet* first, Arena& arena) {
-    while (first != nullptr) {
-        auto* set = const_cast<PathSet*>(first);
-        first = set->fallback_;
-        const std::size_t size = set->detail_->size;
-        std::destroy_at(set);
-        arena.release(set, size);
-    }
+const PathSet* PathSet::create_chain(std::span<const PathSetSpec> chain, Arena& arena) {
+    return chain.empty() ? nullptr
+                         : create(chain.front(), create_chain(chain.subspan(1), arena), arena);
 }
 
-unsigned PathSet::search_detail(std::uint16_t slot) const {
-    // A binary search without branches: on hashes, none could be predicted.
-    const std::vector<std::uint16_t>& last_slots = detail_->last_slots;
-    std::size_t first = 0;
-    for (std::size_t count = last_slots.size(); count > 1; count -= count / 2) {
-        first += (last_slots[first + count / 2 - 1] < slot) * (count / 2);
+void PathSet::destroy_chain(const PathSet* first, Arena& arena) {
+    while (first != nullptr) {
+        auto* set = const_cast<PathSet*>(std::exchange(first, first->fallback()));
+        arena.release(reinterpret_cast<std::byte*>(set) - set->lines_before_ * kCacheLine,
+                      (set->lines_before_ + set->lines_) * kCacheLine);
     }
-    return detail_->owners[first];
 }
 
 }  // namespace braid::tables

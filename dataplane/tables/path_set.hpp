@@ -1,20 +1,17 @@
 #pragma once
 
 #include <array>
-#include <atomic>
-#include <bit>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
-
-#include <emmintrin.h>
 
 #include "dataplane/net/mpls.hpp"
 #include "dataplane/tables/hash_ranges.hpp"
 #include "dataplane/tables/memory.hpp"
 #include "dataplane/tables/neighbor.hpp"
+#include "dataplane/tables/range_tree.hpp"
+#include "dataplane/tables/target_id.hpp"
 #include "dataplane/tables/traffic_counters.hpp"
 
 namespace braid::tables {
@@ -23,11 +20,6 @@ namespace braid::tables {
 inline constexpr unsigned kMaxLabels = 20;
 
 using PathMask = std::uint64_t;  // bit n stands for path n of a set
-
-class PathSet;
-
-// Where a target's paths are published.
-using PathSetSlot = std::atomic<const PathSet*>;
 
 // What control says of a path.
 struct PathSpec {
@@ -39,8 +31,8 @@ struct PathSpec {
     // Different for each path of a set and kept across changes, so that flows on backups stay put.
     std::uint32_t salt = 0;
     CounterId counter = kNoCounter;
-    // Instead of labels and next hops: a choice among these, none of which may be nested again.
-    const PathSetSlot* constituent = nullptr;
+    // Instead of labels and next hops: a choice among this target's paths, which nest no further.
+    TargetId constituent = kNoRoute;
     // The position in `labels` of one that is replaced by each flow's entropy (RFC 6790).
     std::optional<std::size_t> entropy_label;
     std::vector<std::uint8_t> srv6;  // instead of labels: a net::srv6_encapsulation()
@@ -55,49 +47,49 @@ struct PathSetSpec {
     static PathSetSpec of(PathSpec path);
 };
 
-// The part of a path that only deep stacks, ECMP and failover read.
+// The part of a path that only failover reads. Before it lies the path's whole header, unless
+// `inner_labels` hold that; after it lie its next hops, if they are several.
 struct PathDetail {
-    std::array<net::Be32, kMaxLabels> labels;  // innermost last
-    std::vector<NeighborId> next_hops;
-    const PathSetSlot* constituent;
     PathMask backups;
     float inverse_weight;
     std::uint32_t salt;
-    std::uint32_t entropy_depth;  // bytes from the start of the entropy label to the payload
 };
+static_assert(sizeof(PathDetail) == 16);
 
 enum class Encapsulation : std::uint8_t { labels, entropy_labels, srv6 };
 
 struct alignas(32) Path {
     static constexpr unsigned kInnerBytes = 16;
+    // For `stand_in`: draw among the primaries again; there is no short answer.
+    static constexpr std::uint8_t kDrawAgain = 0x40;
+    static constexpr std::uint8_t kNoStandIn = 0x80;
 
-    union {
-        std::array<net::Be32, 4> inner_labels;  // innermost last, with TC, S and TTL at 0
-        const std::uint8_t* srv6_end;           // of its encapsulation, which follows the paths
-    };
-    const PathDetail* detail;
+    std::array<net::Be32, 4> inner_labels;  // innermost last, with TC, S and TTL at 0
     CounterId counter;
     NeighborId first_hop;
     std::uint8_t hop_count;
     std::uint8_t header;  // its bytes are a multiple of four, and the rest is its Encapsulation
+    TargetId constituent;
+    std::uint16_t detail_offset;  // from here
+    std::uint8_t entropy_depth;   // bytes from the start of the entropy label to the payload
+    std::uint8_t stand_in;        // the path that fail_over() tries first
 
     unsigned header_bytes() const { return header & ~3U; }
     Encapsulation encapsulation() const { return static_cast<Encapsulation>(header & 3U); }
+    const std::uint8_t* header_end() const {
+        return reinterpret_cast<const std::uint8_t*>(this) + detail_offset;
+    }
+    const PathDetail& detail() const { return *reinterpret_cast<const PathDetail*>(header_end()); }
+    std::span<const NeighborId> next_hops() const {
+        return {hop_count > 1 ? reinterpret_cast<const NeighborId*>(&detail() + 1) : &first_hop,
+                hop_count};
+    }
 };
 static_assert(sizeof(Path) == 32);
 
-struct PathSetDetail {
-    std::vector<PathDetail> paths;
-    PathMask primaries = 0;
-    PathMask backups = 0;  // those that protect a primary
-    // All the ranges, where they are too many for the set's own cache line.
-    std::vector<std::uint16_t> last_slots;
-    std::vector<std::uint8_t> owners;
-    std::size_t size = 0;  // in the arena
-};
-
-// Weighted paths, immutable once published: one cache line that picks a path, then the paths.
-class alignas(kCacheLine) PathSet {
+// Weighted paths, immutable once published. One block of the arena holds the lower nodes of its
+// range tree, then this, then the paths, then their details.
+class alignas(Path) PathSet {
 public:
     // Each set falls back on the next. An empty chain gives nullptr.
     static const PathSet* create_chain(std::span<const PathSetSpec> chain, Arena& arena);
@@ -105,39 +97,29 @@ public:
 
     // The flow's path while nothing has failed.
     const Path& primary_for(std::uint32_t hash) const {
-        const std::uint16_t slot = hash >> 16;
-        const __m128i wanted = _mm_set1_epi16(to_signed(slot));
-        const auto* last = reinterpret_cast<const __m128i*>(last_slots_.data());
-        const unsigned passed = _mm_movemask_epi8(
-            _mm_packs_epi16(_mm_cmpgt_epi16(wanted, last[0]), _mm_cmpgt_epi16(wanted, last[1])));
-        const unsigned owner = owners_[std::popcount(passed)];
-        if (owner == kSeeDetail) [[unlikely]] {
-            return path(search_detail(slot));
+        std::uint32_t way = range_tree::follow(root_, hash);
+        while (way >= range_tree::kOwners) {
+            way = range_tree::follow(*(&root_ - range_tree::distance_of(way)), hash);
         }
-        return path(owner);
+        return paths()[way];
     }
 
-    const Path& path(unsigned index) const {
-        return reinterpret_cast<const Path*>(this + 1)[index];
+    std::span<const Path> paths() const {
+        return {reinterpret_cast<const Path*>(this + 1), path_count_};
     }
-    const PathSetDetail& detail() const { return *detail_; }
-    const PathSet* fallback() const { return fallback_; }
+    PathMask primaries() const { return primaries_; }
+    const PathSet* fallback() const { return fallback_ != 0 ? this + fallback_ : nullptr; }
 
 private:
-    static constexpr unsigned kInlineRanges = 16;
-    static constexpr std::uint8_t kSeeDetail = 255;
+    static const PathSet* create(const PathSetSpec& spec, const PathSet* fallback, Arena& arena);
 
-    PathSet(const PathSetSpec& spec, const PathSet* fallback);
-
-    // SSE compares signed words only.
-    static std::int16_t to_signed(std::uint16_t slot) { return slot ^ 0x8000; }
-    unsigned search_detail(std::uint16_t slot) const;
-
-    std::array<std::int16_t, kInlineRanges> last_slots_;
-    std::array<std::uint8_t, kInlineRanges> owners_;
-    std::unique_ptr<PathSetDetail> detail_;
-    const PathSet* fallback_;
+    range_tree::Node root_;
+    PathMask primaries_;
+    std::int32_t fallback_;  // from here
+    std::uint32_t path_count_ : 7;
+    std::uint32_t lines_before_ : 13;
+    std::uint32_t lines_ : 12;  // from here
 };
-static_assert(sizeof(PathSet) == kCacheLine);
+static_assert(sizeof(PathSet) == 32);
 
 }  // namespace braid::tables

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "dataplane/net/byte_order.hpp"
+#include "dataplane/net/lane_loads.hpp"
 #include "dataplane/tables/memory.hpp"
 #include "dataplane/tables/reclaimer.hpp"
 
@@ -35,6 +36,16 @@ public:
             }
             return entry & (kValueCount - 1);
         }
+
+        // The same for a vector's worth of addresses, a level at a time. An address's first index
+        // is its first two bytes; where the entry there goes_on(), the next byte gives the next.
+        template <typename Lanes>
+        Lanes entries_at(const std::uint32_t* indexes) const {
+            return net::look_up<Lanes>(entries_, indexes);
+        }
+        static auto goes_on(auto entries) { return entries & kNodeFlag; }  // a test
+        static auto next_index(auto entries, auto byte) { return (entries & ~kNodeFlag) + byte; }
+        static auto value_of(auto entries) { return entries & (kValueCount - 1); }
 
     private:
         friend PrefixTrie;

@@ -11,10 +11,19 @@
 namespace braid::tables {
 namespace {
 
+// Those that protect a primary.
+PathMask all_backups(const PathSet& set) {
+    PathMask backups = 0;
+    for (PathMask primaries = set.primaries(); primaries != 0; primaries &= primaries - 1) {
+        backups |= set.paths()[std::countr_zero(primaries)].detail().backups;
+    }
+    return backups;
+}
+
 class Flow {
 public:
-    Flow(std::uint32_t hash, const Neighbor* neighbors, Liveness wanted)
-        : hash_(hash), neighbors_(neighbors), wanted_(wanted) {}
+    Flow(std::uint32_t hash, const Selector& tables, Liveness wanted)
+        : hash_(hash), tables_(tables), wanted_(wanted) {}
 
     Selection select_in_chain(const PathSet* set) {
         for (; set != nullptr; set = set->fallback()) {
@@ -29,29 +38,25 @@ public:
 
 private:
     static constexpr std::uint32_t kDraws = 4;
-    // These keep other choices apart from those made with a path's salt.
-    static constexpr std::uint32_t kHopSalt = 0x80000000;
-    static constexpr std::uint32_t kDrawSalt = 0xc0000000;
-    static constexpr std::uint32_t kConstituentSalt = 0xe0000000;
 
     Selection select_in(const PathSet& set) {
         const Path& primary = set.primary_for(hash_);
         Selection found = on(primary);
         if (found.path == nullptr) {
-            found = live_path(set, primary.detail->backups);
+            found = live_path(set, primary.detail().backups);
         }
         // Drawing again is as fair as a rendezvous of all primaries, and usually much quicker.
         for (std::uint32_t draw = 0; found.path == nullptr && draw < kDraws; ++draw) {
             found = on(set.primary_for(net::rehash(hash_, kDrawSalt + draw)));
         }
         if (found.path == nullptr) {
-            found = live_path(set, set.detail().primaries);
+            found = live_path(set, set.primaries());
         }
-        return found.path != nullptr ? found : live_path(set, set.detail().backups);
+        return found.path != nullptr ? found : live_path(set, all_backups(set));
     }
 
     bool accepts(NeighborId id) {
-        const Liveness liveness = neighbors_[id].liveness.load(std::memory_order_relaxed);
+        const Liveness liveness = tables_.neighbors[id].liveness.load(std::memory_order_relaxed);
         if (liveness < wanted_) {
             best_refused_ = std::max(best_refused_, liveness);
         }
@@ -60,17 +65,17 @@ private:
 
     Selection on(const Path& path) {
         if (const NeighborId usual = usual_hop(path, hash_); accepts(usual)) {
-            return {&path, &neighbors_[usual]};
+            return {&path, &tables_.neighbors[usual]};
         }
         if (path.hop_count <= 1) {
             return path.hop_count == 0 ? in_constituent(path) : Selection{};
         }
         Selection best;
         std::uint32_t best_score = 0;
-        for (const NeighborId id : path.detail->next_hops) {
+        for (const NeighborId id : path.next_hops()) {
             const std::uint32_t score = net::rehash(hash_, kHopSalt + id);
             if (score >= best_score && accepts(id)) {
-                best = {&path, &neighbors_[id]};
+                best = {&path, &tables_.neighbors[id]};
                 best_score = score;
             }
         }
@@ -78,12 +83,11 @@ private:
     }
 
     Selection in_constituent(const Path& path) {
-        const PathSetSlot* constituent = path.detail->constituent;
-        if (constituent == nullptr) {
+        if (path.constituent == kNoRoute) {
             return {};
         }
-        Flow inner(net::rehash(hash_, kConstituentSalt), neighbors_, wanted_);
-        const Selection found = inner.select_in_chain(constituent->load(std::memory_order_acquire));
+        Flow inner(net::rehash(hash_, kConstituentSalt), tables_, wanted_);
+        const Selection found = inner.select_in_chain(&tables_.targets.find(path.constituent));
         best_refused_ = std::max(best_refused_, inner.best_refused_);
         return {found.path, found.neighbor, &path};
     }
@@ -99,12 +103,12 @@ private:
         Selection best;
         float earliest = std::numeric_limits<float>::infinity();
         for (; paths != 0; paths &= paths - 1) {
-            const Path& path = set.path(std::countr_zero(paths));
+            const Path& path = set.paths()[std::countr_zero(paths)];
             const Selection way = on(path);
             if (way.path == nullptr) {
                 continue;
             }
-            if (const float time = contested ? arrival_time(*path.detail) : 0; time < earliest) {
+            if (const float time = contested ? arrival_time(path.detail()) : 0; time < earliest) {
                 best = way;
                 earliest = time;
             }
@@ -113,16 +117,16 @@ private:
     }
 
     std::uint32_t hash_;
-    const Neighbor* neighbors_;
+    const Selector& tables_;
     Liveness wanted_;
     Liveness best_refused_ = Liveness::down;
 };
 
 }  // namespace
 
-Selection fail_over(const PathSet& first, std::uint32_t hash, const Neighbor* neighbors) {
+Selection Selector::fail_over(const PathSet& first, std::uint32_t hash) const {
     for (Liveness wanted = Liveness::up; wanted != Liveness::down;) {
-        Flow flow(hash, neighbors, wanted);
+        Flow flow(hash, *this, wanted);
         if (const Selection found = flow.select_in_chain(&first); found.path != nullptr) {
             return found;
         }

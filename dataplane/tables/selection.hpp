@@ -4,10 +4,15 @@
 
 #include "dataplane/net/flow_hash.hpp"
 #include "dataplane/tables/neighbor.hpp"
-#include "dataplane/tables/path_set.hpp"
+#include "dataplane/tables/target_table.hpp"
 
 // Where a flow goes, given what is alive right now.
 namespace braid::tables {
+
+// These keep other choices apart from those made with a path's salt.
+inline constexpr std::uint32_t kHopSalt = 0x80000000;
+inline constexpr std::uint32_t kDrawSalt = 0xc0000000;
+inline constexpr std::uint32_t kConstituentSalt = 0xe0000000;
 
 struct Selection {
     const Path* path = nullptr;  // nullptr: nothing is left
@@ -23,28 +28,38 @@ inline void count(const Selection& way, TrafficCounter* counters, unsigned bytes
     }
 }
 
-// The flow's next hop on `path` while nothing has failed.
+// Which of a path's next hops a flow takes while nothing has failed. The high half of the hash
+// chose the path.
+template <typename Word>
+Word usual_hop_index(Word hash, Word hop_count) {
+    return (hash & 0xffff) * hop_count >> 16;
+}
+
 inline NeighborId usual_hop(const Path& path, std::uint32_t hash) {
-    if (path.hop_count <= 1) {
-        return path.first_hop;
-    }
-    // The high half of the hash chose the path.
-    return path.detail->next_hops[(hash & 0xffff) * path.hop_count >> 16];
+    return path.hop_count <= 1
+               ? path.first_hop
+               : path.next_hops()[usual_hop_index(hash, std::uint32_t{path.hop_count})];
 }
 
-// Tries another next hop of the flow's path, then that path's backups, the other primaries, their
-// backups, and the sets that `first` falls back on. Held next hops come last of all. A composite's
-// paths have no next hop of their own, so they always come this way.
-Selection fail_over(const PathSet& first, std::uint32_t hash, const Neighbor* neighbors);
+// The tables that a choice reads.
+struct Selector {
+    TargetTable::Reader targets;
+    const Neighbor* neighbors;
 
-// `primary` is set.primary_for(hash), which a stage finds ahead so as to prefetch it.
-inline Selection select(const PathSet& set, const Path& primary, std::uint32_t hash,
-                        const Neighbor* neighbors) {
-    const Neighbor& neighbor = neighbors[usual_hop(primary, hash)];
-    if (neighbor.is_at_least(Liveness::up)) [[likely]] {
-        return {&primary, &neighbor};
+    Selection select(TargetId target, std::uint32_t hash) const {
+        const PathSet& set = targets.find(target);
+        const Path& primary = set.primary_for(hash);
+        const Neighbor& neighbor = neighbors[usual_hop(primary, hash)];
+        if (neighbor.is_at_least(Liveness::up)) [[likely]] {
+            return {&primary, &neighbor};
+        }
+        return fail_over(set, hash);
     }
-    return fail_over(set, hash, neighbors);
-}
+
+    // Tries another next hop of the flow's path, then that path's backups, the other primaries,
+    // their backups, and the sets that `first` falls back on. Held next hops come last of all. A
+    // composite's paths have no next hop of their own, so they always come this way.
+    Selection fail_over(const PathSet& first, std::uint32_t hash) const;
+};
 
 }  // namespace braid::tables

@@ -1,20 +1,17 @@
 #include "dataplane/tables/tables.hpp"
 
-#include "dataplane/tables/selection.hpp"
-
 namespace braid::tables {
 namespace {
 
-int mtu_of_chain(const PathSet* set, const Neighbor* neighbors) {
+int mtu_of_target(TargetId target, const Selector& tables) {
     int mtu = UINT16_MAX;
-    for (; set != nullptr; set = set->fallback()) {
-        for (std::size_t i = 0; i < set->detail().paths.size(); ++i) {
-            const PathDetail& path = set->detail().paths[i];
-            for (const NeighborId hop : path.next_hops) {
-                mtu = std::min<int>(mtu, neighbors[hop].mtu - set->path(i).header_bytes());
+    for (const PathSet* set = &tables.targets.find(target); set != nullptr; set = set->fallback()) {
+        for (const Path& path : set->paths()) {
+            for (const NeighborId hop : path.next_hops()) {
+                mtu = std::min<int>(mtu, tables.neighbors[hop].mtu - path.header_bytes());
             }
-            if (path.constituent != nullptr) {
-                mtu = std::min(mtu, mtu_of_chain(path.constituent->load(), neighbors));
+            if (path.constituent != kNoRoute) {
+                mtu = std::min(mtu, mtu_of_target(path.constituent, tables));
             }
         }
     }
@@ -36,18 +33,16 @@ Tables::~Tables() {
 }
 
 bool Tables::is_reachable(TargetId target) const {
-    const PathSet* set = targets.reader().find(target);
-    return set != nullptr && fail_over(*set, 0, neighbors.data()).path != nullptr;
+    return selector().select(target, 0).path != nullptr;
 }
 
 bool Tables::takes_bier(TargetId target) const {
-    const PathSet* set = targets.reader().find(target);
-    const Path* path = set != nullptr ? fail_over(*set, 0, neighbors.data()).path : nullptr;
+    const Path* path = selector().select(target, 0).path;
     return path != nullptr && path->encapsulation() != Encapsulation::srv6;
 }
 
 unsigned Tables::mtu_of(TargetId target) const {
-    return std::max(mtu_of_chain(targets.reader().find(target), neighbors.data()), 0);
+    return std::max(mtu_of_target(target, selector()), 0);
 }
 
 void Tables::publish_bift(std::uint8_t sub_domain, BiftSpec spec) {

@@ -12,6 +12,7 @@
 #include "dataplane/tables/neighbor.hpp"
 #include "dataplane/tables/prefix_trie.hpp"
 #include "dataplane/tables/reclaimer.hpp"
+#include "dataplane/tables/selection.hpp"
 #include "dataplane/tables/session_mark.hpp"
 #include "dataplane/tables/target_table.hpp"
 #include "dataplane/tables/traffic_counters.hpp"
@@ -31,6 +32,8 @@ public:
         return bifts_[sub_domain].load(std::memory_order_acquire);
     }
     void publish_bift(std::uint8_t sub_domain, BiftSpec spec);
+
+    Selector selector() const { return {targets.reader(), neighbors.data()}; }
 
     // Whether a packet sent to the target now would leave.
     bool is_reachable(TargetId target) const;

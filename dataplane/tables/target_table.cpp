@@ -1,33 +1,33 @@
 #include "dataplane/tables/target_table.hpp"
 
-#include <algorithm>
-
 namespace braid::tables {
 
-TargetTable::~TargetTable() {
-    for (TargetId target = 0; target < end_; ++target) {
-        PathSet::destroy_chain(sets_[target], arena_);
-    }
-}
-
-TargetId TargetTable::allocate() {
-    const TargetId target = ids_.take();
-    end_ = std::max(end_, target + 1);
-    return target;
+TargetTable::TargetTable(Reclaimer& reclaimer) : reclaimer_(reclaimer) {
+    const PathSetSpec nowhere = PathSetSpec::of({});
+    PathSet::create_chain({&nowhere, 1}, arena_);
 }
 
 void TargetTable::release(TargetId target) {
     // A worker that has just found the target may still want its paths.
     reclaimer_.defer([this, target] {
-        PathSet::destroy_chain(sets_[target].exchange(nullptr), arena_);
+        PathSet::destroy_chain(exchange(target, nullptr), arena_);
         ids_.give_back(target);
     });
 }
 
 void TargetTable::publish(TargetId target, std::span<const PathSetSpec> chain) {
-    if (const PathSet* old = sets_[target].exchange(PathSet::create_chain(chain, arena_))) {
+    if (const PathSet* old = exchange(target, PathSet::create_chain(chain, arena_))) {
         reclaimer_.defer([this, old] { PathSet::destroy_chain(old, arena_); });
     }
+}
+
+const PathSet* TargetTable::exchange(TargetId target, const PathSet* set) {
+    std::uint32_t word = 0;
+    if (set != nullptr) {
+        word = (reinterpret_cast<const std::byte*>(set) - arena_.base()) | (set->primaries() != 1);
+    }
+    const std::uint32_t old = offset_in(words_[target].exchange(word));
+    return old != 0 ? reinterpret_cast<const PathSet*>(arena_.base() + old) : nullptr;
 }
 
 }  // namespace braid::tables

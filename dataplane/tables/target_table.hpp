@@ -8,58 +8,59 @@
 #include "dataplane/tables/path_set.hpp"
 #include "dataplane/tables/prefix_trie.hpp"
 #include "dataplane/tables/reclaimer.hpp"
+#include "dataplane/tables/target_id.hpp"
 
 namespace braid::tables {
 
-// What routes, labels and BIER adjacencies point at, so that a policy changes in one place.
-using TargetId = std::uint32_t;
-
-// These targets never have paths. A route to one names the cause of its drops.
-inline constexpr TargetId kNoRoute = 0;
-inline constexpr TargetId kLocalAddress = 1;
-inline constexpr TargetId kMartianAddress = 2;
-inline constexpr TargetId kConnected = 3;  // a host on a link, whose MAC is yet to be found
-// Nor have the router's own SRv6 SIDs.
-inline constexpr TargetId kFirstLocalSid = 4;
-inline constexpr unsigned kMaxLocalSids = 4096;
-
-constexpr bool is_local_sid(TargetId target) {
-    return target - kFirstLocalSid < kMaxLocalSids;
-}
-
+// Each target's paths. A set is named by its offset in the arena, which fits a vector's lane. At
+// offset 0 is the set of targets that have none: one path, without a next hop.
 class TargetTable {
 public:
-    explicit TargetTable(Reclaimer& reclaimer) : reclaimer_(reclaimer) {}
-    ~TargetTable();
+    explicit TargetTable(Reclaimer& reclaimer);
 
-    // What a worker keeps in a register for a burst.
+    // A target's word, or lanes of them.
+    template <typename Word>
+    static Word offset_in(Word word) {
+        return word & ~1U;
+    }
+    // A test: whether any flow's primary is not the set's first path.
+    template <typename Word>
+    static Word has_choice(Word word) {
+        return word << 31;
+    }
+
+    // What a worker keeps in registers for a burst.
     struct Reader {
-        const PathSetSlot* sets;
+        const std::atomic<std::uint32_t>* words;
+        const std::byte* arena;
 
-        // nullptr: no path.
-        const PathSet* find(TargetId target) const {
-            return sets[target].load(std::memory_order_acquire);
+        const PathSet& find(TargetId target) const {
+            return *reinterpret_cast<const PathSet*>(
+                arena + offset_in(words[target].load(std::memory_order_acquire)));
+        }
+        const Path& path_at(std::uint32_t offset) const {
+            return *reinterpret_cast<const Path*>(arena + offset);
         }
     };
 
-    Reader reader() const { return {sets_.data()}; }
-
-    const PathSetSlot* slot(TargetId target) const { return &sets_[target]; }
+    Reader reader() const { return {words_.data(), arena_.base()}; }
 
     std::size_t available() const { return ids_.available(); }
-    TargetId allocate();
+    TargetId allocate() { return ids_.take(); }
     // Call it once nothing published names the target.
     void release(TargetId target);
     // Replaces the target's paths with one store. Workers use the first set that has a live path.
     void publish(TargetId target, std::span<const PathSetSpec> chain);
 
 private:
+    // Both sets are nullptr for none.
+    const PathSet* exchange(TargetId target, const PathSet* set);
+
     Reclaimer& reclaimer_;
     Arena arena_;
     IdPool ids_{kFirstLocalSid + kMaxLocalSids, PrefixTrie::kValueCount, "forwarding targets",
                 IdPool::kQuarantine};
-    TargetId end_ = 0;  // no target from here on was ever allocated
-    ZeroedArray<PathSetSlot> sets_{PrefixTrie::kValueCount};
+    ZeroedArray<std::atomic<std::uint32_t>> words_{PrefixTrie::kValueCount};
 };
 
 }  // namespace braid::tables

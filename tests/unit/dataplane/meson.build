@@ -1,9 +1,10 @@
 test('dataplane',
   executable('dataplane-test',
     'hash_ranges_test.cpp',
-    'ipv4_test.cpp',
+    'ip_test.cpp',
     'prefix_trie_test.cpp',
     'reclaimer_test.cpp',
     'selection_test.cpp',
+  'way_finder_test.cpp',
     dependencies: [dataplane, dpdk, gtest]),
   timeout: 120)

@@ -21,7 +21,6 @@ protected:
             neighbors_[id].liveness = Liveness::up;
         }
     }
-    ~Selecting() override { PathSet::destroy_chain(first_, arena_); }
 
     void add_set(std::vector<PathSpec> paths) {
         std::vector<HashRanges::Share> shares;
@@ -34,8 +33,7 @@ protected:
         }
         chain_.push_back({std::move(paths)});
         chain_.back().ranges.rebalance(shares);
-        PathSet::destroy_chain(std::exchange(first_, PathSet::create_chain(chain_, arena_)),
-                               arena_);
+        targets_.publish(target_, chain_);
     }
 
     void set(NeighborId id, Liveness liveness) { neighbors_[id].liveness = liveness; }
@@ -44,9 +42,8 @@ protected:
         std::mt19937 random(1);
         std::vector<int> hops(400'000);
         for (int& hop : hops) {
-            const std::uint32_t hash = random();
             const Selection way =
-                select(*first_, first_->primary_for(hash), hash, neighbors_.data());
+                Selector{targets_.reader(), neighbors_.data()}.select(target_, random());
             hop = way.path != nullptr ? way.neighbor - neighbors_.data() : kDropped;
         }
         return hops;
@@ -71,14 +68,15 @@ protected:
         }
     }
 
-    const PathSet& first() const { return *first_; }
+    const PathSet& first() const { return targets_.reader().find(target_); }
     const HashRanges& first_ranges() const { return chain_.front().ranges; }
 
 private:
-    Arena arena_;
+    Reclaimer reclaimer_;
+    TargetTable targets_{reclaimer_};
+    TargetId target_ = targets_.allocate();
     ZeroedArray<Neighbor> neighbors_{std::size_t{kNoNeighbor} + 1};
     std::vector<PathSetSpec> chain_;
-    const PathSet* first_ = nullptr;
 };
 
 class SelectingAmong : public Selecting, public testing::WithParamInterface<unsigned> {};
@@ -97,7 +95,7 @@ TEST_P(SelectingAmong, EverySlotGoesToTheOwnerOfItsRange) {
     }
 }
 
-INSTANTIATE_TEST_SUITE_P(Paths, SelectingAmong, testing::Values(1, 2, 15, 16, 17, 33, 64));
+INSTANTIATE_TEST_SUITE_P(Paths, SelectingAmong, testing::Values(1, 2, 4, 5, 15, 16, 17, 33, 64));
 
 TEST_F(Selecting, AFailedShareGoesOverItsBackupsByWeightThenOverThePrimaries) {
     add_set({{.weight = 2, .backups = 0b111000},

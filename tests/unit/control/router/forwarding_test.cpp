@@ -72,9 +72,7 @@ protected:
     }
 
     int hop_of(tables::TargetId target, std::uint32_t hash = 0) const {
-        const tables::PathSet* set = tables_.targets.reader().find(target);
-        const auto way = set != nullptr ? tables::fail_over(*set, hash, tables_.neighbors.data())
-                                        : tables::Selection{};
+        const auto way = tables_.selector().select(target, hash);
         return way.path != nullptr ? way.neighbor - tables_.neighbors.data() : kDropped;
     }
     int by_color(std::uint32_t hash = 0) const {

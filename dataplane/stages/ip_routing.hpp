@@ -1,0 +1,86 @@
+#pragma once
+
+#include <array>
+
+#include "dataplane/net/ip_lanes.hpp"
+#include "dataplane/stages/context.hpp"
+
+// What ipv4_input and ipv6_input do with their usual packets.
+namespace braid::stages {
+
+// Longest match, a level at a time for all packets, so that their cache misses overlap. The
+// addresses are in host order.
+template <typename Lanes, std::size_t kWords>
+void look_up_routes(tables::PrefixTrie::Reader routes, const std::array<Column, kWords>& addresses,
+                    Slots slots, Column& targets) {
+    Column indexes;
+    for_groups<Lanes>(slots, [&](const Group<Lanes>& group) {
+        group.write(indexes, group.read(addresses[0]) >> 16 & net::to_mask(group.is_member()));
+    });
+    for (unsigned byte = 2; !slots.empty(); ++byte) {
+        const Column& word = addresses[byte / 4 % kWords];
+        for_groups<Lanes>(slots.take(), [&](const Group<Lanes>& group) {
+            const Lanes entries = routes.entries_at<Lanes>(group.keys(indexes));
+            const Lanes goes_on = routes.goes_on(entries) & group.is_member();
+            const Lanes next = group.read(word) >> (24 - byte % 4 * 8) & 0xff;
+            group.write(indexes, routes.next_index(entries, next) & net::to_mask(goes_on));
+            group.update(targets, ~goes_on, routes.value_of(entries));
+            slots |= group.where(goes_on);
+        });
+    }
+}
+
+// Checks, hashes and routes the usual packets among `slots`, decrements their TTLs and passes them
+// on. Returns the others, untouched. `Version` is a stage's description of its protocol.
+template <typename Lanes, typename Version>
+Slots route_usual_packets(Context& context, Slots slots) {
+    Burst& burst = context.burst;
+    std::array<Column, Version::kAddressWords> destinations;
+    Column ttl_words;
+    Slots usual, multicast, padded, to_sids;
+    for_groups<Lanes>(slots, [&](const Group<Lanes>& group) {
+        const auto ip =
+            Version::inspect(context.hash_seed, burst.headers_of(group), group.read(burst.lengths));
+        const Lanes is_usual = ~ip.unusual;
+        usual |= group.where(is_usual);
+        multicast |= group.where(is_usual & ip.is_multicast);
+        padded |= group.where(net::is_less(ip.length, group.read(burst.lengths)));
+        group.update(burst.lengths, is_usual, ip.length);
+        group.update(burst.hashes, is_usual, ip.hash);
+        group.update(burst.ether_types, is_usual, Lanes{} + Version::kEtherType.raw());
+        group.update(burst.shims, is_usual,
+                     ip.outgoing_ttl << 24 | net::Shim(0, true, 0).wire().raw());
+        group.write(ttl_words, ip.ttl_word);
+        for (unsigned word = 0; word < destinations.size(); ++word) {
+            group.write(destinations[word], ip.destination[word]);
+        }
+    });
+
+    const Slots unicast = usual - multicast;
+    look_up_routes<Lanes>(Version::routes(context.tables), destinations, unicast, burst.targets);
+    if constexpr (Version::kHasSids) {
+        for_groups<Lanes>(unicast, [&](const Group<Lanes>& group) {
+            const Lanes sid = group.read(burst.targets) - tables::kFirstLocalSid;
+            to_sids |=
+                group.where(net::is_less(sid, tables::kMaxLocalSids) & ~net::is_less(sid, 0U));
+        });
+    }
+    (usual - to_sids).for_each([&](std::size_t slot) {
+        net::store(burst.data[slot] + Version::kTtlWordOffset, ttl_words[slot]);
+    });
+    burst.as_received = burst.as_received - padded;
+    context.srv6 |= to_sids;
+    context.multicast |= multicast;
+    context.forward |= unicast - to_sids;
+    return slots - usual;
+}
+
+template <typename Version>
+Slots route_usual_packets(Context& context, Slots slots) {
+    net::with_vectors(context.vector_code, [&]<typename Lanes>(std::type_identity<Lanes>) {
+        slots = route_usual_packets<Lanes, Version>(context, slots);
+    });
+    return slots;
+}
+
+}  // namespace braid::stages

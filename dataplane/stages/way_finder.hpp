@@ -1,0 +1,188 @@
+#pragma once
+
+#include <cstddef>
+
+#include "dataplane/stages/slots.hpp"
+#include "dataplane/tables/selection.hpp"
+
+namespace braid::stages {
+
+// Selector::select() for a burst, as far as its first steps go: the flow's path, a composite's
+// constituent, the usual next hop, and a failed path's stand-in. Each step takes all packets before
+// the next begins, so that their cache misses overlap, and is skipped if none needs it.
+template <typename Lanes>
+class WayFinder {
+public:
+    // Every target may be read, those in other slots too.
+    WayFinder(const tables::Selector& tables, Slots slots, const Column& targets,
+              const Column& hashes)
+        : tables_(tables), hashes_(&hashes) {
+        find_sets(slots, targets);
+        composite = read_paths(slots);
+        if (!composite.empty()) {
+            enter_constituents(slots);
+        }
+        found = read_neighbors(slots);
+        if (found != slots) [[unlikely]] {
+            take_stand_ins(slots - found);
+        }
+    }
+
+    Slots found;  // for the others, select() has the answer
+    Slots composite;
+    Column paths;  // for TargetTable::Reader::path_at()
+    Column counters;
+    Column composite_counters;
+    Column ports;
+    Column plain_mtus;
+
+    const tables::Neighbor& neighbor(std::size_t slot) const {
+        return *reinterpret_cast<const tables::Neighbor*>(
+            reinterpret_cast<const std::byte*>(tables_.neighbors) + neighbor_offsets_[slot]);
+    }
+    Lanes header(const stages::Group<Lanes>& group) const { return group.read(hops_) >> 24; }
+
+private:
+    using Path = tables::Path;
+    using Group = stages::Group<Lanes>;
+
+    static constexpr std::uint32_t kNeighborSize = sizeof(tables::Neighbor);
+
+    static Lanes path_in(Lanes set, Lanes index) {
+        return set + std::uint32_t{sizeof(tables::PathSet)} + index * std::uint32_t{sizeof(Path)};
+    }
+
+    std::array<Lanes, 4> words_at(const std::uint32_t* offsets, unsigned skipped = 0) const {
+        return net::load_aligned_words<Lanes>([&, base = tables_.targets.arena + skipped](
+                                                  unsigned lane) { return base + offsets[lane]; });
+    }
+
+    // Also draws their paths.
+    void find_sets(Slots slots, const Column& targets) {
+        using tables::TargetTable;
+        Slots with_choice;
+        for_groups<Lanes>(slots, [&](const Group& group) {
+            const Lanes word = net::look_up<Lanes>(tables_.targets.words, group.keys(targets));
+            const Lanes set = TargetTable::offset_in(word);
+            group.write(sets_, set);
+            group.write(paths, path_in(set, Lanes{}));
+            with_choice |= group.where(TargetTable::has_choice(word));
+        });
+        draw(with_choice, *hashes_);
+    }
+
+    // PathSet::primary_for().
+    void draw(Slots slots, const Column& hashes) {
+        namespace tree = tables::range_tree;
+        Column lower;
+        for (const Column* level = &sets_; !slots.empty(); level = &lower) {
+            for_groups<Lanes>(slots.take(), [&](const Group& group) {
+                const Lanes way = tree::follow(words_at(group.keys(*level)), group.read(hashes));
+                const Lanes set = group.read(sets_);
+                const Lanes goes_on = tree::is_node(way);
+                const Lanes distance = tree::distance_of(way) * std::uint32_t{sizeof(tree::Node)};
+                group.write(lower, set - (distance & net::to_mask(goes_on)));
+                group.update(paths, ~goes_on, path_in(set, way));
+                slots |= group.where(goes_on);
+            });
+        }
+    }
+
+    // Returns those that lead to a constituent.
+    Slots read_paths(Slots slots) {
+        static_assert(offsetof(Path, first_hop) == 20 && offsetof(Path, header) == 23 &&
+                      offsetof(Path, detail_offset) == 28 && offsetof(Path, stand_in) == 31);
+        Slots nested;
+        for_groups<Lanes>(slots, [&](const Group& group) {
+            const auto [counter, hops, constituent, details] =
+                words_at(group.keys(paths), offsetof(Path, counter));
+            group.write(counters, counter);
+            group.write(hops_, hops);
+            group.write(constituents_, constituent);
+            group.write(details_, details);
+            group.write(neighbor_offsets_, (hops & 0xffff) * kNeighborSize);
+            if (net::any(net::is_less(1U, hops >> 16 & 0xff))) {
+                pick_among_hops(group);
+            }
+            nested |= group.where(~net::is_equal(constituent, tables::kNoRoute));
+        });
+        return nested;
+    }
+
+    // tables::usual_hop().
+    void pick_among_hops(const Group& group) {
+        using tables::NeighborId;
+        const Lanes count = group.read(hops_) >> 16 & 0xff;
+        const Lanes listed = (group.read(details_) & 0xffff) +
+                             std::uint32_t{sizeof(tables::PathDetail)} +
+                             tables::usual_hop_index(group.read(*hashes_), count) *
+                                 std::uint32_t{sizeof(NeighborId)};
+        const Lanes first = Lanes{} + std::uint32_t{offsetof(Path, first_hop)};
+        const Lanes places = group.read(paths) + net::blend(net::is_less(1U, count), listed, first);
+        group.write(neighbor_offsets_,
+                    kNeighborSize * net::lanes_from<Lanes>([&](unsigned lane) -> std::uint32_t {
+                        return net::load<NeighborId>(tables_.targets.arena + places[lane]);
+                    }));
+    }
+
+    void enter_constituents(Slots slots) {
+        using tables::TargetTable;
+        for_groups<Lanes>(slots, [&](const Group& group) {
+            const Lanes hash = group.read(*hashes_);
+            const Lanes nests = ~net::is_equal(group.read(constituents_), tables::kNoRoute);
+            const Lanes word =
+                net::look_up<Lanes>(tables_.targets.words, group.keys(constituents_));
+            group.write(composite_counters, group.read(counters));
+            group.write(inner_hashes_,
+                        net::blend(nests, net::rehash(hash, tables::kConstituentSalt), hash));
+            group.update(sets_, nests, TargetTable::offset_in(word));
+        });
+        hashes_ = &inner_hashes_;
+        draw(composite, inner_hashes_);
+        read_paths(composite);
+    }
+
+    // Returns those that are up.
+    Slots read_neighbors(Slots slots) {
+        using tables::Neighbor;
+        static_assert(offsetof(Neighbor, port) == 16 && offsetof(Neighbor, plain_mtu) == 18 &&
+                      offsetof(Neighbor, liveness) == 20);
+        Slots up;
+        for_groups<Lanes>(slots, [&](const Group& group) {
+            const auto words = net::load_aligned_words<Lanes>(
+                [&](unsigned lane) { return &neighbor(group.slot(lane)).port; });
+            group.write(ports, words[0] & 0xffff);
+            group.write(plain_mtus, words[0] >> 16);
+            up |= group.where(net::is_zero(words[1] ^ std::uint32_t(tables::Liveness::up)));
+        });
+        return up;
+    }
+
+    void take_stand_ins(Slots failed) {
+        Slots retried, drawn;
+        Column hashes;
+        for_groups<Lanes>(failed, [&](const Group& group) {
+            const Lanes stand_in = group.read(details_) >> 24;
+            group.update(paths, net::is_less(stand_in, Path::kDrawAgain),
+                         path_in(group.read(sets_), stand_in));
+            group.write(hashes, net::rehash(group.read(*hashes_), tables::kDrawSalt));
+            retried |= group.where(net::is_less(stand_in, Path::kNoStandIn));
+            drawn |= group.where(net::is_equal(stand_in, Path::kDrawAgain));
+        });
+        draw(drawn, hashes);
+        read_paths(retried);
+        found |= read_neighbors(retried);
+    }
+
+    tables::Selector tables_;
+    const Column* hashes_;  // that choose within `sets_`
+    Column inner_hashes_;
+    Column sets_;
+    Column neighbor_offsets_;
+    // Words of each Path.
+    Column hops_;
+    Column constituents_;
+    Column details_;
+};
+
+}  // namespace braid::stages
