@@ -4,7 +4,6 @@
 #include <bit>
 #include <cstdint>
 #include <span>
-#include <utility>
 
 #include "dataplane/net/bier.hpp"
 #include "dataplane/stages/packet.hpp"
@@ -38,52 +37,53 @@ public:
 
     // Clears the packet's adjacent bits, and lists a branch for each adjacency on them.
     std::span<const Branch> take(const BierPacket& packet) {
-        if (packet.set == tables::LabelEntry::kMultiSet) [[unlikely]] {
-            take_all_sets(packet);
+        end_ = first_;
+        bift_ = packet.bift;
+        set_ = packet.set;
+        if (set_ != tables::LabelEntry::kMultiSet) [[likely]] {
+            take_set(packet, set_, sizeof(net::BierHeader));
             return {first_, end_};
         }
-        bool is_new = packet.bift != bift_ || packet.set != set_;
-        if (is_new) {
-            select(*packet.bift, packet.set);
-        }
-        is_new |= take_bits(packet.data + sizeof(net::BierHeader));
-        if (is_new) {
-            end_ = first_;
-            list(sizeof(net::BierHeader), false);
+        for (unsigned offset = sizeof(net::BierHeader) + 1; offset < packet.header_length;
+             offset += 1 + bift_->bitstring_bytes()) {
+            take_set(packet, packet.data[offset], offset + 1);
         }
         return {first_, end_};
     }
 
+    // If it has the branches of the last packet taken, clears its bits likewise.
+    bool take_if_alike(const BierPacket& packet) const {
+        if (packet.bift != bift_ || packet.set != set_ || set_ == tables::LabelEntry::kMultiSet) {
+            return false;
+        }
+        std::uint8_t* bitstring = packet.data + sizeof(net::BierHeader);
+        const std::span words = words_;
+        for (std::size_t i = 0; i < words.size(); ++i) {
+            const auto bits = net::load<std::uint64_t>(bitstring + words[i].offset);
+            if ((bits & words[i].mask) != adjacent_[i]) [[unlikely]] {
+                while (i-- > 0) {
+                    flip(bitstring + words[i].offset, adjacent_[i]);
+                }
+                return false;
+            }
+            flip(bitstring + words[i].offset, adjacent_[i]);
+        }
+        return true;
+    }
+
 private:
-    void select(const tables::Bift& bift, unsigned set) {
-        bift_ = &bift;
-        set_ = set;
-        words_ = bift.words_of(set);
+    static void flip(std::uint8_t* word, std::uint64_t bits) {
+        net::store(word, net::load<std::uint64_t>(word) ^ bits);
     }
 
-    // Returns whether they differ from the last packet's.
-    bool take_bits(std::uint8_t* bitstring) {
-        std::uint64_t differences = 0;
-        std::uint64_t* last = adjacent_.data();
-        for (const tables::AdjacentWord& word : words_) {
-            std::uint8_t* bytes = bitstring + word.offset;
-            const auto bits = net::load<std::uint64_t>(bytes);
-            const std::uint64_t adjacent = bits & word.mask;
-            net::store(bytes, bits ^ adjacent);
-            differences |= adjacent ^ std::exchange(*last++, adjacent);
+    void take_set(const BierPacket& packet, unsigned set, unsigned bitstring_offset) {
+        words_ = bift_->words_of(set);
+        for (std::size_t i = 0; i < words_.size(); ++i) {
+            std::uint8_t* word = packet.data + bitstring_offset + words_[i].offset;
+            adjacent_[i] = net::load<std::uint64_t>(word) & words_[i].mask;
+            flip(word, adjacent_[i]);
         }
-        return differences != 0;
-    }
-
-    void take_all_sets(const BierPacket& packet) {
-        end_ = first_;
-        for (unsigned offset = sizeof(net::BierHeader) + 1; offset < packet.header_length;
-             offset += 1 + packet.bift->bitstring_bytes()) {
-            select(*packet.bift, packet.data[offset]);
-            take_bits(packet.data + offset + 1);
-            list(offset + 1, true);
-        }
-        bift_ = nullptr;
+        list(bitstring_offset, set_ == tables::LabelEntry::kMultiSet);
     }
 
     void list(unsigned bitstring_offset, bool is_multi_set) {
@@ -128,7 +128,7 @@ private:
     const tables::Bift* bift_ = nullptr;
     unsigned set_ = 0;
     std::span<const tables::AdjacentWord> words_;
-    std::array<std::uint64_t, kMaxWords> adjacent_{};
+    std::array<std::uint64_t, kMaxWords> adjacent_;
 };
 
 }  // namespace braid::stages

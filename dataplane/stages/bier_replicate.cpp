@@ -25,7 +25,6 @@ constexpr unsigned kEthernetSize = sizeof(net::EthernetHeader);
 constexpr unsigned kSharedPayload = 1024;
 // Copies leave before the burst is done, so that their buffers stay in the first-level cache.
 constexpr unsigned kBytesBeforeFlush = 24 << 10;
-constexpr unsigned kBufferOverhead = sizeof(rte_mbuf);
 
 template <typename Lanes>
 class Replicator {
@@ -36,12 +35,29 @@ public:
           finder_(context.branches.data(), neighbors_),
           copier_(context.pool) {}
 
-    // Returns the number of branches.
-    std::size_t replicate(const BierPacket& packet) {
-        const std::span<const Branch> branches = finder_.take(packet);
+    void replicate_all(std::span<const BierPacket> packets) {
+        std::size_t bytes = 0;
+        for (auto next = packets.begin(); next != packets.end();) {
+            const std::span<const Branch> branches = finder_.take(*next);
+            auto end = next + 1;
+            while (end != packets.end() && finder_.take_if_alike(*end)) {
+                ++end;
+            }
+            for (; next != end; ++next) {
+                replicate(*next, branches);
+                bytes += branches.size() * (sizeof(rte_mbuf) + next->length);
+                if (bytes >= kBytesBeforeFlush) {
+                    bytes = 0;
+                    context_.egress.flush();
+                }
+            }
+        }
+    }
+
+private:
+    void replicate(const BierPacket& packet, std::span<const Branch> branches) {
         if (branches.empty()) [[unlikely]] {
-            context_.drop(packet.mbuf, Drop::bier_no_adjacency);
-            return 0;
+            return context_.drop(packet.mbuf, Drop::bier_no_adjacency);
         }
         context_.copies.add(branches.size() - 1);
         // Outside MPLS, TC goes out as 0 and S as 1 (RFC 8296 section 2.2.1.2).
@@ -68,10 +84,8 @@ public:
         } else if (follow(packet, branches.back(), first_word, true) != whole.mbuf) {
             rte_pktmbuf_free(whole.mbuf);
         }
-        return branches.size();
     }
 
-private:
     // Every BIER packet has room for an Ethernet header.
     void send_plain(const Packet& copy, const Branch& branch, net::Shim first_word) {
         std::uint8_t* frame = copy.data - kEthernetSize;
@@ -249,16 +263,8 @@ private:
 
 void bier_replicate(Context& context) {
     net::with_vectors(context.vector_code, [&]<typename Lanes>(std::type_identity<Lanes>) {
-        Replicator<Lanes> replicator(context);
-        unsigned bytes = 0;
-        for (const BierPacket& packet :
-             std::span(context.replicate).first(std::exchange(context.replicate_count, 0))) {
-            bytes += replicator.replicate(packet) * (packet.length + kBufferOverhead);
-            if (bytes >= kBytesBeforeFlush) {
-                bytes = 0;
-                context.egress.flush();
-            }
-        }
+        Replicator<Lanes>(context).replicate_all(
+            std::span(context.replicate).first(std::exchange(context.replicate_count, 0)));
     });
 }
 

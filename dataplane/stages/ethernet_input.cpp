@@ -91,7 +91,19 @@ void sort_frame(Context& context, unsigned slot, const FrameFilter& filter, unsi
     }
 }
 
-// Sorts the untagged frames for the port's own MAC, and returns their slots.
+// A test, as may_go_to_group().
+template <typename Lanes>
+Lanes is_ip_multicast(const Burst& burst, const Group<Lanes>& group, Lanes ether_type) {
+    using net::is_equal;
+    const auto words =
+        net::load_words<Lanes>(burst.headers_of(group, offsetof(net::Ipv4Header, destination)));
+    static_assert(offsetof(net::Ipv6Header, destination) ==
+                  offsetof(net::Ipv4Header, destination) + 8);
+    return (is_equal(ether_type, net::kEtherTypeIpv4.raw()) & is_equal(words[0] & 0xf0, 0xe0)) |
+           (is_equal(ether_type, net::kEtherTypeIpv6.raw()) & is_equal(words[2] & 0xff, 0xff));
+}
+
+// Sorts the untagged frames that are to be forwarded, and returns their slots.
 template <typename Lanes>
 Slots sort_usual_frames(Context& context, Slots slots, const FrameFilter& filter,
                         unsigned max_payload) {
@@ -100,11 +112,15 @@ Slots sort_usual_frames(Context& context, Slots slots, const FrameFilter& filter
         const auto words =
             net::load_words<Lanes>(context.burst.headers_of(group, -int{sizeof(EthernetHeader)}));
         const Lanes length = group.read(context.burst.lengths);
-        const Lanes is_usual = filter.takes_as_unicast(words[0], words[1]) &
-                               net::is_less(length, max_payload + 1) & ~net::is_less(length, 0U);
+        const Lanes ether_type = words[3] & 0xffff;
+        Lanes is_taken = filter.takes_as_unicast(words[0], words[1]);
+        if (const Lanes is_to_group = words[0] << 31; net::any(is_to_group)) {
+            is_taken |= is_to_group & is_ip_multicast(context.burst, group, ether_type);
+        }
+        const Lanes is_usual =
+            is_taken & net::is_less(length, max_payload + 1) & ~net::is_less(length, 0U);
         const auto pass = [&](Slots& stage, net::Be16 type) {
-            const Slots taken =
-                group.where(is_usual & net::is_equal(words[3] & 0xffff, type.raw()));
+            const Slots taken = group.where(is_usual & net::is_equal(ether_type, type.raw()));
             stage |= taken;
             sorted |= taken;
         };

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include <rte_prefetch.h>
+
 #include "dataplane/net/ethernet.hpp"
 #include "dataplane/net/mpls.hpp"
 #include "dataplane/net/srv6.hpp"
@@ -49,9 +51,9 @@ inline void push_labels(const tables::Path& path, std::uint8_t* payload, net::Be
 // For a header that is longer than the inner labels.
 inline void prefetch_header(const tables::Path& path) {
     const std::uint8_t* end = path.header_end();
-    __builtin_prefetch(end - path.header_bytes());
-    __builtin_prefetch(end - path.header_bytes() / 2);
-    __builtin_prefetch(end - 1);
+    rte_prefetch0(end - path.header_bytes());
+    rte_prefetch0(end - path.header_bytes() / 2);
+    rte_prefetch0(end - 1);
 }
 
 // Writes the path's outer IPv6 header and SRH in front of `payload`, where the packet now lies. Up

@@ -99,9 +99,10 @@ def test_an_empty_pool_costs_counted_copies_and_recovers(lab):
     for name in ports:
         router.add_output(name)
     router.add("bier", {"bitstring-length": 64, "bift-id": 1000,
-                        "adjacencies": [{"bit": 1, "via": name} for name in ports]})
+                        "adjacencies": [{"bit": bit, "via": name}
+                                        for bit in range(1, 21) for name in ports]})
     router.add_input("later", [bier_frame([1])])
-    outcome = router.forward([bier_frame([1])] * 200)
+    outcome = router.forward([bier_frame(range(1, 21))] * 10)
     assert set(outcome.drops) == {"no-buffer"}
     assert sum(map(len, outcome.sent.values())) + outcome.drops["no-buffer"] == 200 * len(ports)
     assert list(router.play("later").sent) == ports
