@@ -1,0 +1,69 @@
+"""Redraws the tables and charts of docs/performance.md from the JSON in docs/data."""
+
+import argparse
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from figures import FIGURES
+from turns import executable
+
+BENCH = Path(__file__).resolve().parent
+DOCS = BENCH.parent / "docs"
+PAGE = DOCS / "performance.md"
+BENCHMARKS = list(dict.fromkeys(name for _, sources in FIGURES.values() for name in sources))
+GENERATED = re.compile(r"(?<=^<!-- figure: )(\S+) -->\n.*?(?=^<!-- end -->)", re.M | re.S)
+
+
+def data_file(benchmark: str) -> Path:
+    return DOCS / "data" / f"{benchmark}.json"
+
+
+def record(benchmark: str, vpp: Path | None) -> bool:
+    """A run that fails leaves the old figures."""
+    print(f"Measuring {benchmark}", flush=True)
+    peer = ["--vpp", str(vpp)] if vpp and benchmark == "throughput" else []
+    command = [sys.executable, str(BENCH / f"{benchmark}.py"), "--json", *peer]
+    run = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+    if run.returncode == 0:
+        results = json.loads(run.stdout, parse_float=lambda text: round(float(text), 4))
+        data_file(benchmark).write_text(json.dumps(results, indent=1) + "\n")
+    return run.returncode == 0
+
+
+def table(rows: list[list[str]]) -> str:
+    heading, *lines = (f"| {' | '.join(row)} |\n" for row in rows)
+    return heading + "|---" * len(rows[0]) + "|\n" + "".join(lines)
+
+
+def redraw(marker: re.Match[str]) -> str:
+    name = marker[1]
+    make, sources = FIGURES[name]
+    if not all(data_file(source).exists() for source in sources):
+        return f"{name} -->\n\nNot measured.\n\n"
+    figure = make(*(json.loads(data_file(source).read_text()) for source in sources))
+    image = f"images/performance-{name}.svg"
+    (DOCS / image).write_text(figure.chart.svg())
+    return f"{name} -->\n\n![{figure.chart.title}]({image})\n\n{table(figure.rows)}\n"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="./run bench report", description=__doc__)
+    parser.add_argument("--measure", nargs="*", choices=BENCHMARKS, metavar="NAME",
+                        help=f"first run these anew, or all: {', '.join(BENCHMARKS)}")
+    parser.add_argument("--vpp", type=executable, metavar="PATH", help="a VPP, for throughput")
+    arguments = parser.parse_args()
+    chosen = [] if arguments.measure is None else arguments.measure or BENCHMARKS
+    if arguments.vpp and "throughput" not in chosen:
+        parser.error("--vpp needs --measure throughput")
+    failed = [name for name in chosen if not record(name, arguments.vpp)]
+    PAGE.write_text(GENERATED.sub(redraw, PAGE.read_text()))
+    if failed:
+        print(f"bench: these failed, and keep their figures: {', '.join(failed)}", file=sys.stderr)
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
