@@ -34,6 +34,12 @@ def ip(*commands: str) -> None:
     subprocess.run(["ip", "-batch", "-"], input="\n".join(commands) + "\n", text=True, check=True)
 
 
+def enter_own_network() -> None:
+    """Starts the script again, with --inside, in a network namespace that ends with it."""
+    as_root = ["--map-root-user"] if os.geteuid() != 0 else []
+    os.execvp("unshare", ["unshare", "--net", *as_root, sys.executable, *sys.argv, "--inside"])
+
+
 def lay_cables() -> None:
     Path("/proc/sys/net/ipv6/conf/default/disable_ipv6").write_text("1")
     ip("link add name wire up type bridge mcast_snooping 0")
@@ -193,9 +199,8 @@ def main() -> None:
     options = parser.parse_args()
     if options.cuts < 1:
         parser.error("--cuts must be at least 1")
-    if not options.inside:  # a network namespace of its own, which ends with it
-        as_root = ["--map-root-user"] if os.geteuid() != 0 else []
-        os.execvp("unshare", ["unshare", "--net", *as_root, sys.executable, *sys.argv, "--inside"])
+    if not options.inside:
+        enter_own_network()
     lay_cables()
     gaps, lost = zip(
         *(trial(options.router, options.interval, options.multiplier) for _ in range(options.cuts))

@@ -16,9 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from api import ask
+from pcep import (
+    ACTIVE, ADMINISTRATIVE, DELEGATED, REPORT, SYNC, UPDATE, header, opening, tlv, words
+)
 
-OPEN, KEEPALIVE, REPORT, UPDATE = 1, 2, 10, 11
-DELEGATED, ADMINISTRATIVE, SYNC, ACTIVE = 0x1, 0x8, 0x2, 0x20
 PCE = Path(__file__).parents[1] / "build/bin/braid-pce"
 ROW = 25  # nodes; they form a torus
 MEGABYTE = 10**6
@@ -26,25 +27,6 @@ MEGABYTE = 10**6
 
 def address(node: int) -> IPv4Address:
     return IPv4Address("127.1.0.1") + node
-
-
-def words(*values: int) -> bytes:
-    return struct.pack(f"!{len(values)}I", *values)
-
-
-def header(first: int, second: int, body: bytes) -> bytes:
-    """Of a message or an object."""
-    return struct.pack("!BBH", first, second, 4 + len(body)) + body
-
-
-def tlv(kind: int, value: bytes) -> bytes:
-    return struct.pack("!HH", kind, len(value)) + value + bytes(-len(value) % 4)
-
-
-def opening() -> bytes:
-    stateful, sr = tlv(16, words(5)), tlv(34, words(1, 1 << 24) + tlv(26, words(16)))
-    capabilities = words(0x201E7801) + stateful + sr + tlv(60, words(8 << 16 | 3))
-    return header(0x20, OPEN, header(1, 0x10, capabilities)) + header(0x20, KEEPALIVE, b"")
 
 
 def delegation(plsp_id: int, source: int, destination: int) -> bytes:
