@@ -64,7 +64,7 @@ def measure(options: argparse.Namespace) -> dict[str, float]:
             packets, updates = window(router, pce, messages)
             busy.append(packets)
             delivered.append(updates)
-        router.stop_traffic()
+        router.verify()
     if (rate := statistics.median(delivered)) < 0.95 * options.rate:
         raise BenchmarkError(f"only {rate:,.0f} updates a second were delivered")
     shares = [with_updates / without for with_updates, without in zip(busy, quiet)]

@@ -17,10 +17,9 @@ from typing import Any
 from api import ask
 from forwarders import SINK, BenchmarkError, Forwarder
 from scripted_pce import ScriptedPce
+from turns import BUILT_ROUTER, CPUS, executable
 from workloads import FIRST_NETWORK, FLOWS, HOPS, ROUTER_MAC, Config, policies, unicast_frame
 
-BUILT_ROUTER = Path(__file__).resolve().parent.parent / "build/bin/braid-router"
-CPUS = sorted(os.sched_getaffinity(0))
 SILENCE = "net_null0,no-rx=1"
 
 
@@ -55,11 +54,11 @@ def configuration(count: int, source: str = SILENCE, in_file: bool = False) -> C
 
 
 class Headend(Forwarder):
-    def __init__(self, executable: Path, config: Config, folder: Path) -> None:
+    def __init__(self, program: Path, config: Config, folder: Path) -> None:
         file = folder / "router.yaml"
         file.write_text(json.dumps(config))
         self.socket = folder / config["api"]
-        super().__init__([str(executable), "--config", str(file)], folder / "braid-router.log")
+        super().__init__([str(program), "--config", str(file)], folder / "braid-router.log")
 
     def ask(self, what: str, change: dict[str, Any] | None = None) -> Any:
         while self.process.poll() is None:
@@ -74,8 +73,8 @@ class Headend(Forwarder):
     def start_traffic(self) -> None:
         self.ask("ports/in", {"enabled": True})
 
-    def stop_traffic(self) -> None:
-        """Fails if a packet was lost."""
+    def verify(self) -> None:
+        """Stops the traffic, and fails if a packet was lost."""
         self.ask("ports/in", {"enabled": False})
         time.sleep(0.05)
         counters = self.ask("counters")
@@ -90,12 +89,12 @@ class Headend(Forwarder):
 
 
 @contextlib.contextmanager
-def controlled(executable: Path, config: Config) -> Iterator[tuple[Headend, ScriptedPce]]:
+def controlled(program: Path, config: Config) -> Iterator[tuple[Headend, ScriptedPce]]:
     """Yields once they are synchronized. The script keeps off the worker's CPU meanwhile."""
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         pce = stack.enter_context(contextlib.closing(ScriptedPce()))
-        router = Headend(executable, config | pce.configuration(), folder)
+        router = Headend(program, config | pce.configuration(), folder)
         stack.callback(router.close)
         router.received()
         stack.callback(os.sched_setaffinity, 0, os.sched_getaffinity(0))
@@ -114,7 +113,7 @@ def positive(text: str) -> int:
 def parser_for(name: str, description: str | None, count: int) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog=f"./run bench {name}", description=description)
     parser.add_argument("--policies", type=positive, default=count, help="default %(default)s")
-    parser.add_argument("--router", type=Path, default=BUILT_ROUTER, metavar="FILE")
+    parser.add_argument("--router", type=executable, default=BUILT_ROUTER, metavar="FILE")
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     return parser
 

@@ -75,7 +75,7 @@ def measure(options: argparse.Namespace) -> dict[str, float]:
             trial(pce, wire, 1 + dice.choice(networks), 200_000 + n % 800_000)
             for n in range(options.updates)
         )
-        router.stop_traffic()
+        router.verify()
     return {
         "policies": count,
         "updates": len(times),

@@ -121,9 +121,11 @@ class ScriptedPce:
 
     def _exchange(self, data: bytes, awaited: bytes) -> float:
         """Until `awaited` has come. It parses nothing, to leave the CPU to the router."""
-        unsent, chunks = memoryview(data), [b""]
+        unsent = memoryview(data)
+        room = bytearray(b"\xff") * (3 * len(data))  # written now, so that no page fault is timed
+        filled = searched = 0
         start = time.perf_counter()
-        while unsent or awaited not in chunks[-2:][0][-len(awaited):] + chunks[-1]:
+        while unsent or room.find(awaited, max(0, searched - len(awaited)), filled) < 0:
             writers = [self.session] if unsent else []
             readable, writable, _ = select.select([self.session], writers, [], PATIENCE)
             if writable:
@@ -131,9 +133,11 @@ class ScriptedPce:
             elif not readable:
                 raise BenchmarkError("the router does not answer")
             if readable:
-                chunks.append(self.read())
+                chunk = self.read()
+                searched, filled = filled, filled + len(chunk)
+                room[searched:filled] = chunk
         seconds = time.perf_counter() - start
-        self.received += b"".join(chunks)
+        self.received += memoryview(room)[:filled]
         return seconds
 
     def read(self) -> bytes:
