@@ -113,6 +113,7 @@ void Connection::read() {
                                                       error_code error, std::size_t size) {
         reading_ = false;
         if (!error) {
+            is_in_burst_ = size == input_.size();
             on_read(size);
             read();
         } else if (error == asio::error::eof && backlog() > 0) {
@@ -193,7 +194,13 @@ void Connection::write() {
 }
 
 void Connection::on_written() {
-    writing_ = Bytes{};  // a burst's memory goes with it
+    writing_.clear();
+    if (!is_in_burst_) {  // a burst's memory goes with it
+        writing_.shrink_to_fit();
+        if (queued_.empty()) {
+            queued_.shrink_to_fit();
+        }
+    }
     if (has_session_ && has_room()) {
         listener_->on_room();
     }
@@ -207,12 +214,15 @@ void Connection::on_written() {
 
 void Connection::watch_deadline() {
     const auto deadline = session_.deadline();
-    if (listener_ == nullptr || !deadline) {
+    // A timer that is early does no harm, so it is set again only for an earlier deadline.
+    if (listener_ == nullptr || !deadline || *deadline >= timer_due_) {
         return;
     }
-    timer_.expires_at(*deadline);
+    timer_due_ = *deadline;
+    timer_.expires_at(timer_due_);
     timer_.async_wait([this, self = shared_from_this()](error_code error) {
         if (!error && listener_ != nullptr) {
+            timer_due_ = Clock::time_point::max();
             perform(session_.on_timer(Clock::now()));
             watch_deadline();
         }

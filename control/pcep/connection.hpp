@@ -66,6 +66,7 @@ private:
 
     boost::asio::ip::tcp::socket socket_;
     boost::asio::steady_timer timer_;
+    Clock::time_point timer_due_ = Clock::time_point::max();  // for the session
     Session session_;
     Listener* listener_;  // null once the session is over
     model::BierCodePoints code_points_;
@@ -77,6 +78,7 @@ private:
     Bytes writing_;
     bool has_session_ = false;  // with PCEPS, from the end of the handshake
     bool reading_ = false;
+    bool is_in_burst_ = false;  // the last read filled `input_`
     bool write_posted_ = false;
 };
 

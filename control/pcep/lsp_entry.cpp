@@ -34,6 +34,8 @@ public:
     }
 
 private:
+    static constexpr std::size_t kTypicalPaths = 4;
+
     LspEntry& entry() { return entries_.back(); }
 
     void add(RpObject& rp) {
@@ -71,6 +73,7 @@ private:
         attributes_ = std::move(attributes);
     }
     void add(EroObject& ero) {
+        entry().intended.reserve(kTypicalPaths);
         entry().intended.push_back({std::exchange(attributes_, {}), std::move(ero.route)});
     }
     void add(RroObject& rro) {

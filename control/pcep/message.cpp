@@ -147,6 +147,7 @@ void encode(const Message& message, Bytes& out, const BierCodePoints& code_point
             write_object(writer, object, code_points);
         }
         writer.set_length(2, 2, writer.size());
+        writer.finish();
     } catch (const std::length_error&) {
         out.resize(size_before);
         throw;

@@ -290,6 +290,8 @@ Bytes encode_route(const Route& route) {
     Bytes bytes;
     codec::Writer out(bytes);
     codec::write_route(out, route, {model::BierCodePoints{}});
+    out.finish();
+    bytes.shrink_to_fit();
     return bytes;
 }
 

@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <utility>
+
+#include <arpa/inet.h>
 
 #include "control/pcep/objects.hpp"
 
@@ -23,7 +27,7 @@ public:
 
     std::span<const std::uint8_t> take(std::size_t size) {
         if (size > rest_.size()) {
-            throw Error(Fault::malformed_object, "a field runs past the end of what holds it");
+            throw_overrun();
         }
         const auto taken = rest_.first(size);
         rest_ = rest_.subspan(size);
@@ -31,12 +35,10 @@ public:
     }
     void skip(std::size_t size) { take(size); }
 
-    std::uint32_t number(std::size_t size) {
-        std::uint32_t value = 0;
-        for (const std::uint8_t byte : take(size)) {
-            value = value << 8 | byte;
-        }
-        return value;
+    [[gnu::always_inline]] std::uint32_t number(std::size_t size) {
+        std::uint32_t wire = 0;
+        std::memcpy(&wire, take(size).data(), size);
+        return std::uint64_t{ntohl(wire)} >> (32 - 8 * size);
     }
     std::uint8_t u8() { return number(1); }
     std::uint16_t u16() { return number(2); }
@@ -72,41 +74,44 @@ public:
     }
 
 private:
+    // Out of line, so that every read is small enough to be inlined.
+    [[noreturn, gnu::noinline]] static void throw_overrun() {
+        throw Error(Fault::malformed_object, "a field runs past the end of what holds it");
+    }
+
     std::span<const std::uint8_t> rest_;
 };
 
-// Big-endian writes to the end of a buffer.
+// Big-endian writes to the end of a buffer, which has spare bytes after them until finish().
 class Writer {
 public:
-    explicit Writer(Bytes& out) : out_(out), start_(out.size()) {}
+    explicit Writer(Bytes& out) : out_(out), start_(out.size()), end_(start_) {}
 
-    std::size_t size() const { return out_.size() - start_; }
+    void finish() { out_.resize(end_); }
+    std::size_t size() const { return end_ - start_; }
 
-    void number(std::uint32_t value, std::size_t size) {
-        while (size-- > 0) {
-            out_.push_back(value >> 8 * size);
-        }
+    [[gnu::always_inline]] void number(std::uint32_t value, std::size_t size) {
+        store(extend(size), value, size);
     }
     void u8(std::uint8_t value) { number(value, 1); }
     void u16(std::uint16_t value) { number(value, 2); }
     void u32(std::uint32_t value) { number(value, 4); }
     void real(float value) { u32(std::bit_cast<std::uint32_t>(value)); }
-    void zeros(std::size_t size) { out_.resize(out_.size() + size); }
+    void zeros(std::size_t size) { extend(size); }
     void pad() { zeros(-size() % 4); }
     template <typename Range>
     void bytes(const Range& range) {
-        out_.insert(out_.end(), range.begin(), range.end());
+        std::copy(range.begin(), range.end(), extend(range.size()));
     }
     void address(const model::IpAddress& address) { bytes(address.bytes()); }
 
     // Fills in a length field of `size` bytes, once what it counts has been written.
-    void set_length(std::size_t position, std::size_t size, std::size_t length) {
+    [[gnu::always_inline]] void set_length(std::size_t position, std::size_t size,
+                                           std::size_t length) {
         if (length >> 8 * size != 0) {
-            throw std::length_error("too long for a PCEP length field");
+            throw_too_long();
         }
-        for (; size-- > 0; length >>= 8) {
-            out_[start_ + position + size] = length;
-        }
+        store(&out_[start_ + position], length, size);
     }
 
     template <typename WriteValue>
@@ -131,8 +136,28 @@ public:
     }
 
 private:
+    static constexpr std::size_t kSpare = 512;
+
+    static void store(std::uint8_t* at, std::uint64_t value, std::size_t size) {
+        const std::uint32_t wire = htonl(value << (32 - 8 * size));
+        std::memcpy(at, &wire, size);
+    }
+    [[noreturn, gnu::noinline]] static void throw_too_long() {
+        throw std::length_error("too long for a PCEP length field");
+    }
+
+    // The new bytes are zeros.
+    [[gnu::always_inline]] std::uint8_t* extend(std::size_t size) {
+        if (end_ + size > out_.size()) [[unlikely]] {
+            grow(size);
+        }
+        return out_.data() + std::exchange(end_, end_ + size);
+    }
+    [[gnu::noinline]] void grow(std::size_t size) { out_.resize(end_ + size + kSpare); }
+
     Bytes& out_;
     std::size_t start_;
+    std::size_t end_;
 };
 
 constexpr bool has(std::uint32_t flags, std::uint32_t mask) {

@@ -77,6 +77,7 @@ std::optional<Bytes> write_numbers(const Bits& bits) {
     for (const std::uint32_t bit : bits) {
         out.u16(bit);
     }
+    out.finish();
     return positions;
 }
 
@@ -95,8 +96,9 @@ std::optional<Bytes> write_sets(const Bits& bits, const BierCapability& form) {
             out.zeros(length / 8);
         }
         const unsigned from_right = (bit - 1) % length;
-        positions[positions.size() - 1 - from_right / 8] |= 1U << from_right % 8;
+        positions[out.size() - 1 - from_right / 8] |= 1U << from_right % 8;
     }
+    out.finish();
     return positions;
 }
 
