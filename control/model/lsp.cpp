@@ -97,6 +97,7 @@ std::optional<Refusal> validate_color(const Path& path, const CandidatePath& can
 
 std::optional<Refusal> validate_ids(const CandidatePath& candidate) {
     std::vector<PathId> ids;
+    ids.reserve(candidate.paths.size() + candidate.reverse_paths.size());
     for (const auto* paths : {&candidate.paths, &candidate.reverse_paths}) {
         for (const Path& path : *paths) {
             if (path.id != 0) {

@@ -5,5 +5,6 @@ model = declare_dependency(
     'address.cpp',
     'groups.cpp',
     'lsp.cpp',
+    'packed_lsp.cpp',
     include_directories: root,
-    dependencies: fmt))
+    dependencies: [boost, fmt]))

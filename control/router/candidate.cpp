@@ -84,13 +84,12 @@ const Via& first_hops(const model::Path& path, const model::CandidatePath& candi
     if (path.neighbor && !candidate.is_reverse()) {
         return *next_hops.find(*path.neighbor);
     }
-    return path.sids.empty() ? *next_hops.resolve(path.labels).via
-                             : *next_hops.resolve(path.sids).via;
+    return path.sids.empty() ? next_hops.via_of(path.labels) : *next_hops.resolve(path.sids).via;
 }
 
 // The path's opposite, or else the first working path of the reverse LSP in its group.
 const model::Path* way_back_of(const model::Path& path, const model::CandidatePath& candidate,
-                               const Candidate* partner) {
+                               const std::vector<model::Path>& partner_paths) {
     const auto names = [](const model::Path& a, const model::Path& b) {
         return b.id != 0 && std::ranges::count(a.opposites, b.id, &model::OppositePath::id) > 0;
     };
@@ -99,14 +98,54 @@ const model::Path* way_back_of(const model::Path& path, const model::CandidatePa
             return &reverse;
         }
     }
-    if (partner == nullptr || !partner->model().is_reverse()) {
-        return nullptr;
-    }
-    const std::vector<model::Path>& paths = partner->model().paths;
-    const auto working = std::ranges::find_if(paths, [](const model::Path& reverse) {
+    const auto working = std::ranges::find_if(partner_paths, [](const model::Path& reverse) {
         return !reverse.pure_backup && reverse.weight > 0;
     });
-    return working != paths.end() ? &*working : nullptr;
+    return working != partner_paths.end() ? &*working : nullptr;
+}
+
+// A path that stays as it was keeps its probe, and with it what is known of it.
+std::unique_ptr<NextHops::Watch> watch(const model::Path& path,
+                                       const model::CandidatePath& candidate,
+                                       const model::Path* way_back, const Via& via,
+                                       std::unique_ptr<NextHops::Watch>& old, NextHops& next_hops) {
+    const auto sbfd = options_of(candidate, next_hops.config()).sbfd;
+    if (!sbfd || !sbfd->enabled || !next_hops.can_probe() || via.empty() || path.weight == 0 ||
+        candidate.is_reverse() || candidate.endpoint.is_unspecified()) {
+        return nullptr;
+    }
+    const auto sids = next_hops.resolve(path.sids).sids;
+    ProbedPath probed{candidate.name,
+                      path.id,
+                      candidate.endpoint,
+                      *sbfd,
+                      next_hops.resolve(path.labels).labels,
+                      {sids.begin(), sids.end()}};
+    if (way_back != nullptr) {
+        probed.return_labels = way_back->labels;
+        probed.return_sids = way_back->sids;
+    }
+    if (old && old->is_of(probed, via)) {
+        old->amend(std::move(probed));
+        return std::move(old);
+    }
+    return std::make_unique<NextHops::Watch>(next_hops, std::move(probed), via);
+}
+
+// A reverse path starts at the far end, where this router sees nothing: segments are all it needs.
+bool is_usable(const model::Path& path, const model::CandidatePath& candidate) {
+    const bool has_segments =
+        !path.labels.empty() || !path.sids.empty() ||
+        (candidate.setup != model::Setup::rsvp_te && !path.signaled_route.empty());
+    return path.weight > 0 && (has_segments || !candidate.is_reverse());
+}
+
+PathMask backups_of(std::size_t primary, const std::vector<model::Path>& paths) {
+    PathMask mask = 0;
+    for (const std::size_t backup : model::backups_of(paths[primary], paths)) {
+        mask |= bit(backup);
+    }
+    return mask;
 }
 
 // Sets what goes in front of a packet on the path.
@@ -137,64 +176,43 @@ void encapsulate(tables::PathSpec& spec, const model::Path& path, const NextHops
 
 }  // namespace
 
-std::vector<Candidate::PathState> Candidate::update(model::CandidatePath next,
-                                                    const Candidate* partner, NextHops& next_hops,
-                                                    tables::TrafficCounters& counters) {
-    const auto shares = match(next.paths, model_.paths);
-    model_ = std::move(next);
+Candidate::PathStates Candidate::update(const model::CandidatePath& previous,
+                                        const model::CandidatePath& next, const Candidate* partner,
+                                        NextHops& next_hops, tables::TrafficCounters& counters) {
+    const auto shares = match(next.paths, previous.paths);
+    model_.assign(next);
+    traits_ = {next.preference, next.id, next.binding_sid, next.is_composite(), next.is_reverse()};
     ranges_.rebalance(shares);
 
-    std::vector<PathState> previous = std::exchange(paths_, {});
+    std::vector<model::Path> partner_paths;
+    if (partner != nullptr && partner->traits_.is_reverse) {
+        partner_paths = partner->model().paths;
+    }
+    PathStates old_paths = std::exchange(paths_, {});
     paths_.reserve(shares.size());
     primaries_ = protectors_ = 0;
     for (std::size_t i = 0; i < shares.size(); ++i) {
-        const model::Path& path = model_.paths[i];
-        const Via& via = first_hops(path, model_, next_hops);
+        const model::Path& path = next.paths[i];
+        const Via& via = first_hops(path, next, next_hops);
+        const model::Path* way_back = way_back_of(path, next, partner_paths);
         PathState fresh{};
         if (!shares[i].was) {
             fresh = {.counter = counters.allocate(), .salt = ++next_salt_};
         }
-        PathState& old = shares[i].was ? previous[*shares[i].was] : fresh;
-        paths_.push_back(
-            {.via = &via,
-             .counter = std::exchange(old.counter, tables::kNoCounter),
-             .salt = old.salt,
-             .watch = watch(path, way_back_of(path, model_, partner), via, old.watch, next_hops)});
+        PathState& old = shares[i].was ? old_paths[*shares[i].was] : fresh;
+        paths_.push_back({.via = &via,
+                          .counter = std::exchange(old.counter, tables::kNoCounter),
+                          .salt = old.salt,
+                          .watch = watch(path, next, way_back, via, old.watch, next_hops),
+                          .backups = backups_of(i, next.paths),
+                          .state = old.state,
+                          .is_usable = is_usable(path, next)});
         if (shares[i].weight > 0) {
             primaries_ |= bit(i);
-            protectors_ |= backups_of(i);
+            protectors_ |= paths_.back().backups;
         }
     }
-
-    return previous;
-}
-
-// A path that stays as it was keeps its probe, and with it what is known of it.
-std::unique_ptr<NextHops::Watch> Candidate::watch(const model::Path& path,
-                                                  const model::Path* way_back, const Via& via,
-                                                  std::unique_ptr<NextHops::Watch>& old,
-                                                  NextHops& next_hops) const {
-    const auto sbfd = options_of(model_, next_hops.config()).sbfd;
-    if (!sbfd || !sbfd->enabled || !next_hops.can_probe() || via.empty() || path.weight == 0 ||
-        model_.is_reverse() || model_.endpoint.is_unspecified()) {
-        return nullptr;
-    }
-    const auto sids = next_hops.resolve(path.sids).sids;
-    ProbedPath probed{model_.name,
-                      path.id,
-                      model_.endpoint,
-                      *sbfd,
-                      next_hops.resolve(path.labels).labels,
-                      {sids.begin(), sids.end()}};
-    if (way_back != nullptr) {
-        probed.return_labels = way_back->labels;
-        probed.return_sids = way_back->sids;
-    }
-    if (old && old->is_of(probed, via)) {
-        old->amend(std::move(probed));
-        return std::move(old);
-    }
-    return std::make_unique<NextHops::Watch>(next_hops, std::move(probed), via);
+    return old_paths;
 }
 
 std::optional<tables::PathSetSpec> Candidate::compile(const NextHops& next_hops,
@@ -202,17 +220,18 @@ std::optional<tables::PathSetSpec> Candidate::compile(const NextHops& next_hops,
     if (primaries_ == 0) {
         return std::nullopt;
     }
-    const std::optional<model::Label> null = explicit_null(model_, payload);
-    const model::PathOptions options = options_of(model_, next_hops.config());
+    const model::CandidatePath candidate = model();
+    const std::optional<model::Label> null = explicit_null(candidate, payload);
+    const model::PathOptions options = options_of(candidate, next_hops.config());
     tables::PathSetSpec set{.ranges = ranges_};
     set.paths.reserve(paths_.size());
     for (std::size_t i = 0; i < paths_.size(); ++i) {
-        const model::Path& path = model_.paths[i];
+        const model::Path& path = candidate.paths[i];
         const Constituent* constituent = paths_[i].constituent;
         set.paths.push_back({.next_hops = paths_[i].next_hops(),
                              .weight = path.weight,
                              .pure_backup = path.pure_backup,
-                             .backups = backups_of(i),
+                             .backups = paths_[i].backups,
                              .salt = paths_[i].salt,
                              .counter = paths_[i].counter,
                              .constituent = constituent != nullptr
@@ -223,63 +242,69 @@ std::optional<tables::PathSetSpec> Candidate::compile(const NextHops& next_hops,
     return set;
 }
 
+model::LspStatus Candidate::status() const {
+    model::LspStatus status{state_, std::vector<OperationalState>(paths_.size())};
+    std::ranges::transform(paths_, status.paths.begin(), &PathState::state);
+    return status;
+}
+
 Liveness Candidate::liveness(const NextHops& next_hops) const {
     Liveness best = Liveness::down;
     for (std::size_t i = 0; i < paths_.size(); ++i) {
         if (((primaries_ | protectors_) & bit(i)) != 0) {
-            best = std::max(best, liveness_of(i, next_hops));
+            best = std::max(best, liveness_of(paths_[i], next_hops));
         }
     }
     return best;
 }
 
+NeighborFilter Candidate::interests(const NextHops& next_hops) const {
+    // While it is held, its policy's flowspecs wait for as long as any other route serves them.
+    if (is_held(liveness(next_hops))) {
+        return ~NeighborFilter{0};
+    }
+    NeighborFilter neighbors = 0;
+    for (const PathState& path : paths_) {
+        for (const tables::NeighborId hop : path.next_hops()) {
+            neighbors |= filter_of(hop);
+        }
+    }
+    return neighbors;
+}
+
 bool Candidate::update_status(const NextHops& next_hops, bool is_active) {
-    const auto state_of = [](bool up, bool active) {
-        return active ? OperationalState::active
-                      : (up ? OperationalState::up : OperationalState::down);
+    bool changed = false;
+    const auto set = [&changed](OperationalState& state, bool up, bool active) {
+        const OperationalState next = active ? OperationalState::active
+                                             : (up ? OperationalState::up : OperationalState::down);
+        changed |= std::exchange(state, next) != next;
     };
     const Liveness best = liveness(next_hops);
     const PathMask active = is_active ? carriers(paths_at_least(best, next_hops)) : 0;
-    model::LspStatus status{.state = state_of(best != Liveness::down, is_active)};
+    set(state_, best != Liveness::down, is_active);
     for (std::size_t i = 0; i < paths_.size(); ++i) {
         // One that flaps stays down for the PCE, unless it is all that there is.
-        const Liveness own = liveness_of(i, next_hops);
-        status.paths.push_back(
-            state_of(own != Liveness::down && own != Liveness::damped, (active & bit(i)) != 0));
+        const Liveness own = liveness_of(paths_[i], next_hops);
+        set(paths_[i].state, own != Liveness::down && own != Liveness::damped,
+            (active & bit(i)) != 0);
     }
-    std::swap(status, status_);
-    return status != status_;
+    return changed;
 }
 
-Liveness Candidate::liveness_of(std::size_t path, const NextHops& next_hops) const {
-    if (model_.paths[path].weight == 0) {
-        return Liveness::down;
+Liveness Candidate::liveness_of(const PathState& path, const NextHops& next_hops) const {
+    if (!path.is_usable || traits_.is_reverse) {
+        return path.is_usable ? Liveness::up : Liveness::down;
     }
-    if (model_.is_reverse()) {  // it starts at the far end, where this router sees nothing
-        const model::Path& far = model_.paths[path];
-        const bool has_segments = !far.sids.empty() || (model_.setup != model::Setup::rsvp_te &&
-                                                        !far.signaled_route.empty());
-        return has_segments || !far.labels.empty() ? Liveness::up : Liveness::down;
-    }
-    const PathState& state = paths_[path];
-    return state.constituent != nullptr ? state.constituent->liveness
-                                        : next_hops.best_liveness(state.next_hops());
+    return path.constituent != nullptr ? path.constituent->liveness
+                                       : next_hops.best_liveness(path.next_hops());
 }
 
 PathMask Candidate::paths_at_least(Liveness wanted, const NextHops& next_hops) const {
     PathMask mask = 0;
     for (std::size_t i = 0; i < paths_.size(); ++i) {
-        if (liveness_of(i, next_hops) >= wanted) {
+        if (liveness_of(paths_[i], next_hops) >= wanted) {
             mask |= bit(i);
         }
-    }
-    return mask;
-}
-
-PathMask Candidate::backups_of(std::size_t primary) const {
-    PathMask mask = 0;
-    for (const std::size_t backup : model::backups_of(model_.paths[primary], model_.paths)) {
-        mask |= bit(backup);
     }
     return mask;
 }
@@ -288,7 +313,7 @@ PathMask Candidate::backups_of(std::size_t primary) const {
 PathMask Candidate::carriers(PathMask live) const {
     PathMask used = primaries_;
     for (PathMask failed = primaries_ & ~live; failed != 0; failed &= failed - 1) {
-        used |= backups_of(std::countr_zero(failed));
+        used |= paths_[std::countr_zero(failed)].backups;
     }
     return used & live;
 }

@@ -5,15 +5,20 @@
 #include <optional>
 #include <vector>
 
-#include "control/model/lsp.hpp"
+#include <boost/container/small_vector.hpp>
+#include <boost/intrusive/set_hook.hpp>
+
+#include "control/model/packed_lsp.hpp"
 #include "control/router/lsp_table.hpp"
 #include "control/router/next_hops.hpp"
+#include "control/router/pool.hpp"
 #include "dataplane/tables/path_set.hpp"
 
 namespace braid::router {
 
 // What a target carries, which decides whether its paths need an explicit null label.
 enum class Payload : std::uint8_t { ipv4, ipv6, labelled };
+inline constexpr std::array kPayloads{Payload::ipv4, Payload::ipv6, Payload::labelled};
 
 inline Payload payload_of(const model::IpAddress& destination) {
     return destination.is_ipv4() ? Payload::ipv4 : Payload::ipv6;
@@ -22,11 +27,18 @@ inline Payload payload_of(const model::IpAddress& destination) {
 // A policy as a composite sees it: without its own composite candidates.
 struct Constituent {
     tables::Liveness liveness = tables::Liveness::down;
-    std::array<tables::TargetId, 3> targets{};  // by Payload
+    std::array<tables::TargetId, kPayloads.size()> targets{};  // by Payload
 };
 
+class Policy;
+
+// Its place among a policy's candidates.
+using CandidateHook =
+    boost::intrusive::set_base_hook<boost::intrusive::optimize_size<true>,
+                                    boost::intrusive::link_mode<boost::intrusive::normal_link>>;
+
 // An installed candidate path: its model, and what must outlive an update for flows to stay put.
-class Candidate {
+class Candidate : public Pooled, public CandidateHook {
 public:
     struct PathState {
         const Via* via;
@@ -34,52 +46,73 @@ public:
         std::uint32_t salt;
         const Constituent* constituent = nullptr;
         std::unique_ptr<NextHops::Watch> watch;
+        tables::PathMask backups = 0;
+        model::OperationalState state = model::OperationalState::down;
+        bool is_usable = false;  // it has a weight and, in a reverse candidate, a route
 
         const Via& next_hops() const { return watch ? watch->via() : *via; }
+    };
+    using PathStates = boost::container::small_vector<PathState, 4>;
+
+    // What choosing among candidates needs of the model.
+    struct Traits {
+        std::uint32_t preference = 0;
+        model::CandidateId id;
+        std::optional<model::Label> binding_sid;
+        bool is_composite = false;
+        bool is_reverse = false;
     };
 
     explicit Candidate(LspId id) : id_(id) {}
 
-    // Takes the new paths. One that was there before keeps its flows and its counter. Returns what
-    // is left of the old ones, whose counters and watches must last until the change is published.
-    // `partner` is the other LSP of its bidirectional group, if any.
-    std::vector<PathState> update(model::CandidatePath next, const Candidate* partner,
-                                  NextHops& next_hops, tables::TrafficCounters& counters);
+    // Goes from the paths of `previous`, its present model, to those of `next`. One that was there
+    // before keeps its flows and its counter. Returns what is left of the old ones, whose counters
+    // and watches must last until the change is published. `partner` is the other LSP of its
+    // bidirectional group, if any.
+    PathStates update(const model::CandidatePath& previous, const model::CandidatePath& next,
+                      const Candidate* partner, NextHops& next_hops,
+                      tables::TrafficCounters& counters);
 
     void attach(std::size_t path, const Constituent& constituent) {
         paths_[path].constituent = &constituent;
     }
+    void set_policy(Policy* policy) { policy_ = policy; }
 
     LspId id() const { return id_; }
-    const model::CandidatePath& model() const { return model_; }
-    const model::LspStatus& status() const { return status_; }
-    const std::vector<PathState>& paths() const { return paths_; }
+    // Each call unpacks it.
+    model::CandidatePath model() const { return std::get<model::CandidatePath>(lsp()); }
+    model::Lsp lsp() const { return model_.unpack(); }
+    const Traits& traits() const { return traits_; }
+    Policy* policy() const { return policy_; }  // a reverse candidate has none
+    model::OperationalState state() const { return state_; }
+    model::LspStatus status() const;
+    const PathStates& paths() const { return paths_; }
 
     // Nothing if no primary has a weight.
     std::optional<tables::PathSetSpec> compile(const NextHops& next_hops, Payload payload) const;
 
     // That of its best path among those that could carry traffic.
     tables::Liveness liveness(const NextHops& next_hops) const;
+    // The neighbors whose liveness matters to it at present.
+    NeighborFilter interests(const NextHops& next_hops) const;
     // Returns whether the status has changed.
     bool update_status(const NextHops& next_hops, bool is_active);
 
 private:
-    std::unique_ptr<NextHops::Watch> watch(const model::Path& path, const model::Path* way_back,
-                                           const Via& via, std::unique_ptr<NextHops::Watch>& old,
-                                           NextHops& next_hops) const;
-    tables::Liveness liveness_of(std::size_t path, const NextHops& next_hops) const;
+    tables::Liveness liveness_of(const PathState& path, const NextHops& next_hops) const;
     tables::PathMask paths_at_least(tables::Liveness wanted, const NextHops& next_hops) const;
-    tables::PathMask backups_of(std::size_t primary) const;
     tables::PathMask carriers(tables::PathMask live) const;
 
     LspId id_;
-    model::CandidatePath model_;
-    model::LspStatus status_;
-    std::vector<PathState> paths_;
+    std::uint32_t next_salt_ = 0;
+    Policy* policy_ = nullptr;
+    model::PackedLsp model_{policy_pool()};
     tables::HashRanges ranges_;
     tables::PathMask primaries_ = 0;   // those with a weight
     tables::PathMask protectors_ = 0;  // the backups of those
-    std::uint32_t next_salt_ = 0;
+    Traits traits_;
+    model::OperationalState state_ = model::OperationalState::down;
+    PathStates paths_;
 };
 
 }  // namespace braid::router

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <set>
 #include <vector>
+
+#include <boost/container/static_vector.hpp>
+#include <boost/intrusive/set.hpp>
 
 #include "control/router/candidate.hpp"
 
@@ -10,11 +12,12 @@ namespace braid::router {
 
 // By preference, then the tie-breaks of RFC 9256 section 2.9.
 struct BestFirst {
-    bool operator()(const Candidate* a, const Candidate* b) const;
+    bool operator()(const Candidate& a, const Candidate& b) const;
 };
 
 // A candidate's preference and identity must not change while it is in one.
-using Candidates = std::set<Candidate*, BestFirst>;
+using Candidates = boost::intrusive::set<Candidate, boost::intrusive::compare<BestFirst>,
+                                         boost::intrusive::base_hook<CandidateHook>>;
 
 // Which of a policy's candidate paths is active, and which the workers know.
 class Choice {
@@ -22,7 +25,7 @@ public:
     enum class Among : std::uint8_t { all, plain };  // the plain ones are not composite
 
     // Chooses again. Returns whether compile() has changed, given that only `touched` has.
-    bool update(const Candidates& candidates, Among among, const NextHops& next_hops,
+    bool update(Candidates& candidates, Among among, const NextHops& next_hops,
                 const Candidate* touched);
 
     // Until the next update() this may be a candidate that has left the policy.
@@ -36,7 +39,7 @@ private:
     // Workers fail over among this many by themselves; control brings up more as they fail.
     static constexpr std::size_t kMostPrepared = 4;
 
-    std::vector<Candidate*> prepared_;  // best first
+    boost::container::static_vector<Candidate*, kMostPrepared> prepared_;  // best first
     Candidate* active_ = nullptr;
     tables::Liveness liveness_ = tables::Liveness::down;
 };

@@ -81,7 +81,7 @@ model::Lsp Forwarding::lsp(LspId id) const {
     if (const auto tree = trees_.trees().find(id); tree != trees_.trees().end()) {
         return tree->second.tree;
     }
-    return policies_.candidates().at(id).model();
+    return policies_.find(id)->lsp();
 }
 
 model::LspStatus Forwarding::status(LspId id) const {
@@ -89,7 +89,7 @@ model::LspStatus Forwarding::status(LspId id) const {
         return {tree->second.is_up ? model::OperationalState::active
                                    : model::OperationalState::down};
     }
-    return policies_.candidates().at(id).status();
+    return policies_.find(id)->status();
 }
 
 std::vector<LspId> Forwarding::take_changed() {
@@ -102,10 +102,15 @@ std::vector<LspId> Forwarding::take_changed() {
 }
 
 void Forwarding::follow_liveness() {
-    if (next_hops_.read_liveness()) {
-        policies_.follow_liveness();
-        trees_.follow_liveness();
+    if (const NeighborFilter changed = next_hops_.read_liveness(); changed != 0) {
+        policies_.note_liveness(changed);
+        catch_up();
     }
+}
+
+void Forwarding::catch_up() {
+    policies_.catch_up();
+    trees_.follow_liveness();
 }
 
 }  // namespace braid::router

@@ -24,8 +24,11 @@ public:
     model::LspStatus status(LspId id) const override;
     std::vector<LspId> take_changed() override;
 
-    // Call it after a liveness word has changed.
+    // Call it after a liveness word has changed. So that it never takes long, it may leave policies
+    // behind, and each catch_up() then takes some more.
     void follow_liveness();
+    bool is_behind() const { return policies_.is_behind(); }
+    void catch_up();
 
     const tables::Tables& tables() const { return tables_; }
     RouteTable& routes() { return routes_; }

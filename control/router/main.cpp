@@ -2,6 +2,7 @@
 #include <filesystem>
 #include <future>
 #include <optional>
+#include <utility>
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
@@ -68,7 +69,19 @@ private:
     void follow_liveness() {
         probes_.collect();
         forwarding_.follow_liveness();
+        report_and_catch_up();
+    }
+
+    // PCEP and the API get their turn between the slices of a large change.
+    void report_and_catch_up() {
         pcep_.report_changes();
+        if (forwarding_.is_behind() && !is_stopping_ && !std::exchange(is_catching_up_, true)) {
+            boost::asio::post(io_, [this] {
+                is_catching_up_ = false;
+                forwarding_.catch_up();
+                report_and_catch_up();
+            });
+        }
     }
 
     // From any thread. Many changes at once make one pass.
@@ -117,6 +130,7 @@ private:
     std::optional<api::Server>
         api_;  // first, so that a second instance fails before it opens ports
     std::atomic<bool> is_liveness_stale_{false};
+    bool is_catching_up_ = false;
     bool is_stopping_ = false;
     runtime::Dataplane dataplane_;
     const Interfaces interfaces_;

@@ -5,7 +5,7 @@ subdir('membership')
 subdir('neighbors')
 
 forwarding = declare_dependency(
-  dependencies: [model, dataplane],
+  dependencies: [boost, model, dataplane],
   link_with: static_library('forwarding',
     'candidate.cpp',
     'choice.cpp',
@@ -13,10 +13,11 @@ forwarding = declare_dependency(
     'next_hops.cpp',
     'policy.cpp',
     'policy_table.cpp',
+    'pool.cpp',
     'route_table.cpp',
     'sub_domain.cpp',
     'tree_table.cpp',
-    dependencies: [model, dataplane]))
+    dependencies: [boost, model, dataplane]))
 
 host_stack = declare_dependency(
   dependencies: [forwarding, spdlog],

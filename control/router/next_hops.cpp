@@ -99,21 +99,34 @@ tables::LabelEntry NextHops::entry_for(const config::LabelEntry& label) {
                      : tables::LabelEntry::pop(target_for(label.via), balanced);
 }
 
-ResolvedStack NextHops::resolve(std::span<const model::Label> labels) const {
+const config::LabelEntry* NextHops::look_up(std::span<const model::Label>& labels) const {
     for (; !labels.empty(); labels = labels.subspan(1)) {
         const auto found = labels_.find(labels.front());
         if (found == labels_.end()) {
             break;
         }
-        if (const config::LabelEntry& entry = *found->second; !entry.via.empty()) {
-            ResolvedStack stack{&entry.via, {labels.begin() + (entry.out ? 0 : 1), labels.end()}};
-            if (entry.out) {
-                stack.labels.front() = *entry.out;
-            }
-            return stack;
+        if (!found->second->via.empty()) {
+            return found->second;
         }
     }
-    return {&kNowhere, {}};
+    return nullptr;
+}
+
+ResolvedStack NextHops::resolve(std::span<const model::Label> labels) const {
+    const config::LabelEntry* entry = look_up(labels);
+    if (entry == nullptr) {
+        return {&kNowhere, {}};
+    }
+    ResolvedStack stack{&entry->via, {labels.begin() + (entry->out ? 0 : 1), labels.end()}};
+    if (entry->out) {
+        stack.labels.front() = *entry->out;
+    }
+    return stack;
+}
+
+const Via& NextHops::via_of(std::span<const model::Label> labels) const {
+    const config::LabelEntry* entry = look_up(labels);
+    return entry != nullptr ? entry->via : kNowhere;
 }
 
 ResolvedSids NextHops::resolve(std::span<const model::IpAddress> sids) const {
@@ -155,16 +168,17 @@ tables::TargetId NextHops::target_for(const Via& via, const std::vector<model::L
     return entry->second;
 }
 
-bool NextHops::read_liveness() {
-    bool changed = false;
+NeighborFilter NextHops::read_liveness() {
+    NeighborFilter changed = 0;
     const auto read = [&](tables::NeighborId id) {
         const tables::Liveness now = tables_.neighbors[id].liveness;
-        changed |= std::exchange(liveness_[id], now) != now;
+        changed |= std::exchange(liveness_[id], now) != now ? filter_of(id) : 0;
     };
     for (std::size_t neighbor = 0; neighbor < config_.neighbors.size(); ++neighbor) {
         read(neighbor);
     }
     std::ranges::for_each(aliases_, read);
+    epoch_ += changed != 0 ? 1 : 0;
     return changed;
 }
 

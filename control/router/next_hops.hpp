@@ -14,6 +14,14 @@ namespace braid::router {
 
 using Via = std::vector<config::NeighborIndex>;
 
+// Some neighbors, a bit for each. Several share a bit, so it may seem to hold more than it was
+// given.
+using NeighborFilter = std::uint64_t;
+
+constexpr NeighborFilter filter_of(tables::NeighborId neighbor) {
+    return NeighborFilter{1} << neighbor % 64;
+}
+
 // Where a label stack leaves the router, and what of it goes on the wire.
 struct ResolvedStack {
     const Via* via;  // never null; empty if the first label resolves to nothing
@@ -58,6 +66,8 @@ public:
 
     // The router's own SIDs are skipped, and the first label after them is looked up.
     ResolvedStack resolve(std::span<const model::Label> labels) const;
+    // Only its `via`.
+    const Via& via_of(std::span<const model::Label> labels) const;
 
     // The router's own End and End.X SIDs are skipped. The first SID after them is a neighbor's
     // address, or else goes by the longest of the file's routes that has `via`.
@@ -69,12 +79,16 @@ public:
     tables::TargetId target_for(const Via& via, const std::vector<model::Label>& labels = {});
 
     // Control works from a copy of the liveness words, so that one decision sees one state.
-    // Returns whether any has changed.
-    bool read_liveness();
+    // Returns those that have changed.
+    NeighborFilter read_liveness();
+    // Counts the changes of that copy.
+    std::uint64_t epoch() const { return epoch_; }
     tables::Liveness liveness(config::NeighborIndex neighbor) const { return liveness_[neighbor]; }
     tables::Liveness best_liveness(const Via& via) const;
 
 private:
+    // Drops the router's own SIDs from `labels`. Null if the next one leads nowhere.
+    const config::LabelEntry* look_up(std::span<const model::Label>& labels) const;
     tables::LabelEntry entry_for(const config::LabelEntry& label);
 
     const config::RouterConfig& config_;
@@ -87,6 +101,7 @@ private:
     std::vector<const config::Route*> ipv6_routes_;  // those with `via`, sorted
     std::set<std::uint8_t, std::greater<>> ipv6_lengths_;
     std::vector<tables::Liveness> liveness_;  // by NeighborId
+    std::uint64_t epoch_ = 0;
     std::set<tables::NeighborId> aliases_;
 };
 

@@ -1,92 +1,116 @@
 #include "control/router/policy.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace braid::router {
 
 using Among = Choice::Among;
 
-void Policy::add(Candidate& candidate) {
-    candidates_.insert(&candidate);
-    for (const model::Flowspec& flowspec : candidate.model().flowspecs) {
-        flowspecs_.emplace(flowspec.destination, flowspec.as_route);
+static_assert(tables::kNoRoute == 0, "a target that is yet to be made");
+
+void Policy::add(Candidate& candidate, const model::CandidatePath& path) {
+    candidates_.insert(candidate);
+    candidate.set_policy(this);
+    if (!flowspecs_ && !path.flowspecs.empty()) {
+        flowspecs_ = std::make_unique<Flowspecs>();
+    }
+    for (const model::Flowspec& flowspec : path.flowspecs) {
+        flowspecs_->asked.emplace(flowspec.destination, flowspec.as_route);
     }
 }
 
-void Policy::remove(Candidate& candidate) {
-    candidates_.erase(&candidate);
-    for (const model::Flowspec& flowspec : candidate.model().flowspecs) {
-        flowspecs_.extract({flowspec.destination, flowspec.as_route});
+void Policy::remove(Candidate& candidate, const model::CandidatePath& path) {
+    candidates_.erase(candidates_.iterator_to(candidate));
+    candidate.set_policy(nullptr);
+    for (const model::Flowspec& flowspec : path.flowspecs) {
+        flowspecs_->asked.extract({flowspec.destination, flowspec.as_route});
     }
 }
 
 bool Policy::settle(const Candidate* touched) {
-    const bool changed = choice_.update(candidates_, Among::all, around_.next_hops, touched);
-    // Its targets outlive the last parent, so they are kept true for the next.
-    const bool plain_changed =
-        as_constituent_.targets.front() != tables::kNoRoute &&
-        plain_choice_.update(candidates_, Among::plain, around_.next_hops, touched);
-    for (const auto& [use, target] : targets_) {
-        if (use.first == Among::all ? changed : plain_changed) {
-            publish_own_target(use.first, use.second, target);
-        }
-    }
-    if (changed) {
+    epoch_ = around_.next_hops.epoch();
+    if (choice_.update(candidates_, Among::all, around_.next_hops, touched)) {
+        publish_own_targets(Among::all);
         for (const RouteTargets* targets : routes_) {
-            publish(*targets, this, around_);
+            for (const RouteTarget& target : *targets) {
+                publish(target, this, around_);
+            }
         }
     }
     bind();
-    steer_flowspecs();
-    const tables::Liveness liveness = plain_choice_.liveness();
-    return std::exchange(as_constituent_.liveness, liveness) != liveness;
+    if (flowspecs_) {
+        steer_flowspecs();
+    }
+    return nesting_ && settle_as_constituent(touched);
 }
 
-void Policy::publish(const RouteTargets& targets, const Policy* policy,
-                     const Surroundings& around) {
-    for (const auto& [use, target] : targets) {
-        const auto& [payload, via] = use;
-        std::vector<tables::PathSetSpec> chain;
-        if (policy != nullptr) {
-            chain = policy->choice_.compile(around.next_hops, payload);
-        }
-        if (!via.empty()) {
-            chain.push_back(tables::PathSetSpec::of({.next_hops = via}));
-        }
-        around.tables.targets.publish(target, chain);
+bool Policy::settle_as_constituent(const Candidate* touched) {
+    if (nesting_->choice.update(candidates_, Among::plain, around_.next_hops, touched)) {
+        publish_own_targets(Among::plain);
     }
+    const tables::Liveness liveness = nesting_->choice.liveness();
+    return std::exchange(nesting_->constituent.liveness, liveness) != liveness;
+}
+
+void Policy::publish(const RouteTarget& target, const Policy* policy, const Surroundings& around) {
+    std::vector<tables::PathSetSpec> chain;
+    if (policy != nullptr) {
+        chain = policy->choice_.compile(around.next_hops, target.payload);
+    }
+    if (!target.via.empty()) {
+        chain.push_back(tables::PathSetSpec::of({.next_hops = target.via}));
+    }
+    around.tables.targets.publish(target.id, chain);
+}
+
+void Policy::remove_routes(const RouteTargets& targets) {
+    routes_.erase(std::ranges::find(routes_, &targets));
 }
 
 const Constituent& Policy::add_parent(Candidate& parent) {
-    parents_.insert(&parent);
-    if (as_constituent_.targets.front() == tables::kNoRoute) {
-        plain_choice_.update(candidates_, Among::plain, around_.next_hops, nullptr);
-        as_constituent_.liveness = plain_choice_.liveness();
-        for (const Payload payload : {Payload::ipv4, Payload::ipv6, Payload::labelled}) {
-            as_constituent_.targets[std::size_t(payload)] = target_for(Among::plain, payload);
+    if (!nesting_) {
+        nesting_ = std::make_unique<Nesting>();
+        settle_as_constituent(nullptr);
+        for (const Payload payload : kPayloads) {
+            nesting_->constituent.targets[std::size_t(payload)] = target_for(Among::plain, payload);
         }
     }
-    return as_constituent_;
+    nesting_->parents.insert(&parent);
+    return nesting_->constituent;
 }
 
 void Policy::release_targets() {
-    for (const auto& [use, target] : std::exchange(targets_, {})) {
-        around_.tables.targets.release(target);
+    for (const auto& by_payload : std::exchange(targets_, {})) {
+        for (const tables::TargetId target : by_payload) {
+            if (target != tables::kNoRoute) {
+                around_.tables.targets.release(target);
+            }
+        }
     }
 }
 
 tables::TargetId Policy::target_for(Among among, Payload payload) {
-    const auto [entry, is_new] = targets_.try_emplace({among, payload});
-    if (is_new) {
-        entry->second = around_.tables.targets.allocate();
-        publish_own_target(among, payload, entry->second);
+    tables::TargetId& target = targets_[std::size_t(among)][std::size_t(payload)];
+    if (target == tables::kNoRoute) {
+        target = around_.tables.targets.allocate();
+        publish_own_target(among, payload);
     }
-    return entry->second;
+    return target;
 }
 
-void Policy::publish_own_target(Among among, Payload payload, tables::TargetId target) {
-    const Choice& choice = among == Among::all ? choice_ : plain_choice_;
-    around_.tables.targets.publish(target, choice.compile(around_.next_hops, payload));
+void Policy::publish_own_targets(Among among) {
+    for (const Payload payload : kPayloads) {
+        publish_own_target(among, payload);
+    }
+}
+
+void Policy::publish_own_target(Among among, Payload payload) {
+    const tables::TargetId target = targets_[std::size_t(among)][std::size_t(payload)];
+    if (target != tables::kNoRoute) {
+        const Choice& choice = among == Among::all ? choice_ : nesting_->choice;
+        around_.tables.targets.publish(target, choice.compile(around_.next_hops, payload));
+    }
 }
 
 void Policy::bind() {
@@ -107,27 +131,28 @@ void Policy::bind() {
 
 // While the policy is down its prefixes are left to the ordinary routes (RFC 9256 section 8.1).
 void Policy::steer_flowspecs() {
-    std::map<model::Prefix, bool> wanted;
+    std::pmr::map<model::Prefix, bool>& steered = flowspecs_->steered;
+    std::pmr::map<model::Prefix, bool> wanted(steered.get_allocator());
     if (choice_.active() != nullptr) {
-        wanted.insert(flowspecs_.begin(), flowspecs_.end());
+        wanted.insert(flowspecs_->asked.begin(), flowspecs_->asked.end());
     }
     if (is_held(choice_.liveness())) {
-        std::erase_if(wanted, [this](const auto& flowspec) {
-            return !steered_.contains(flowspec.first) && around_.routes.forwards(flowspec.first);
+        std::erase_if(wanted, [&](const auto& flowspec) {
+            return !steered.contains(flowspec.first) && around_.routes.forwards(flowspec.first);
         });
     }
     const auto target_of = [this](const model::Prefix& prefix) {
         return target_for(Among::all, payload_of(prefix.address));
     };
     for (const auto& [prefix, as_route] : wanted) {
-        if (const auto old = steered_.extract(prefix); old.empty() || old.mapped() != as_route) {
+        if (const auto old = steered.extract(prefix); old.empty() || old.mapped() != as_route) {
             around_.routes.steer(prefix, target_of(prefix), as_route);
         }
     }
-    for (const auto& [prefix, as_route] : steered_) {
+    for (const auto& [prefix, as_route] : steered) {
         around_.routes.withdraw(prefix, target_of(prefix));
     }
-    steered_ = std::move(wanted);
+    steered = std::move(wanted);
 }
 
 }  // namespace braid::router

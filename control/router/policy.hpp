@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <vector>
@@ -11,7 +13,7 @@
 namespace braid::router {
 
 // One SR Policy: its candidate paths, and everything in the tables that leads into it.
-class Policy {
+class Policy : public Pooled {
 public:
     struct Surroundings {
         tables::Tables& tables;
@@ -19,58 +21,80 @@ public:
         NextHops& next_hops;
     };
 
-    // A target for the routes of the file that name a policy in one way, by payload and `via`.
-    using RouteTargets = std::map<std::pair<Payload, Via>, tables::TargetId>;
+    // A target for the routes of the file that name a policy in one way, and share these.
+    struct RouteTarget {
+        Payload payload;
+        tables::TargetId id;
+        Via via;
+    };
+    using RouteTargets = boost::container::small_vector<RouteTarget, 1>;
 
-    explicit Policy(const Surroundings& around) : around_(around) {}
+    Policy(config::PolicyReference key, const Surroundings& around)
+        : key_(std::move(key)), around_(around) {}
 
-    // These take effect in the next settle().
-    void add(Candidate& candidate);
-    void remove(Candidate& candidate);
+    // These take effect in the next settle(). `path` is the candidate's model.
+    void add(Candidate& candidate, const model::CandidatePath& path);
+    void remove(Candidate& candidate, const model::CandidatePath& path);
 
     // Chooses among the candidates again and publishes what has changed, given that only `touched`
     // and liveness have. Returns whether parents() are affected.
     bool settle(const Candidate* touched);
+    // Whether liveness has changed since.
+    bool is_stale() const { return epoch_ != around_.next_hops.epoch(); }
 
-    // `policy` may be null: the targets then have only their `via`.
-    static void publish(const RouteTargets& targets, const Policy* policy,
+    // `policy` may be null: the target then has only its `via`.
+    static void publish(const RouteTarget& target, const Policy* policy,
                         const Surroundings& around);
     void add_routes(const RouteTargets& targets) { routes_.push_back(&targets); }
-    void remove_routes(const RouteTargets& targets) { std::erase(routes_, &targets); }
+    void remove_routes(const RouteTargets& targets);
 
     // A parent is a composite candidate that names this policy.
     const Constituent& add_parent(Candidate& parent);
-    void remove_parent(Candidate& parent) { parents_.erase(&parent); }
-    const std::set<Candidate*>& parents() const { return parents_; }
+    void remove_parent(Candidate& parent) { nesting_->parents.erase(&parent); }
+    // Only once it has had one.
+    const std::set<Candidate*>& parents() const { return nesting_->parents; }
 
-    bool is_unused() const { return candidates_.empty() && parents_.empty(); }
+    bool is_unused() const { return candidates_.empty() && (!nesting_ || parents().empty()); }
     // For an unused policy that has settled, once nothing published leads into it.
     void release_targets();
 
-    const Candidates& candidates() const { return candidates_; }
+    const config::PolicyReference& key() const { return key_; }
     Candidate* active() const { return choice_.active(); }
     std::optional<model::Label> binding_sid() const { return binding_sid_; }
 
 private:
+    // Each prefix with its L flag: as the candidates ask, and as the route table has it.
+    struct Flowspecs : Pooled {
+        std::pmr::multiset<std::pair<model::Prefix, bool>> asked{&policy_pool()};
+        std::pmr::map<model::Prefix, bool> steered{&policy_pool()};
+    };
+
+    // The policy as a constituent. It outlives the last parent, and is kept true for the next.
+    struct Nesting {
+        std::set<Candidate*> parents;
+        Choice choice;
+        Constituent constituent;
+    };
+
     tables::TargetId target_for(Choice::Among among, Payload payload);
-    void publish_own_target(Choice::Among among, Payload payload, tables::TargetId target);
+    void publish_own_targets(Choice::Among among);
+    void publish_own_target(Choice::Among among, Payload payload);
+    bool settle_as_constituent(const Candidate* touched);
     void bind();
     void steer_flowspecs();
 
+    const config::PolicyReference key_;
     const Surroundings& around_;
     Candidates candidates_;
     Choice choice_;
-    std::vector<const RouteTargets*> routes_;
-    // For its binding SID, its flowspecs and its parents; each is made when first needed.
-    std::map<std::pair<Choice::Among, Payload>, tables::TargetId> targets_;
+    std::uint64_t epoch_ = 0;
+    boost::container::small_vector<const RouteTargets*, 1> routes_;
     std::optional<model::Label> binding_sid_;
-    // Each prefix with its L flag: as the candidates ask, and as the route table has it.
-    std::multiset<std::pair<model::Prefix, bool>> flowspecs_;
-    std::map<model::Prefix, bool> steered_;
-
-    std::set<Candidate*> parents_;
-    Choice plain_choice_;  // kept up while there are parents
-    Constituent as_constituent_;
+    // The rest is made when first needed. These are for its binding SID, its flowspecs and its
+    // parents, by Among and Payload.
+    std::array<std::array<tables::TargetId, kPayloads.size()>, 2> targets_{};
+    std::unique_ptr<Flowspecs> flowspecs_;
+    std::unique_ptr<Nesting> nesting_;
 };
 
 }  // namespace braid::router

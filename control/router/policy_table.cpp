@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <string_view>
+#include <tuple>
 
+#include <boost/container_hash/hash.hpp>
 #include <fmt/core.h>
 
 namespace braid::router {
@@ -10,6 +13,21 @@ namespace {
 
 using model::Refusal;
 using Cause = Refusal::Cause;
+
+// What one catch_up() may do, counted in looks at a candidate that turns out to be unaffected.
+constexpr int kSliceOfASweep = 8192;
+constexpr int kCostOfTheAffected = 128;
+
+std::size_t hash_of(const config::PolicyReference& key) {
+    const auto* policy = std::get_if<config::ColorAndEndpoint>(&key);
+    if (policy == nullptr) {
+        return std::hash<std::string_view>{}(std::get<std::string>(key));
+    }
+    std::size_t seed = policy->color;
+    const auto bytes = policy->endpoint.bytes();
+    boost::hash_range(seed, bytes.data(), bytes.data() + bytes.size());
+    return seed;
+}
 
 config::PolicyReference key_of(const model::CandidatePath& path) {
     if (path.color) {
@@ -25,45 +43,58 @@ config::PolicyReference key_of_constituent(const model::CandidatePath& parent, s
 }  // namespace
 
 tables::TargetId PolicyTable::steer(const Key& policy, Payload payload, const Via& via) {
-    const auto [target, is_new] = steerings_[policy].targets.try_emplace({payload, via});
-    if (is_new) {
-        target->second = around_.tables.targets.allocate();
-        Policy::publish({*target}, nullptr, around_);
+    Steering* steering = find_steering(policy);
+    if (steering == nullptr) {
+        auto fresh = std::make_unique<Steering>();
+        steering = fresh.get();
+        steering->key = policy;
+        steerings_.insert(hash_of(policy), std::move(fresh));
     }
-    return target->second;
+    const auto use_of = [](const Policy::RouteTarget& each) {
+        return std::tie(each.payload, each.via);
+    };
+    const std::tuple<const Payload&, const Via&> use(payload, via);
+    auto target = std::ranges::lower_bound(steering->targets, use, {}, use_of);
+    if (target == steering->targets.end() || use_of(*target) != use) {
+        target =
+            steering->targets.insert(target, {payload, around_.tables.targets.allocate(), via});
+        Policy::publish(*target, nullptr, around_);
+    }
+    return target->id;
 }
 
-std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath path) {
-    if (auto refusal = admit(id, path)) {
+std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath&& path) {
+    const Candidate* present = find(id);
+    const model::CandidatePath old = present != nullptr ? present->model() : model::CandidatePath{};
+    if (auto refusal = admit(id, old, path)) {
         return refusal;
     }
     groups_.share_tunnel_id({.id = id}, path);
-    const auto old = candidates_.find(id);
-    const Candidate* left =
-        old != candidates_.end() ? partner_of(id, old->second.model()) : nullptr;
+    const Candidate* left = partner_of(id, old);
     const Candidate* joined = partner_of(id, path);
-    place(id, std::move(path));
+    place(id, old, path);
     renew_probes(left);
     renew_probes(joined);
     return std::nullopt;
 }
 
-void PolicyTable::place(LspId id, model::CandidatePath path) {
+void PolicyTable::place(LspId id, const model::CandidatePath& old,
+                        const model::CandidatePath& path) {
     const Candidate* partner = partner_of(id, path);
-    const auto [entry, is_new] = candidates_.try_emplace(id, id);
-    Candidate& candidate = entry->second;
-    const Ties old_ties = is_new ? Ties{} : unlink(candidate);
+    const Entry* entry = candidates_.find(id);
+    Candidate& candidate =
+        entry != nullptr ? *entry->candidate
+                         : *candidates_.insert(id, {std::make_unique<Candidate>(id)}).candidate;
+    const Ties old_ties = entry != nullptr ? unlink(candidate, old) : Ties{};
     const auto old_paths =
-        candidate.update(std::move(path), partner, around_.next_hops, around_.tables.counters);
+        candidate.update(old, path, partner, around_.next_hops, around_.tables.counters);
     // The new first, so that traffic which follows the candidate elsewhere finds its place ready.
-    link(candidate);
+    link(candidate, path);
     tidy(old_ties);
-    const bool is_in_policy = !candidate.model().is_reverse();
-    update_status(candidate,
-                  is_in_policy ? policy_at(key_of(candidate.model())).active() : nullptr);
-    for (const Candidate::PathState& old : old_paths) {
-        if (old.counter != tables::kNoCounter) {
-            around_.tables.counters.release(old.counter);
+    update_status(candidate);
+    for (const Candidate::PathState& gone : old_paths) {
+        if (gone.counter != tables::kNoCounter) {
+            around_.tables.counters.release(gone.counter);
         }
     }
 }
@@ -74,7 +105,7 @@ const Candidate* PolicyTable::partner_of(LspId id, const model::CandidatePath& p
     if (group != groups.end()) {
         for (const auto& [member, role] : group->second) {
             if (member.id != id) {
-                return &candidates_.at(member.id);
+                return find(member.id);
             }
         }
     }
@@ -85,35 +116,77 @@ const Candidate* PolicyTable::partner_of(LspId id, const model::CandidatePath& p
 void PolicyTable::renew_probes(const Candidate* candidate) {
     const auto is_probed = [](const Candidate::PathState& path) { return path.watch != nullptr; };
     if (candidate != nullptr && std::ranges::any_of(candidate->paths(), is_probed)) {
-        place(candidate->id(), candidate->model());
+        const model::CandidatePath path = candidate->model();
+        place(candidate->id(), path, path);
     }
 }
 
 void PolicyTable::remove(LspId id) {
-    const auto entry = candidates_.find(id);
-    if (entry == candidates_.end()) {
+    const Entry* entry = candidates_.find(id);
+    if (entry == nullptr) {
         return;
     }
-    Candidate& candidate = entry->second;
-    const Candidate* partner = partner_of(id, candidate.model());
-    tidy(unlink(candidate));
-    for (const Candidate::PathState& path : candidate.paths()) {
-        around_.tables.counters.release(path.counter);
+    Candidate& candidate = *entry->candidate;
+    const model::CandidatePath path = candidate.model();
+    const Candidate* partner = partner_of(id, path);
+    tidy(unlink(candidate, path));
+    for (const Candidate::PathState& state : candidate.paths()) {
+        around_.tables.counters.release(state.counter);
     }
-    candidates_.erase(entry);
+    candidates_.extract(id);
     renew_probes(partner);
 }
 
-void PolicyTable::follow_liveness() {
-    for (auto& [key, policy] : policies_) {
-        settle(policy, nullptr);
-        for (Candidate* candidate : policy.candidates()) {
-            update_status(*candidate, policy.active());
+void PolicyTable::note_liveness(NeighborFilter changed) {
+    sweep_.neighbors |= changed;
+    sweep_.again |= sweep_.done_to != 0 ? changed : 0;
+}
+
+void PolicyTable::catch_up() {
+    for (int budget = kSliceOfASweep; budget > 0 && is_behind(); --budget) {
+        const std::optional<LspId> id = candidates_.next(sweep_.done_to);
+        if (!id) {
+            sweep_ = {.neighbors = sweep_.again};
+            continue;
+        }
+        sweep_.done_to = *id;
+        if (const Entry& entry = *candidates_.find(*id);
+            (entry.interests & sweep_.neighbors) != 0) {
+            if (Policy* policy = entry.candidate->policy();
+                policy != nullptr && policy->is_stale()) {
+                settle(*policy, nullptr);
+            }
+            update_status(*entry.candidate);
+            budget -= kCostOfTheAffected;
         }
     }
 }
 
-std::optional<Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& path) const {
+const Candidate* PolicyTable::find(LspId id) const {
+    const Entry* entry = candidates_.find(id);
+    return entry != nullptr ? entry->candidate.get() : nullptr;
+}
+
+std::vector<const Candidate*> PolicyTable::candidates() const {
+    std::vector<const Candidate*> all;
+    for (auto id = candidates_.next(0); id; id = candidates_.next(*id)) {
+        all.push_back(find(*id));
+    }
+    return all;
+}
+
+std::map<config::PolicyReference, model::Label> PolicyTable::binding_sids() const {
+    std::map<Key, model::Label> bound;
+    for (const auto& [sid, id] : binding_sids_) {
+        if (const Policy& policy = *find(id)->policy(); policy.binding_sid() == sid) {
+            bound.emplace(policy.key(), sid);
+        }
+    }
+    return bound;
+}
+
+std::optional<Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& old,
+                                          const model::CandidatePath& path) const {
     if (auto refusal = model::validate(path)) {
         return refusal;
     }
@@ -125,10 +198,7 @@ std::optional<Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& 
             Cause::table_full,
             fmt::format("the limit of {} candidate paths has been reached", kMaxCandidates)};
     }
-    const auto old = candidates_.find(id);
-    const std::size_t replaced =
-        old != candidates_.end() ? old->second.model().flowspecs.size() : 0;
-    if (flowspecs_.size() + path.flowspecs.size() > kMaxFlowspecs + replaced) {
+    if (flowspecs_.size() + path.flowspecs.size() > kMaxFlowspecs + old.flowspecs.size()) {
         return Refusal{Cause::table_full,
                        fmt::format("the limit of {} flowspecs has been reached", kMaxFlowspecs)};
     }
@@ -178,69 +248,86 @@ bool PolicyTable::is_held_elsewhere(const Holders<Thing>& holders, const Thing& 
         ++holder;
     }
     return holder != holders.end() && holder->first == thing &&
-           key_of(candidates_.at(holder->second).model()) != policy;
+           find(holder->second)->policy()->key() != policy;
+}
+
+PolicyTable::Steering* PolicyTable::find_steering(const Key& key) const {
+    const auto* found =
+        steerings_.find(hash_of(key), [&key](const auto& each) { return each->key == key; });
+    return found != nullptr ? found->get() : nullptr;
 }
 
 // A route may give the color and endpoint, or the name of the policy or of any candidate in it.
-std::vector<PolicyTable::Steering*> PolicyTable::steerings_matching(
-    const model::CandidatePath& path) {
-    std::vector<Steering*> matching;
+PolicyTable::Steerings PolicyTable::steerings_matching(const model::CandidatePath& path) const {
+    Steerings matching;
     for (const Key& reference : std::array<Key, 3>{key_of(path), path.name, path.policy_name}) {
-        if (const auto found = steerings_.find(reference); found != steerings_.end()) {
-            matching.push_back(&found->second);
+        if (Steering* found = find_steering(reference);
+            found != nullptr && std::ranges::count(matching, found) == 0) {
+            matching.push_back(found);
         }
     }
     return matching;
 }
 
 Policy& PolicyTable::policy_at(const Key& key) {
-    return policies_.try_emplace(key, around_).first->second;
+    const std::size_t hash = hash_of(key);
+    if (const auto* found =
+            policies_.find(hash, [&key](const auto& each) { return each->key() == key; })) {
+        return **found;
+    }
+    auto fresh = std::make_unique<Policy>(key, around_);
+    Policy& policy = *fresh;
+    policies_.insert(hash, std::move(fresh));
+    return policy;
 }
 
-void PolicyTable::link(Candidate& candidate) {
-    const model::CandidatePath& path = candidate.model();
-    groups_.update({.id = candidate.id()}, path);
+void PolicyTable::link(Candidate& candidate, const model::CandidatePath& path) {
+    const LspId id = candidate.id();
+    groups_.update({.id = id}, path);
     if (path.is_reverse()) {
         return;
     }
     if (path.binding_sid) {
-        binding_sids_.emplace(*path.binding_sid, candidate.id());
+        binding_sids_.emplace(*path.binding_sid, id);
     }
     for (const model::Flowspec& flowspec : path.flowspecs) {
-        flowspecs_.emplace(flowspec.destination, candidate.id());
+        flowspecs_.emplace(flowspec.destination, id);
     }
     for (std::size_t i = 0; path.is_composite() && i < path.paths.size(); ++i) {
         candidate.attach(i, policy_at(key_of_constituent(path, i)).add_parent(candidate));
     }
     Policy& policy = policy_at(key_of(path));
-    policy.add(candidate);
+    policy.add(candidate, path);
     settle(policy, &candidate);
     for (Steering* steering : steerings_matching(path)) {
-        steering->matches.insert(candidate.id());
+        steering->matches.insert(std::ranges::lower_bound(steering->matches, id), id);
         aim(*steering);
     }
 }
 
-PolicyTable::Ties PolicyTable::unlink(Candidate& candidate) {
-    const model::CandidatePath& path = candidate.model();
-    groups_.remove({.id = candidate.id()});
+PolicyTable::Ties PolicyTable::unlink(Candidate& candidate, const model::CandidatePath& path) {
+    const LspId id = candidate.id();
+    groups_.remove({.id = id});
     if (path.is_reverse()) {
         return {};
     }
     if (path.binding_sid) {
-        binding_sids_.erase({*path.binding_sid, candidate.id()});
+        binding_sids_.erase({*path.binding_sid, id});
     }
     for (const model::Flowspec& flowspec : path.flowspecs) {
-        flowspecs_.erase({flowspec.destination, candidate.id()});
+        flowspecs_.erase({flowspec.destination, id});
     }
-    Ties ties{steerings_matching(path), {key_of(path)}};
-    policies_.at(key_of(path)).remove(candidate);
+    Ties ties{steerings_matching(path), {candidate.policy()}};
+    candidate.policy()->remove(candidate, path);
     for (std::size_t i = 0; path.is_composite() && i < path.paths.size(); ++i) {
-        ties.policies.push_back(key_of_constituent(path, i));
-        policies_.at(ties.policies.back()).remove_parent(candidate);
+        Policy& constituent = policy_at(key_of_constituent(path, i));
+        if (std::ranges::count(ties.policies, &constituent) == 0) {
+            ties.policies.push_back(&constituent);
+            constituent.remove_parent(candidate);
+        }
     }
     for (Steering* steering : ties.steerings) {
-        steering->matches.erase(candidate.id());
+        steering->matches.erase(std::ranges::lower_bound(steering->matches, id));
     }
     return ties;
 }
@@ -249,21 +336,18 @@ void PolicyTable::tidy(const Ties& ties) {
     for (Steering* steering : ties.steerings) {
         aim(*steering);
     }
-    for (const Key& key : ties.policies) {
-        if (const auto found = policies_.find(key); found != policies_.end()) {
-            settle(found->second, nullptr);
-            if (found->second.is_unused()) {
-                found->second.release_targets();
-                policies_.erase(found);
-            }
+    for (Policy* policy : ties.policies) {
+        settle(*policy, nullptr);
+        if (policy->is_unused()) {
+            policy->release_targets();
+            policies_.erase(hash_of(policy->key()),
+                            [policy](const auto& each) { return each.get() == policy; });
         }
     }
 }
 
 void PolicyTable::aim(Steering& steering) {
-    Policy* into = steering.matches.empty()
-                       ? nullptr
-                       : &policies_.at(key_of(candidates_.at(*steering.matches.begin()).model()));
+    Policy* into = steering.matches.empty() ? nullptr : find(steering.matches.front())->policy();
     if (into == steering.into) {
         return;
     }
@@ -274,30 +358,36 @@ void PolicyTable::aim(Steering& steering) {
         into->add_routes(steering.targets);
     }
     steering.into = into;
-    Policy::publish(steering.targets, into, around_);
+    for (const Policy::RouteTarget& target : steering.targets) {
+        Policy::publish(target, into, around_);
+    }
 }
 
 void PolicyTable::settle(Policy& policy, const Candidate* touched) {
     Candidate* was_active = policy.active();
     const bool parents_are_affected = policy.settle(touched);
     for (Candidate* candidate : {was_active, policy.active()}) {
-        if (candidate != nullptr && was_active != policy.active()) {
-            update_status(*candidate, policy.active());
+        if (candidate != nullptr && candidate != touched && was_active != policy.active()) {
+            update_status(*candidate);
         }
     }
+    if (!parents_are_affected) {
+        return;
+    }
     // This ends after one step: a composite has no say in what its own policy's parents see.
-    for (auto parent = policy.parents().begin();
-         parents_are_affected && parent != policy.parents().end(); ++parent) {
-        Policy& own = policies_.at(key_of((*parent)->model()));
-        settle(own, nullptr);
-        update_status(**parent, own.active());
+    for (Candidate* parent : policy.parents()) {
+        settle(*parent->policy(), nullptr);
+        update_status(*parent);
     }
 }
 
-void PolicyTable::update_status(Candidate& candidate, const Candidate* active) {
-    if (candidate.update_status(around_.next_hops, active == &candidate)) {
+void PolicyTable::update_status(Candidate& candidate) {
+    const bool is_active =
+        candidate.policy() != nullptr && candidate.policy()->active() == &candidate;
+    if (candidate.update_status(around_.next_hops, is_active)) {
         changed_.insert(candidate.id());
     }
+    candidates_.find(candidate.id())->interests = candidate.interests(around_.next_hops);
 }
 
 }  // namespace braid::router

@@ -1,11 +1,14 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <vector>
 
 #include "control/model/groups.hpp"
+#include "control/router/hash_index.hpp"
+#include "control/router/lsp_map.hpp"
 #include "control/router/policy.hpp"
 
 namespace braid::router {
@@ -24,62 +27,89 @@ public:
     // before candidates: only what is installed afterwards is matched.
     tables::TargetId steer(const config::PolicyReference& policy, Payload payload, const Via& via);
 
-    std::optional<model::Refusal> install(LspId id, model::CandidatePath path);
+    std::optional<model::Refusal> install(LspId id, model::CandidatePath&& path);
     void remove(LspId id);
-    // Workers have already switched; this catches up with them.
-    void follow_liveness();
 
-    const std::map<LspId, Candidate>& candidates() const { return candidates_; }
-    const std::map<config::PolicyReference, Policy>& policies() const { return policies_; }
+    // Workers have already switched; catch_up() follows them, a fraction of a millisecond at a
+    // time.
+    void note_liveness(NeighborFilter changed);
+    bool is_behind() const { return sweep_.neighbors != 0; }
+    void catch_up();
+
+    // Null if there is none.
+    const Candidate* find(LspId id) const;
+    // In order of their IDs.
+    std::vector<const Candidate*> candidates() const;
+    // The policies that have a binding SID.
+    std::map<config::PolicyReference, model::Label> binding_sids() const;
     const model::Groups& groups() const { return groups_; }
 
 private:
     using Key = config::PolicyReference;
 
-    // The routes that name a policy in one way.
-    struct Steering {
-        Policy::RouteTargets targets;
-        std::set<LspId> matches;  // the first one's policy takes the traffic
-        Policy* into = nullptr;
+    struct Entry {
+        std::unique_ptr<Candidate> candidate;
+        NeighborFilter interests = 0;  // here, so that a sweep reads nothing else of the unaffected
     };
+
+    // A pass over the candidates that depend on some neighbors.
+    struct Sweep {
+        NeighborFilter neighbors = 0;
+        LspId done_to = 0;
+        NeighborFilter again = 0;  // changed since it began
+    };
+
+    // The routes that name a policy in one way.
+    struct Steering : Pooled {
+        Key key;
+        Policy* into = nullptr;
+        // Ascending. The first one's policy takes the traffic.
+        boost::container::small_vector<LspId, 2> matches;
+        Policy::RouteTargets targets;  // by payload and `via`
+    };
+    using Steerings = boost::container::static_vector<Steering*, 3>;
 
     // What a candidate was tied to, and must be looked at again once it has been untied.
     struct Ties {
-        std::vector<Steering*> steerings;
-        std::vector<Key> policies;  // its own, then its constituents
+        Steerings steerings;
+        boost::container::small_vector<Policy*, 1> policies;  // its own, then its constituents
     };
 
     // Who holds what may belong to only one policy.
     template <typename Thing>
-    using Holders = std::set<std::pair<Thing, LspId>>;
+    using Holders = std::pmr::set<std::pair<Thing, LspId>>;
 
-    std::optional<model::Refusal> admit(LspId id, const model::CandidatePath& path) const;
+    // `old` is the LSP's present model, or an empty one.
+    std::optional<model::Refusal> admit(LspId id, const model::CandidatePath& old,
+                                        const model::CandidatePath& path) const;
     std::optional<model::Refusal> admit_steering(LspId id, const model::CandidatePath& path) const;
     template <typename Thing>
     bool is_held_elsewhere(const Holders<Thing>& holders, const Thing& thing, LspId id,
                            const Key& policy) const;
 
-    void place(LspId id, model::CandidatePath path);
+    void place(LspId id, const model::CandidatePath& old, const model::CandidatePath& path);
     const Candidate* partner_of(LspId id, const model::CandidatePath& path) const;
     void renew_probes(const Candidate* candidate);
 
-    std::vector<Steering*> steerings_matching(const model::CandidatePath& path);
+    Steering* find_steering(const Key& key) const;
+    Steerings steerings_matching(const model::CandidatePath& path) const;
     Policy& policy_at(const Key& key);
-    void link(Candidate& candidate);
-    Ties unlink(Candidate& candidate);
+    void link(Candidate& candidate, const model::CandidatePath& path);
+    Ties unlink(Candidate& candidate, const model::CandidatePath& path);
     void tidy(const Ties& ties);
     void aim(Steering& steering);
     void settle(Policy& policy, const Candidate* touched);
-    void update_status(Candidate& candidate, const Candidate* active);
+    void update_status(Candidate& candidate);
 
     const Policy::Surroundings around_;
     std::set<LspId>& changed_;
-    std::map<LspId, Candidate> candidates_;
-    std::map<Key, Policy> policies_;
-    std::map<Key, Steering> steerings_;
-    Holders<model::Label> binding_sids_;  // of every candidate, active or not
-    Holders<model::Prefix> flowspecs_;
+    LspMap<Entry> candidates_;
+    HashIndex<std::unique_ptr<Policy>> policies_;
+    HashIndex<std::unique_ptr<Steering>> steerings_;
+    Holders<model::Label> binding_sids_{&policy_pool()};  // of every candidate, active or not
+    Holders<model::Prefix> flowspecs_{&policy_pool()};
     model::Groups groups_;
+    Sweep sweep_;
 };
 
 }  // namespace braid::router

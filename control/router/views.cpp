@@ -17,6 +17,12 @@ using Json = Views::Json;
 using model::OperationalState;
 using tables::Liveness;
 
+void catch_up(Forwarding& forwarding) {
+    while (forwarding.is_behind()) {
+        forwarding.catch_up();
+    }
+}
+
 Json text_or_null(const std::optional<model::IpAddress>& address) {
     return address ? Json(address->to_string()) : Json();
 }
@@ -36,7 +42,7 @@ Json to_json(const config::PolicyReference& policy) {
     return {{"name", std::get<std::string>(policy)}};
 }
 
-Json paths_of(const Candidate& candidate, const Views& views) {
+Json paths_of(const Candidate& candidate, const model::CandidatePath& model, const Views& views) {
     Json rows = Json::array();
     const auto add = [&](Json row, const Via& via, OperationalState state,
                          tables::Traffic traffic) {
@@ -47,10 +53,9 @@ Json paths_of(const Candidate& candidate, const Views& views) {
         row["bytes"] = traffic.bytes;
         rows.push_back(std::move(row));
     };
-    const model::CandidatePath& model = candidate.model();
     for (std::size_t i = 0; i < model.paths.size(); ++i) {
         const Candidate::PathState& state = candidate.paths()[i];
-        add(path_row(model.paths[i], model.is_reverse()), *state.via, candidate.status().paths[i],
+        add(path_row(model.paths[i], model.is_reverse()), *state.via, state.state,
             views.forwarding.tables().counters.read(state.counter));
     }
     for (const model::Path& path : model.reverse_paths) {
@@ -90,7 +95,7 @@ Json group_row(const model::GroupKey& key, const model::Groups::Members& members
                              : Json(fmt::format("{:02x}", fmt::join(key.extended_id, "")));
     row["co-routed"] = members.begin()->second.co_routed;
     for (const auto& [lsp, member] : members) {
-        row["members"].push_back(policies.candidates().at(lsp.id).model().name);
+        row["members"].push_back(policies.find(lsp.id)->model().name);
     }
     return row;
 }
@@ -210,6 +215,7 @@ Json Views::sids() const {
 }
 
 Json Views::routes() const {
+    catch_up(forwarding);
     Json rows = Json::array();
     for (const config::Route& route : config.routes) {
         const tables::TargetId target = forwarding.target_of_route(rows.size());
@@ -223,6 +229,7 @@ Json Views::routes() const {
 }
 
 Json Views::labels() const {
+    catch_up(forwarding);
     Json rows = Json::array();
     const auto add = [&](model::Label in, Json out, const Via& via, Json policy) {
         const tables::LabelEntry entry = forwarding.tables().labels.find(in);
@@ -237,38 +244,38 @@ Json Views::labels() const {
     for (const config::LabelEntry& label : config.labels) {
         add(label.in, label.out ? Json(*label.out) : Json("pop"), label.via, {});
     }
-    for (const auto& [key, policy] : forwarding.policies().policies()) {
-        if (const auto binding_sid = policy.binding_sid()) {
-            add(*binding_sid, "pop", {}, to_json(key));
-        }
+    for (const auto& [policy, binding_sid] : forwarding.policies().binding_sids()) {
+        add(binding_sid, "pop", {}, to_json(policy));
     }
     return rows;
 }
 
 Json Views::policies() const {
+    catch_up(forwarding);
     Json rows = Json::array();
-    for (const auto& [id, candidate] : forwarding.policies().candidates()) {
-        const model::CandidatePath& model = candidate.model();
+    for (const Candidate* candidate : forwarding.policies().candidates()) {
+        const model::CandidatePath model = candidate->model();
         Json& row = rows.emplace_back();
         row["name"] = model.name;
         row["color"] = or_null(model.color);
         row["endpoint"] = model.endpoint.to_string();
         row["preference"] = model.preference;
-        add_owner(row, id, pcep);
+        add_owner(row, candidate->id(), pcep);
         row["binding-sid"] = or_null(model.binding_sid);
-        row["up"] = candidate.status().state != OperationalState::down;
-        row["active"] = candidate.status().state == OperationalState::active;
+        row["up"] = candidate->state() != OperationalState::down;
+        row["active"] = candidate->state() == OperationalState::active;
         row["reverse"] = model.is_reverse();
         row["flowspecs"] = Json::array();
         for (const model::Flowspec& flowspec : model.flowspecs) {
             row["flowspecs"].push_back(flowspec.destination.to_string());
         }
-        row["paths"] = paths_of(candidate, *this);
+        row["paths"] = paths_of(*candidate, model, *this);
     }
     return rows;
 }
 
 Json Views::multicast() const {
+    catch_up(forwarding);
     Json rows = Json::array();
     for (const auto& [id, entry] : forwarding.trees().trees()) {
         const tables::Traffic traffic = forwarding.tables().counters.read(entry.counter);
@@ -288,8 +295,8 @@ Json Views::multicast() const {
 
 Json Views::associations() const {
     std::map<config::ColorAndEndpoint, std::vector<std::string>> groups;
-    for (const auto& [id, candidate] : forwarding.policies().candidates()) {
-        if (const model::CandidatePath& model = candidate.model();
+    for (const Candidate* candidate : forwarding.policies().candidates()) {
+        if (const model::CandidatePath model = candidate->model();
             model.color && !model.is_reverse()) {
             groups[{*model.color, model.endpoint}].push_back(model.name);
         }

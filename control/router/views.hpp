@@ -30,7 +30,7 @@ struct Views {
 
     const config::RouterConfig& config;
     const runtime::Dataplane& dataplane;
-    const Forwarding& forwarding;
+    Forwarding& forwarding;  // which catches up with liveness before it is shown
     const PcepClient& pcep;
     const Interfaces& interfaces;
     const HostStack& host;

@@ -8,7 +8,9 @@ namespace braid::tables {
 namespace {
 
 using Range = HashRanges::Range;
-using Ranges = std::vector<Range>;
+using Ranges = HashRanges::Ranges;
+template <typename T>
+using Scratch = boost::container::small_vector<T, 16>;
 // For each owner, the slots that it holds beyond its share; negative if it lacks some.
 using Surplus = std::array<std::int32_t, 256>;
 
@@ -18,20 +20,20 @@ constexpr std::uint32_t kTidyBudget = HashRanges::kSlots / 1000;
 
 // The positions 0 to count - 1, ordered by `key`.
 template <typename Key>
-std::vector<std::size_t> order_by(std::size_t count, Key key) {
-    std::vector<std::size_t> order(count);
+Scratch<std::size_t> order_by(std::size_t count, Key key) {
+    Scratch<std::size_t> order(count);
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, {}, [&](std::size_t i) { return std::pair(key(i), i); });
     return order;
 }
 
 // Largest remainders, except that every weight above 0 gets a slot. Ties go to the holder.
-std::vector<std::int32_t> quotas_for(std::span<const HashRanges::Share> shares,
-                                     std::uint64_t total_weight, const Surplus& held) {
+Scratch<std::int32_t> quotas_for(std::span<const HashRanges::Share> shares,
+                                 std::uint64_t total_weight, const Surplus& held) {
     const auto scaled = [&](std::size_t i) {
         return std::uint64_t{shares[i].weight} * HashRanges::kSlots;
     };
-    std::vector<std::int32_t> quotas(shares.size());
+    Scratch<std::int32_t> quotas(shares.size());
     std::int32_t left = HashRanges::kSlots;
     for (std::size_t i = 0; i < shares.size(); ++i) {
         quotas[i] = std::max<std::int32_t>(scaled(i) / total_weight, shares[i].weight > 0);
@@ -51,18 +53,18 @@ std::vector<std::int32_t> quotas_for(std::span<const HashRanges::Share> shares,
 }
 
 void join_neighbors(Ranges& ranges) {
-    Ranges joined;
-    for (const Range& range : ranges) {
-        if (!joined.empty() && joined.back().owner == range.owner) {
-            joined.back().slots += range.slots;
+    std::size_t joined = 0;
+    for (const Range range : ranges) {
+        if (joined > 0 && ranges[joined - 1].owner == range.owner) {
+            ranges[joined - 1].slots += range.slots;
         } else if (range.slots > 0) {
-            joined.push_back(range);
+            ranges[joined++] = range;
         }
     }
-    ranges = std::move(joined);
+    ranges.resize(joined);
 }
 
-std::vector<std::size_t> smallest_first(const Ranges& ranges) {
+Scratch<std::size_t> smallest_first(const Ranges& ranges) {
     return order_by(ranges.size(), [&](std::size_t i) { return ranges[i].slots; });
 }
 
@@ -108,7 +110,7 @@ void move_borders(Ranges& ranges, Surplus& surplus) {
 }
 
 void hand_over_the_rest(Ranges& ranges, Surplus& surplus, std::size_t path_count) {
-    std::vector<Ranges> pieces(ranges.size());
+    Scratch<Ranges> pieces(ranges.size());
     for (const std::size_t i : smallest_first(ranges)) {
         for (std::uint8_t owner = 0; owner < path_count && surplus[ranges[i].owner] > 0; ++owner) {
             Range piece{0, owner};

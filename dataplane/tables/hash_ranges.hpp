@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <vector>
+
+#include <boost/container/small_vector.hpp>
 
 namespace braid::tables {
 
@@ -17,6 +18,8 @@ public:
         std::uint32_t slots;
         std::uint8_t owner;
     };
+    // Inline, as many as four paths usually come to after any number of changes.
+    using Ranges = boost::container::small_vector<Range, 12>;
 
     struct Share {
         std::uint32_t weight = 0;
@@ -28,10 +31,10 @@ public:
     void rebalance(std::span<const Share> shares);
 
     // In order of the space. Empty if every weight is 0.
-    const std::vector<Range>& ranges() const { return ranges_; }
+    const Ranges& ranges() const { return ranges_; }
 
 private:
-    std::vector<Range> ranges_;
+    Ranges ranges_;
 };
 
 }  // namespace braid::tables

@@ -29,7 +29,7 @@ struct CandidateKey {
         boost::hash_combine(seed, id.originator_asn);
         boost::hash_combine(seed, id.discriminator);
         for (const auto bytes : {endpoint.bytes(), id.originator.bytes()}) {
-            boost::hash_range(seed, bytes.begin(), bytes.end());
+            boost::hash_range(seed, bytes.data(), bytes.data() + bytes.size());
         }
         return seed;
     }
@@ -48,9 +48,8 @@ std::size_t hash_of(const std::string& name) {
     return std::hash<std::string>{}(name);
 }
 
-void erase(std::unordered_multimap<std::size_t, LspId>& index, std::size_t hash, LspId id) {
-    const auto [first, last] = index.equal_range(hash);
-    index.erase(std::find_if(first, last, [id](const auto& item) { return item.second == id; }));
+void erase(HashIndex<LspId>& index, std::size_t hash, LspId id) {
+    index.erase(hash, [id](LspId each) { return each == id; });
 }
 
 void check_name_lengths(const model::Lsp& lsp) {
@@ -91,8 +90,8 @@ LspId LspStore::add(model::Lsp lsp, Record record) {
     } else {
         install(id, nullptr, std::move(lsp));
     }
-    records_.emplace_hint(records_.end(), id, std::move(record));
-    names_.emplace(name_hash, id);
+    records_.insert(id, std::move(record));
+    names_.insert(name_hash, id);
     return last_id_ = id;
 }
 
@@ -102,13 +101,13 @@ void LspStore::replace(LspId id, const model::Lsp& old, model::Lsp lsp) {
 
 void LspStore::amend(LspId id, const model::Lsp& old, model::Lsp lsp) {
     replace(id, old, std::move(lsp));
-    if (!at(id).is_initiated()) {
-        originals_.try_emplace(id, old);
+    if (!at(id).is_initiated() && !originals_.contains(id)) {
+        originals_.insert(id, model::PackedLsp(old));
     }
 }
 
 void LspStore::restore(LspId id, const model::Lsp& old) {
-    model::Lsp original = std::move(originals_.extract(id).mapped());
+    model::Lsp original = originals_.extract(id).unpack();
     try {
         replace(id, old, original);
     } catch (const Error& error) {
@@ -121,9 +120,8 @@ void LspStore::restore(LspId id, const model::Lsp& old) {
     }
 }
 
-model::Lsp* LspStore::original(LspId id) {
-    const auto found = originals_.find(id);
-    return found != originals_.end() ? &found->second : nullptr;
+model::PackedLsp* LspStore::original(LspId id) {
+    return originals_.find(id);
 }
 
 Record LspStore::remove(LspId id, const model::Lsp& old) {
@@ -135,7 +133,7 @@ Record LspStore::remove(LspId id, const model::Lsp& old) {
     if (const auto key = candidate_key(&old)) {
         erase(candidate_ids_, key->hash(), id);
     }
-    return std::move(records_.extract(id).mapped());
+    return records_.extract(id);
 }
 
 void LspStore::install(LspId id, const model::Lsp* old, model::Lsp lsp) {
@@ -152,7 +150,7 @@ void LspStore::install(LspId id, const model::Lsp* old, model::Lsp lsp) {
         erase(candidate_ids_, old_key->hash(), id);
     }
     if (key && key != old_key) {
-        candidate_ids_.emplace(key->hash(), id);
+        candidate_ids_.insert(key->hash(), id);
     }
 }
 
@@ -161,11 +159,13 @@ void LspStore::check_candidate_id(const model::Lsp& lsp) const {
     if (!key) {
         return;
     }
-    for (auto [item, last] = candidate_ids_.equal_range(key->hash()); item != last; ++item) {
-        if (const model::Lsp other = table_.lsp(item->second); candidate_key(&other) == key) {
-            throw Error(Fault::candidate_id_mismatch,
-                        fmt::format("{:?} has the same candidate path ID", model::name_of(other)));
-        }
+    const auto has_key = [&](LspId id) {
+        const model::Lsp other = table_.lsp(id);
+        return candidate_key(&other) == key;
+    };
+    if (const LspId* other = candidate_ids_.find(key->hash(), has_key)) {
+        throw Error(Fault::candidate_id_mismatch, fmt::format("{:?} has the same candidate path ID",
+                                                              model::name_of(table_.lsp(*other))));
     }
 }
 
@@ -175,11 +175,11 @@ model::Lsp LspStore::lsp(LspId id) const {
 }
 
 const Record& LspStore::at(LspId id) const {
-    const auto record = records_.find(id);
-    if (record == records_.end()) {
+    const Record* record = records_.find(id);
+    if (record == nullptr) {
         throw Error(Fault::unknown_plsp_id, fmt::format("no LSP has PLSP-ID {}", id));
     }
-    return record->second;
+    return *record;
 }
 
 Record& LspStore::at(LspId id) {
@@ -187,17 +187,9 @@ Record& LspStore::at(LspId id) {
 }
 
 std::optional<LspId> LspStore::find_name(const std::string& name) const {
-    for (auto [item, last] = names_.equal_range(hash_of(name)); item != last; ++item) {
-        if (model::name_of(lsp(item->second)) == name) {
-            return item->second;
-        }
-    }
-    return std::nullopt;
-}
-
-std::optional<LspId> LspStore::next(LspId id) const {
-    const auto record = records_.upper_bound(id);
-    return record == records_.end() ? std::nullopt : std::optional(record->first);
+    const LspId* found =
+        names_.find(hash_of(name), [&](LspId id) { return model::name_of(lsp(id)) == name; });
+    return found != nullptr ? std::optional(*found) : std::nullopt;
 }
 
 void LspStore::start_expiry(LspId id, Time expiry) {

@@ -5,12 +5,13 @@
 #include <optional>
 #include <set>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
 #include "control/config/router_config.hpp"
+#include "control/model/packed_lsp.hpp"
 #include "control/pcep/session.hpp"
-#include "control/router/lsp_table.hpp"
+#include "control/router/hash_index.hpp"
+#include "control/router/lsp_map.hpp"
 
 namespace braid::router {
 
@@ -66,7 +67,7 @@ public:
     void amend(LspId id, const model::Lsp& old, model::Lsp lsp);
     void restore(LspId id, const model::Lsp& old);
     // What restore() would go back to; nullptr if no holder has changed the LSP.
-    model::Lsp* original(LspId id);
+    model::PackedLsp* original(LspId id);
     Record remove(LspId id, const model::Lsp& old);
 
     model::Lsp lsp(LspId id) const;
@@ -77,7 +78,7 @@ public:
     bool contains(LspId id) const { return records_.contains(id); }
     std::optional<LspId> find_name(const std::string& name) const;
     // The lowest ID above `id`. Walks all LSPs from 0, even while they come and go.
-    std::optional<LspId> next(LspId id) const;
+    std::optional<LspId> next(LspId id) const { return records_.next(id); }
 
     // Whatever a PCE set lasts until `expiry`, or until an earlier one that is already running.
     void start_expiry(LspId id, Time expiry);
@@ -86,19 +87,16 @@ public:
     std::optional<LspId> first_expired(Time now) const;
 
 private:
-    // From a key's hash to the LSPs that may have that key. The table holds the keys themselves.
-    using Index = std::unordered_multimap<std::size_t, LspId>;
-
     void install(LspId id, const model::Lsp* old, model::Lsp lsp);
     void check_candidate_id(const model::Lsp& lsp) const;
 
     LspTable& table_;
-    std::map<LspId, Record> records_;
+    LspMap<Record> records_;
     LspId last_id_ = 0;
-    Index names_;
-    Index candidate_ids_;
+    HashIndex<LspId> names_;  // the table holds the keys themselves
+    HashIndex<LspId> candidate_ids_;
     std::map<LspId, model::Lsp> joins_;
-    std::map<LspId, model::Lsp> originals_;  // of the file's LSPs that a PCE has changed
+    LspMap<model::PackedLsp> originals_;  // of the file's LSPs that a PCE has changed
     std::set<std::pair<Time, LspId>> expiries_;
 };
 

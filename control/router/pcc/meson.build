@@ -1,6 +1,6 @@
 # All that needs no socket.
 pcc_logic = declare_dependency(
-  dependencies: [pcep_logic, spdlog],
+  dependencies: [boost, pcep_logic, spdlog],
   link_with: static_library('pcc-logic',
     'commands.cpp',
     'delegations.cpp',
@@ -13,7 +13,7 @@ pcc_logic = declare_dependency(
     'reports.cpp',
     'requests.cpp',
     'terms.cpp',
-    dependencies: [pcep_logic, spdlog]))
+    dependencies: [boost, pcep_logic, spdlog]))
 
 pcc = declare_dependency(
   dependencies: [pcc_logic, pcep, json],

@@ -94,11 +94,12 @@ void PathRequests::accept(const Peer& peer, LspId id, pcep::LspEntry& reply, Tim
         reply.intended.resize(1);
     }
     // The paths are the router's own now, so they outlive the state time-out of an earlier holder.
-    model::Lsp* original = store_.original(id);
-    model::Lsp restored = original != nullptr ? computed_lsp(reply, *original, peer.terms()) : old;
+    model::PackedLsp* original = store_.original(id);
+    const model::Lsp restored =
+        original != nullptr ? computed_lsp(reply, original->unpack(), peer.terms()) : old;
     store_.replace(id, old, computed_lsp(reply, old, peer.terms()));
     if (original != nullptr) {
-        *original = std::move(restored);
+        *original = model::PackedLsp(restored);
     }
     note_change(peers_, id, &old);
     if (store_.status(id).state == model::OperationalState::down && !is_reverse(old)) {

@@ -75,7 +75,7 @@ void Peer::note_creation(LspId id) {
 void Peer::note_change(LspId id, const model::Lsp* old) {
     Change* change = pending_change(id);
     if (change != nullptr && old != nullptr && !change->is_creation && !change->old) {
-        change->old = *old;
+        change->old.emplace(*old);
     }
 }
 
@@ -145,8 +145,9 @@ Ownership Peer::ownership(const Record& record) const {
 // Covers whatever change of the LSP was waiting.
 pcep::LspEntry Peer::report_of(LspId id, const model::Lsp* old) {
     const auto change = changes_.extract(id);
+    std::optional<model::Lsp> last_heard;
     if (!change.empty() && change.mapped().old) {
-        old = &*change.mapped().old;
+        old = &last_heard.emplace(change.mapped().old->unpack());
     }
     const Record& record = store_.at(id);
     if (record.kind == Record::Kind::join) {
@@ -154,7 +155,7 @@ pcep::LspEntry Peer::report_of(LspId id, const model::Lsp* old) {
     }
     pcep::LspEntry report =
         state_report(id, ownership(record), store_.lsp(id), store_.status(id), terms_);
-    if (old != nullptr) {
+    if (old != nullptr && has_withdrawables(*old)) {
         report_withdrawals(report, *old, store_.lsp(id), terms_);
     }
     if (record.intent) {
@@ -163,7 +164,7 @@ pcep::LspEntry Peer::report_of(LspId id, const model::Lsp* old) {
     return report;
 }
 
-void Peer::send_report(pcep::LspEntry report) {
+void Peer::send_report(pcep::LspEntry&& report) {
     report.lsp->sync = synchronized_to_.has_value();
     send(pcep::to_message(pcep::MessageType::report, std::move(report)));
 }

@@ -66,7 +66,7 @@ private:
 
     struct Change {
         bool is_creation = false;
-        std::optional<model::Lsp> old;  // as the PCE last heard of it
+        std::optional<model::PackedLsp> old;  // as the PCE last heard of it
     };
 
     bool speaks_type_of(const Record& record) const;
@@ -74,7 +74,7 @@ private:
     Change* pending_change(LspId id);
     Ownership ownership(const Record& record) const;
     pcep::LspEntry report_of(LspId id, const model::Lsp* old);
-    void send_report(pcep::LspEntry report);
+    void send_report(pcep::LspEntry&& report);
     void send_removal();
     void synchronize_next();
 

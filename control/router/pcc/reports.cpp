@@ -189,6 +189,12 @@ void report_withdrawals(pcep::LspEntry& report, const model::Lsp& old, const mod
     }
 }
 
+bool has_withdrawables(const model::Lsp& lsp) {
+    const auto* candidate = std::get_if<CandidatePath>(&lsp);
+    return candidate != nullptr &&
+           (candidate->binding_sid || candidate->bidirectional || !candidate->flowspecs.empty());
+}
+
 pcep::LspEntry path_request(LspId id, const CandidatePath& candidate, const Terms& terms) {
     pcep::LspEntry entry{.lsp = pcep::LspObject{.plsp_id = id,
                                                 .administrative = true,

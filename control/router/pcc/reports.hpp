@@ -16,6 +16,8 @@ pcep::LspEntry removal_report(LspId id, const Ownership& ownership, const model:
 // flowspecs. Each holds until a report withdraws it.
 void report_withdrawals(pcep::LspEntry& report, const model::Lsp& old, const model::Lsp& lsp,
                         const Terms& terms);
+// Whether the LSP has any of those to lose.
+bool has_withdrawables(const model::Lsp& lsp);
 
 // What a PCReq says of the candidate itself: END-POINTS, associations, a vendor's color and, to a
 // stateful PCE, the LSP object.

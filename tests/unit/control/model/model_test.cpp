@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "control/model/lsp.hpp"
+#include "control/model/packed_lsp.hpp"
 
 namespace braid::model {
 namespace {
@@ -96,6 +96,33 @@ TEST(Tree, NeedsARoutableFlow) {
     EXPECT_EQ(cause("2001:db8::1", "ff02::1"), Cause::bad_flow);
     EXPECT_EQ(cause("10.0.0.1", "10.0.0.2"), Cause::bad_flow);
     EXPECT_EQ(cause("10.0.0.1", "ff3e::1"), Cause::bad_flow);
+}
+
+TEST(PackedLsp, GivesBackWhatItWasGivenAtAnyLength) {
+    for (const std::size_t length : {0, 1, 254, 255, 256, 70'000}) {
+        const Path path{.id = 7,
+                        .weight = UINT32_MAX,
+                        .labels = std::vector<Label>(length, kMaxLabel),
+                        .backups = std::vector<PathId>{},
+                        .opposites = {{3, true, false}},
+                        .neighbor = address("10.0.0.2"),
+                        .sids = {address("2001:db8::1"), address("2001:db8::2")}};
+        const CandidatePath candidate{
+            .name = std::string(length, '\0'),
+            .color = 5,
+            .paths = {path, {}},
+            .reverse_paths = std::vector<Path>(length),
+            .tunnel = TunnelId{.lsp_id = 2},
+            .bidirectional = Membership{.group = {.extended_id = {1, 2}}, .co_routed = true},
+            .flowspecs = {{"pce", 9, Prefix::parse("10.0.0.0/8").value(), true}},
+            .options = {.sbfd = Sbfd{.enabled = false}, .entropy_label = false}};
+        const Tree tree{"tv", {std::nullopt, address("232.1.1.1")}, 4, path.labels};
+
+        PackedLsp packed(tree);
+        EXPECT_TRUE(packed.unpack() == Lsp(tree)) << length;
+        packed.assign(candidate);
+        EXPECT_TRUE(packed.unpack() == Lsp(candidate)) << length;
+    }
 }
 
 }  // namespace

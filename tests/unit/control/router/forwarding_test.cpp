@@ -180,6 +180,38 @@ TEST_F(Installing, APathKeepsItsFlowsByIdElseByLabels) {
     EXPECT_THAT(hops(), ElementsAre(5, 1, 2));
 }
 
+TEST_F(Installing, ManyPoliciesCatchUpInSlicesWhateverHappensMeanwhile) {
+    constexpr LspId kMostIds = 2000;
+    std::mt19937 random(1);
+    std::map<LspId, unsigned> hops;
+    const auto place = [&](LspId id) {
+        install(id, over(hops[id] = random() % kNeighbors, 100, id));
+    };
+    for (LspId id = 1; id <= kMostIds; ++id) {
+        place(id);
+    }
+    int interruptions = 0;
+    for (int round = 0; round < 50; ++round) {
+        for (int event = 0; event < 6; ++event) {
+            set(random() % kNeighbors, random() % 2 == 0 ? Liveness::up : Liveness::down);
+            interruptions += forwarding_.is_behind() ? 1 : 0;
+            place(1 + random() % kMostIds);
+            const LspId removed = 1 + random() % kMostIds;
+            forwarding_.remove(removed);
+            hops.erase(removed);
+        }
+        while (forwarding_.is_behind()) {
+            forwarding_.catch_up();
+        }
+        for (const auto& [id, hop] : hops) {
+            const bool is_up = tables_.neighbors[hop].is_at_least(Liveness::up);
+            ASSERT_EQ(forwarding_.status(id).state,
+                      is_up ? OperationalState::active : OperationalState::down);
+        }
+    }
+    EXPECT_GT(interruptions, 50);
+}
+
 TEST_F(Installing, ABindingSidBelongsToTheActiveCandidate) {
     const auto bound = [](model::CandidatePath path, model::Label sid) {
         path.binding_sid = sid;
