@@ -15,8 +15,16 @@ Json or_null(const std::optional<Value>& value) {
     return value ? Json(*value) : Json();
 }
 
+// For the rows of long lists: an object that has to grow copies all that it holds.
+inline Json roomy_object() {
+    constexpr std::size_t kMembers = 16;
+    Json object = Json::object();
+    object.get_ref<Json::object_t&>().reserve(kMembers);
+    return object;
+}
+
 inline Json path_row(const model::Path& path, bool is_reverse) {
-    Json row;
+    Json row = roomy_object();
     row["id"] = path.id;
     row["weight"] = path.weight;
     row["labels"] = path.labels;

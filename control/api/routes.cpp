@@ -14,7 +14,7 @@ constexpr int kMaxJsonDepth = 32;
 
 // Names come from peers, so they need not be UTF-8.
 std::string serialize(const Json& json) {
-    return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+    return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 // RFC 3986 section 2.1.
@@ -92,7 +92,7 @@ Json Request::json() const {
 }
 
 Response Response::error(Status status, std::string_view text) {
-    return {.status = status, .body = serialize({{"error", text}})};
+    return {.status = status, .body = serialize({{"error", text}}) + '\n'};
 }
 
 void Routes::add(std::string_view method, std::string_view pattern, Handler handler) {
@@ -103,7 +103,24 @@ void Routes::add(std::string_view method, std::string_view pattern, Handler hand
 }
 
 void Routes::add(std::string_view method, std::string_view pattern, SlowHandler handler) {
-    routes_.push_back({std::string(method), segments_of(pattern), std::move(handler)});
+    const auto handle = [handler = std::move(handler)](const Request& request,
+                                                       const Respond& respond) {
+        handler(request, [respond](const std::function<Json()>& answer) {
+            guard(respond, [&] { respond({.body = serialize(answer()) + '\n'}); });
+        });
+    };
+    routes_.push_back({std::string(method), segments_of(pattern), handle});
+}
+
+void Routes::add_list(std::string_view pattern, ListHandler handler) {
+    const auto handle = [handler = std::move(handler)](const Request&, const Respond& respond) {
+        std::string body = "[";
+        handler(
+            [&](const Json& row) { body.append(body.size() > 1 ? "," : "") += serialize(row); });
+        body += "]\n";
+        respond({.body = std::move(body)});
+    };
+    routes_.push_back({"GET", segments_of(pattern), handle});
 }
 
 void Routes::answer(std::string_view method, std::string_view target, std::string_view body,
@@ -122,9 +139,7 @@ void Routes::dispatch(std::string_view method, std::string_view path, std::strin
         }
         if (route.method == method) {
             request->body = body;
-            route.handler(*request, [respond](const std::function<Json()>& answer) {
-                guard(respond, [&] { respond({.body = serialize(answer())}); });
-            });
+            route.handler(*request, respond);
             return;
         }
         allowed.push_back(route.method);

@@ -50,6 +50,10 @@ using Reply = std::function<void(const std::function<Json()>& answer)>;
 // For work that takes a while. The request lasts only as long as the call.
 using SlowHandler = std::function<void(const Request&, Reply)>;
 
+// For a list that may be long: as one tree, it would take many times the memory of its text.
+using AddRow = std::function<void(const Json& row)>;
+using ListHandler = std::function<void(const AddRow&)>;
+
 struct Response {
     Status status = Status::ok;
     std::string body;
@@ -65,6 +69,7 @@ public:
 
     void add(std::string_view method, std::string_view pattern, Handler handler);
     void add(std::string_view method, std::string_view pattern, SlowHandler handler);
+    void add_list(std::string_view pattern, ListHandler handler);
     // Calls `respond` once. Whatever a handler throws becomes an error response.
     void answer(std::string_view method, std::string_view target, std::string_view body,
                 const Respond& respond) const;
@@ -73,7 +78,7 @@ private:
     struct Route {
         std::string method;
         std::vector<std::string> segments;
-        SlowHandler handler;
+        std::function<void(const Request&, const Respond&)> handler;
     };
 
     void dispatch(std::string_view method, std::string_view path, std::string_view body,

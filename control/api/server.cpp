@@ -12,6 +12,7 @@
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include "control/api/unix_socket.hpp"
 
@@ -26,6 +27,7 @@ using Protocol = asio::local::stream_protocol;
 
 constexpr std::size_t kMaxHeaderBytes = 8 << 10;
 constexpr std::size_t kMaxBodyBytes = 1 << 20;
+constexpr std::size_t kLargeAnswerBytes = 1 << 20;
 // For a whole request or response, so that a client that trickles is dropped too.
 constexpr auto kIdleTimeout = 30s;
 constexpr auto kAcceptRetry = 100ms;
@@ -93,11 +95,20 @@ private:
         asio::async_write(
             socket_, std::array{asio::buffer(header_), asio::buffer(body_)},
             [self = shared_from_this(), keep_alive](const error_code& error, std::size_t) {
-                std::string().swap(self->body_);
+                self->release_body();
                 if (!error && keep_alive) {
                     self->read();
                 }
             });
+    }
+
+    // malloc would keep what a large answer took, and a look at a daemon should not swell it.
+    void release_body() {
+        const bool was_large = body_.size() > kLargeAnswerBytes;
+        std::string().swap(body_);
+        if (was_large) {
+            malloc_trim(0);
+        }
     }
 
     void restart_timer() {
@@ -173,6 +184,10 @@ Server::~Server() = default;
 
 void Server::get(std::string_view pattern, Handler handler) {
     routes_->add("GET", pattern, std::move(handler));
+}
+
+void Server::get_list(std::string_view pattern, ListHandler handler) {
+    routes_->add_list(pattern, std::move(handler));
 }
 
 void Server::del(std::string_view pattern, Handler handler) {

@@ -22,6 +22,7 @@ public:
 
     // A segment of the pattern in braces matches any text: "/v1/ports/{name}".
     void get(std::string_view pattern, Handler handler);
+    void get_list(std::string_view pattern, ListHandler handler);
     void put(std::string_view pattern, Handler handler);
     void del(std::string_view pattern, Handler handler);
     void serve(std::string_view method, std::string_view pattern, SlowHandler handler);

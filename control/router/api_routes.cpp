@@ -66,14 +66,14 @@ void add_api_routes(api::Server& server, const Views& views, PcepClient& pcep, J
                                      {"bfd", &Views::bfd},
                                      {"groups", &Views::groups},
                                      {"sids", &Views::sids},
-                                     {"routes", &Views::routes},
                                      {"labels", &Views::labels},
-                                     {"policies", &Views::policies},
                                      {"multicast", &Views::multicast},
                                      {"associations", &Views::associations}}) {
         server.get(fmt::format("/v1/{}", what),
                    [&views, view = view](const Request&) { return (views.*view)(); });
     }
+    server.get_list("/v1/routes", [&](const api::AddRow& add_row) { views.routes(add_row); });
+    server.get_list("/v1/policies", [&](const api::AddRow& add_row) { views.policies(add_row); });
     server.get("/v1/sessions", [&](const Request&) { return pcep.sessions(); });
     server.get("/v1/joins", [&](const Request&) { return pcep.joins(); });
 

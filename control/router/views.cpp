@@ -214,18 +214,18 @@ Json Views::sids() const {
     return rows;
 }
 
-Json Views::routes() const {
+void Views::routes(const api::AddRow& add_row) const {
     catch_up(forwarding);
-    Json rows = Json::array();
+    std::size_t position = 0;
     for (const config::Route& route : config.routes) {
-        const tables::TargetId target = forwarding.target_of_route(rows.size());
-        Json& row = rows.emplace_back();
+        const tables::TargetId target = forwarding.target_of_route(position++);
+        Json row = api::roomy_object();
         row["prefix"] = route.prefix.to_string();
         row["policy"] = route.policy ? to_json(*route.policy) : Json();
         row["via"] = names_of(route.via, config);
         row["up"] = forwarding.tables().is_reachable(target);
+        add_row(row);
     }
-    return rows;
 }
 
 Json Views::labels() const {
@@ -250,12 +250,11 @@ Json Views::labels() const {
     return rows;
 }
 
-Json Views::policies() const {
+void Views::policies(const api::AddRow& add_row) const {
     catch_up(forwarding);
-    Json rows = Json::array();
     for (const Candidate* candidate : forwarding.policies().candidates()) {
         const model::CandidatePath model = candidate->model();
-        Json& row = rows.emplace_back();
+        Json row = api::roomy_object();
         row["name"] = model.name;
         row["color"] = or_null(model.color);
         row["endpoint"] = model.endpoint.to_string();
@@ -270,8 +269,8 @@ Json Views::policies() const {
             row["flowspecs"].push_back(flowspec.destination.to_string());
         }
         row["paths"] = paths_of(*candidate, model, *this);
+        add_row(row);
     }
-    return rows;
 }
 
 Json Views::multicast() const {

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 
+#include "control/api/routes.hpp"
 #include "control/config/router_config.hpp"
 #include "control/router/forwarding.hpp"
 #include "control/router/host/host_stack.hpp"
@@ -22,9 +23,9 @@ struct Views {
     Json bfd() const;
     Json groups() const;
     Json sids() const;
-    Json routes() const;
+    void routes(const api::AddRow& add_row) const;
     Json labels() const;
-    Json policies() const;
+    void policies(const api::AddRow& add_row) const;
     Json multicast() const;
     Json associations() const;
 
