@@ -104,7 +104,7 @@ def test_an_empty_pool_costs_counted_copies_and_recovers(lab):
     router.add_input("later", [bier_frame([1])])
     outcome = router.forward([bier_frame(range(1, 21))] * 10)
     assert set(outcome.drops) == {"no-buffer"}
-    assert sum(map(len, outcome.sent.values())) + outcome.drops["no-buffer"] == 200 * len(ports)
+    assert sum(map(len, outcome.sent.values())) + outcome.drops["no-buffer"] == 10 * 20 * len(ports)
     assert list(router.play("later").sent) == ports
 
 
