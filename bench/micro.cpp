@@ -160,9 +160,6 @@ void selection(benchmark::State& state) {
         std::copy_n(&flows[first], kBurst, hashes.begin());
         net::with_vectors(net::best_vector_code(), [&]<typename Lanes>(std::type_identity<Lanes>) {
             stages::WayFinder<Lanes> ways(selector, all, same_target, hashes);
-            for (const std::size_t slot : all - ways.found) {
-                benchmark::DoNotOptimize(selector.select(target, hashes[slot]));
-            }
             benchmark::DoNotOptimize(ways);
         });
     });

@@ -1,5 +1,5 @@
-// forward's way for a packet that needs more than the usual: a long search for a path, a VLAN tag,
-// a MAC that isn't known, or fragments.
+// forward's way for a packet that needs more than the usual: a VLAN tag, a MAC that isn't known,
+// fragments, or an answer for having no path.
 //
 // Exits: egress; the host stack; no-route, local-address, martian-address, no-path, mtu-exceeded,
 // mpls-payload, no-buffer, control-limit.

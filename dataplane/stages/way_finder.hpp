@@ -7,9 +7,9 @@
 
 namespace braid::stages {
 
-// Selector::select() for a burst, as far as its first steps go: the flow's path, a composite's
-// constituent, the usual next hop, and a failed path's stand-in. Each step takes all packets before
-// the next begins, so that their cache misses overlap, and is skipped if none needs it.
+// Selector::select() for a burst. Its first steps work across lanes: the flow's path, a composite's
+// constituent, the usual next hop, and a failed path's stand-in. Each takes all packets before the
+// next begins, so that their cache misses overlap, and is skipped if none needs it.
 template <typename Lanes>
 class WayFinder {
 public:
@@ -24,11 +24,13 @@ public:
         }
         found = read_neighbors(slots);
         if (found != slots) [[unlikely]] {
-            take_stand_ins(slots - found);
+            const Slots drawn = take_stand_ins(slots - found);
+            draw_further(drawn - found);
+            search(slots - found, targets, hashes);
         }
     }
 
-    Slots found;  // for the others, select() has the answer
+    Slots found;  // the others have no way left
     Slots composite;
     Column paths;  // for TargetTable::Reader::path_at()
     Column counters;
@@ -158,7 +160,8 @@ private:
         return up;
     }
 
-    void take_stand_ins(Slots failed) {
+    // Returns those that have drawn again.
+    Slots take_stand_ins(Slots failed) {
         Slots retried, drawn;
         Column hashes;
         for_groups<Lanes>(failed, [&](const Group& group) {
@@ -172,6 +175,47 @@ private:
         draw(drawn, hashes);
         read_paths(retried);
         found |= read_neighbors(retried);
+        return drawn;
+    }
+
+    // Few are left by now, and they go one at a time. A draw with several next hops needs search().
+    void draw_further(Slots slots) {
+        for (const std::size_t slot : slots) {
+            const tables::PathSet& set = tables_.targets.set_at(sets_[slot]);
+            const Path* path = &tables_.targets.path_at(paths[slot]);
+            for (std::uint32_t draw = 1; draw < tables::kDraws && path->hop_count <= 1; ++draw) {
+                path = &set.primary_for(net::rehash((*hashes_)[slot], tables::kDrawSalt + draw));
+                if (const auto& neighbor = tables_.neighbors[usual_hop(*path, (*hashes_)[slot])];
+                    neighbor.is_at_least(tables::Liveness::up)) {
+                    adopt(slot, *path, neighbor);
+                    break;
+                }
+            }
+        }
+    }
+
+    void search(Slots slots, const Column& targets, const Column& hashes) {
+        composite = composite - slots;
+        for (const std::size_t slot : slots) {
+            const auto way = tables_.fail_over(tables_.targets.find(targets[slot]), hashes[slot]);
+            if (way.path != nullptr) {
+                adopt(slot, *way.path, *way.neighbor);
+            }
+            if (way.composite != nullptr) {
+                composite.add(slot);
+                composite_counters[slot] = way.composite->counter;
+            }
+        }
+    }
+
+    void adopt(std::size_t slot, const Path& path, const tables::Neighbor& neighbor) {
+        found.add(slot);
+        paths[slot] = reinterpret_cast<const std::byte*>(&path) - tables_.targets.arena;
+        counters[slot] = path.counter;
+        hops_[slot] = path.header << 24;
+        neighbor_offsets_[slot] = (&neighbor - tables_.neighbors) * kNeighborSize;
+        ports[slot] = neighbor.port;
+        plain_mtus[slot] = neighbor.plain_mtu.load(std::memory_order_acquire);
     }
 
     tables::Selector tables_;

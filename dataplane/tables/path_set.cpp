@@ -33,8 +33,8 @@ void write_labels(std::span<const net::Label> labels, std::uint8_t* end) {
     }
 }
 
-std::uint8_t stand_in_for(const PathSpec& spec, PathMask backups) {
-    if (spec.next_hops.size() > 1 || std::popcount(backups) > 1) {
+std::uint8_t stand_in_for(const PathSpec& spec, PathMask backups, bool has_company) {
+    if (spec.next_hops.size() > 1 || std::popcount(backups) > 1 || !has_company) {
         return Path::kNoStandIn;
     }
     return backups == 0 ? Path::kDrawAgain : std::countr_zero(backups);
@@ -57,7 +57,7 @@ std::uint8_t* lay_out(const PathSpec& spec, PathMask weighted, Path* path, std::
         .detail_offset = static_cast<std::uint16_t>(detail - reinterpret_cast<std::uint8_t*>(path)),
         .entropy_depth = static_cast<std::uint8_t>(
             (spec.labels.size() - spec.entropy_label.value_or(0)) * net::Shim::kSize),
-        .stand_in = stand_in_for(spec, backups)};
+        .stand_in = stand_in_for(spec, backups, std::popcount(weighted) > 1)};
     write_labels(
         std::span(spec.labels).last(std::min(spec.labels.size(), path->inner_labels.size())),
         reinterpret_cast<std::uint8_t*>(path->inner_labels.end()));

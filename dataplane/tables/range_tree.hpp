@@ -19,7 +19,7 @@ inline constexpr std::uint32_t kOwners = 64;
 
 // Returns what the hash's way holds.
 template <typename Word>
-Word follow(const std::array<Word, 4>& node, Word hash) {
+[[gnu::always_inline]] inline Word follow(const std::array<Word, 4>& node, Word hash) {
     using net::blend, net::is_less;
     const Word wanted = hash >> 16 << kSlotShift;
     const Word way =

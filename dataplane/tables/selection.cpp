@@ -37,7 +37,6 @@ public:
     Liveness best_refused() const { return best_refused_; }
 
 private:
-    static constexpr std::uint32_t kDraws = 4;
 
     Selection select_in(const PathSet& set) {
         const Path& primary = set.primary_for(hash_);

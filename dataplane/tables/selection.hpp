@@ -14,6 +14,9 @@ inline constexpr std::uint32_t kHopSalt = 0x80000000;
 inline constexpr std::uint32_t kDrawSalt = 0xc0000000;
 inline constexpr std::uint32_t kConstituentSalt = 0xe0000000;
 
+// How often a flow whose path has failed draws among the primaries again.
+inline constexpr std::uint32_t kDraws = 4;
+
 struct Selection {
     const Path* path = nullptr;  // nullptr: nothing is left
     const Neighbor* neighbor = nullptr;
@@ -59,7 +62,7 @@ struct Selector {
     // Tries another next hop of the flow's path, then that path's backups, the other primaries,
     // their backups, and the sets that `first` falls back on. Held next hops come last of all. A
     // composite's paths have no next hop of their own, so they always come this way.
-    Selection fail_over(const PathSet& first, std::uint32_t hash) const;
+    [[gnu::noinline]] Selection fail_over(const PathSet& first, std::uint32_t hash) const;
 };
 
 }  // namespace braid::tables

@@ -35,8 +35,10 @@ public:
         const std::byte* arena;
 
         const PathSet& find(TargetId target) const {
-            return *reinterpret_cast<const PathSet*>(
-                arena + offset_in(words[target].load(std::memory_order_acquire)));
+            return set_at(offset_in(words[target].load(std::memory_order_acquire)));
+        }
+        const PathSet& set_at(std::uint32_t offset) const {
+            return *reinterpret_cast<const PathSet*>(arena + offset);
         }
         const Path& path_at(std::uint32_t offset) const {
             return *reinterpret_cast<const Path*>(arena + offset);

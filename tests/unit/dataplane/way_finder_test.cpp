@@ -85,8 +85,12 @@ TEST_P(FindingWays, FindsWhatThePlainCodeSelects) {
 
         const auto check = [&](const auto& ways) __attribute__((noinline)) {
             ASSERT_TRUE((ways.found - slots).empty());
-            for (const std::size_t slot : ways.found) {
+            for (const std::size_t slot : slots) {
                 const tables::Selection way = selector.select(targets[slot], hashes[slot]);
+                ASSERT_EQ(ways.found.contains(slot), way.path != nullptr);
+                if (way.path == nullptr) {
+                    continue;
+                }
                 ASSERT_EQ(&selector.targets.path_at(ways.paths[slot]), way.path);
                 ASSERT_EQ(&ways.neighbor(slot), way.neighbor);
                 ASSERT_EQ(ways.counters[slot], way.path->counter);
