@@ -50,7 +50,7 @@ Word hash_tuple(std::uint32_t seed, Word source, Word destination, Word protocol
 
 // These take a packet whose header fits().
 std::uint32_t hash_ipv4(std::uint32_t seed, const std::uint8_t* packet);
-std::uint32_t hash_ipv6(std::uint32_t seed, const std::uint8_t* packet);
+[[gnu::noinline]] std::uint32_t hash_ipv6(std::uint32_t seed, const std::uint8_t* packet);
 
 // The entropy label if there is one; else the labels, and the IP packet or BIER entropy beneath.
 [[gnu::noinline]] std::uint32_t hash_mpls(std::uint32_t seed, const std::uint8_t* stack,

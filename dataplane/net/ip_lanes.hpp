@@ -19,8 +19,9 @@ struct Inspection {
     // nothing.
     Lanes unusual;
     Lanes is_multicast;  // a test
+    Lanes has_extension;  // a test; these have ports that `hash` misses
     Lanes length;
-    Lanes hash;  // that of hash_ipv4() or hash_ipv6()
+    Lanes hash;  // otherwise that of hash_ipv4() or hash_ipv6()
     Lanes outgoing_ttl;
     Lanes ttl_word;  // the header's word that holds the TTL, as it is to leave
     std::array<Lanes, kAddressWords> destination;  // in host order
@@ -49,6 +50,7 @@ Inspection<Lanes, 1> inspect_ipv4(std::uint32_t seed, Locate locate, Lanes avail
                        is_less(length, 24U) | is_less(available, length) | is_less(ttl, 2U) |
                        is_martian | is_equal(protocol, IPPROTO_IGMP),
             .is_multicast = is_equal(destination >> 28, 0xe),
+            .has_extension = Lanes{},
             .length = length,
             .hash = hash_tuple(seed, head[3], tail[0], protocol, ports),
             .outgoing_ttl = ttl - 1,
@@ -75,9 +77,9 @@ Inspection<Lanes, 4> inspect_ipv6(std::uint32_t seed, Locate locate, Lanes avail
 
     return {
         .unusual = ~is_equal(flow >> 28, 6) | is_less(length, 44U) | is_less(available, length) |
-                   is_less(ttl_word & 0xff, 2U) | is_equal(from, 0) | is_less(0xfe7fU, from) |
-                   has_extension | (is_multicast & is_less(to & 0xf, 3U)),
+                   is_less(ttl_word & 0xff, 2U) | is_equal(from, 0) | is_less(0xfe7fU, from) | (is_multicast & is_less(to & 0xf, 3U)),
         .is_multicast = is_multicast,
+.has_extension = has_extension,
         .length = length,
         .hash = hash_tuple(seed, fold(source), fold(destination), (flow & 0xfffff) << 8 | protocol,
                            tail[2] & to_mask(has_ports(protocol))),

@@ -9,7 +9,7 @@
 #include <rte_mbuf.h>
 #include <spdlog/spdlog.h>
 
-#include "dataplane/stages/packet.hpp"
+#include "dataplane/stages/slots.hpp"
 
 namespace braid::runtime {
 namespace {

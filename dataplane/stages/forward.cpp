@@ -68,16 +68,16 @@ private:
         const auto shim_of = [&](std::size_t slot) {
             return net::Be32::from_raw(burst.shims[slot]);
         };
-        for (const std::size_t slot : ready_& long_) {
+        for (const std::size_t slot : (ready_ & long_)) {
             prefetch_header(path_of(slot));
         }
         (ready_ & labeled_).for_each([&](std::size_t slot) {
             push_inner_labels(path_of(slot), burst.data[slot], shim_of(slot));
         });
-        for (const std::size_t slot : ready_& labeled_& long_) {
+        for (const std::size_t slot : (ready_ & labeled_ & long_)) {
             complete_labels(path_of(slot), burst.data[slot], shim_of(slot), burst.hashes[slot]);
         }
-        for (const std::size_t slot : ready_& srv6_) {
+        for (const std::size_t slot : (ready_ & srv6_)) {
             Packet packet = burst.packet(slot);
             if (context_.make_headroom(packet, prefixes_[slot])) [[likely]] {
                 burst.data[slot] = packet.data;
@@ -125,7 +125,7 @@ private:
             if (ready_.contains(slot)) [[likely]] {
                 context_.egress.send(ways_.ports[slot], burst_.mbufs[slot]);
             } else {
-                forward_one(context_, slot);
+                forward_one(context_, slot, ways_.selection(slot));
             }
         }
     }

@@ -90,9 +90,8 @@ void encapsulate_and_send(Context& context, const RoutedPacket& routed,
 
 }  // namespace
 
-void forward_one(Context& context, unsigned slot) {
+void forward_one(Context& context, unsigned slot, const tables::Selection& way) {
     const RoutedPacket packet = context.burst.routed(slot);
-    const tables::Selection way = context.tables.selector().select(packet.target, packet.hash);
     if (way.path == nullptr) {
         leave_without_path(context, packet);
     } else if (packet.length + way.path->header_bytes() > way.neighbor->mtu) {

@@ -37,13 +37,14 @@ Slots route_usual_packets(Context& context, Slots slots) {
     Burst& burst = context.burst;
     std::array<Column, Version::kAddressWords> destinations;
     Column ttl_words;
-    Slots usual, multicast, padded, to_sids;
+    Slots usual, multicast, padded, extended, to_sids;
     for_groups<Lanes>(slots, [&](const Group<Lanes>& group) {
         const auto ip =
             Version::inspect(context.hash_seed, burst.headers_of(group), group.read(burst.lengths));
         const Lanes is_usual = ~ip.unusual;
         usual |= group.where(is_usual);
         multicast |= group.where(is_usual & ip.is_multicast);
+        extended |= group.where(is_usual & ip.has_extension);
         padded |= group.where(net::is_less(ip.length, group.read(burst.lengths)));
         group.update(burst.lengths, is_usual, ip.length);
         group.update(burst.hashes, is_usual, ip.hash);
@@ -58,12 +59,15 @@ Slots route_usual_packets(Context& context, Slots slots) {
 
     const Slots unicast = usual - multicast;
     look_up_routes<Lanes>(Version::routes(context.tables), destinations, unicast, burst.targets);
-    if constexpr (Version::kHasSids) {
+    if constexpr (Version::kEtherType == net::kEtherTypeIpv6) {
         for_groups<Lanes>(unicast, [&](const Group<Lanes>& group) {
             const Lanes sid = group.read(burst.targets) - tables::kFirstLocalSid;
             to_sids |=
                 group.where(net::is_less(sid, tables::kMaxLocalSids) & ~net::is_less(sid, 0U));
         });
+        for (const std::size_t slot : extended - to_sids) {
+            burst.hashes[slot] = net::hash_ipv6(context.hash_seed, burst.data[slot]);
+        }
     }
     (usual - to_sids).for_each([&](std::size_t slot) {
         net::store(burst.data[slot] + Version::kTtlWordOffset, ttl_words[slot]);

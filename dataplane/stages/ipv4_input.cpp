@@ -19,7 +19,6 @@ struct Ipv4 {
     static constexpr net::Be16 kEtherType = net::kEtherTypeIpv4;
     static constexpr unsigned kAddressWords = 1;
     static constexpr unsigned kTtlWordOffset = offsetof(Ipv4Header, ttl);
-    static constexpr bool kHasSids = false;
 
     static auto inspect(std::uint32_t seed, auto locate, auto available) {
         return net::inspect_ipv4(seed, locate, available);

@@ -15,7 +15,6 @@ struct Ipv6 {
     static constexpr net::Be16 kEtherType = net::kEtherTypeIpv6;
     static constexpr unsigned kAddressWords = 4;
     static constexpr unsigned kTtlWordOffset = offsetof(net::Ipv6Header, payload_length);
-    static constexpr bool kHasSids = true;
 
     static auto inspect(std::uint32_t seed, auto locate, auto available) {
         return net::inspect_ipv6(seed, locate, available);

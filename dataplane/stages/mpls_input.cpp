@@ -128,9 +128,12 @@ Slots switch_usual_labels(Context& context, Slots slots) {
         const Lanes is_whole = ~net::is_less(group.read(burst.lengths), Shim::kSize);
         const Lanes swaps =
             is_whole & entries.have(LabelAction::swap) & net::is_less(1U, top & 0xff);
+        bier |= group.where(is_whole & entries.have(LabelAction::bier));
+        if (group.where(swaps).empty()) {
+            return;
+        }
         swapped |= group.where(swaps);
         balanced |= group.where(swaps & entries.are_balanced());
-        bier |= group.where(is_whole & entries.have(LabelAction::bier));
 
         const Lanes kept = (top & 0xfff) - 1;  // TC, S and the outgoing TTL
         group.write(tops, net::swap_bytes(entries.out_label() << 12 | kept));

@@ -16,7 +16,7 @@ namespace braid::stages {
 inline constexpr unsigned kBurst = 64;
 
 // A word for each slot.
-struct alignas(net::Lanes16) Column : std::array<std::uint32_t, kBurst> {};
+struct alignas(sizeof(net::Lanes16)) Column : std::array<std::uint32_t, kBurst> {};
 
 class Slots {
 public:

@@ -49,7 +49,7 @@ void bier_input(Context& context);
 void bier_impose(Context& context);
 void bier_replicate(Context& context);
 void forward(Context& context);
-[[gnu::noinline]] void forward_one(Context& context, unsigned slot);
+[[gnu::noinline]] void forward_one(Context& context, unsigned slot, const tables::Selection& way);
 
 // Takes what an input has sorted up to the egress backlogs.
 inline void finish_burst(Context& context) {

@@ -13,7 +13,6 @@ namespace braid::stages {
 template <typename Lanes>
 class WayFinder {
 public:
-    // Every target may be read, those in other slots too.
     WayFinder(const tables::Selector& tables, Slots slots, const Column& targets,
               const Column& hashes)
         : tables_(tables), hashes_(&hashes) {
@@ -42,13 +41,29 @@ public:
         return *reinterpret_cast<const tables::Neighbor*>(
             reinterpret_cast<const std::byte*>(tables_.neighbors) + neighbor_offsets_[slot]);
     }
-    Lanes header(const stages::Group<Lanes>& group) const { return group.read(hops_) >> 24; }
+    Lanes header(const stages::Group<Lanes>& group) const { return group.read(hops_) >> kHeaderShift; }
+    tables::Selection selection(std::size_t slot) const {
+        if (!found.contains(slot)) {
+            return {};
+        }
+        return {&tables_.targets.path_at(paths[slot]), &neighbor(slot),
+                composite.contains(slot) ? composite_counters[slot] : tables::kNoCounter};
+    }
 
 private:
     using Path = tables::Path;
     using Group = stages::Group<Lanes>;
 
     static constexpr std::uint32_t kNeighborSize = sizeof(tables::Neighbor);
+
+    // Fields within the words of a Path.
+    static_assert(offsetof(Path, first_hop) == 20 && offsetof(Path, header) == 23 &&
+                  offsetof(Path, detail_offset) == 28 && offsetof(Path, stand_in) == 31);
+    static constexpr unsigned kHeaderShift = 24;
+    static Lanes first_hop_of(Lanes hops) { return hops & 0xffff; }
+    static Lanes hop_count_of(Lanes hops) { return hops >> 16 & 0xff; }
+    static Lanes detail_offset_of(Lanes details) { return details & 0xffff; }
+    static Lanes stand_in_of(Lanes details) { return details >> 24; }
 
     static Lanes path_in(Lanes set, Lanes index) {
         return set + std::uint32_t{sizeof(tables::PathSet)} + index * std::uint32_t{sizeof(Path)};
@@ -62,9 +77,14 @@ private:
     // Also draws their paths.
     void find_sets(Slots slots, const Column& targets) {
         using tables::TargetTable;
+        // Other slots may name a target that has been released since.
+        Column own;
+        for_groups<Lanes>(slots, [&](const Group& group) {
+            group.write(own, group.read(targets) & net::to_mask(group.is_member()));
+        });
         Slots with_choice;
         for_groups<Lanes>(slots, [&](const Group& group) {
-            const Lanes word = net::look_up<Lanes>(tables_.targets.words, group.keys(targets));
+            const Lanes word = net::look_up<Lanes>(tables_.targets.words, group.keys(own));
             const Lanes set = TargetTable::offset_in(word);
             group.write(sets_, set);
             group.write(paths, path_in(set, Lanes{}));
@@ -92,8 +112,6 @@ private:
 
     // Returns those that lead to a constituent.
     Slots read_paths(Slots slots) {
-        static_assert(offsetof(Path, first_hop) == 20 && offsetof(Path, header) == 23 &&
-                      offsetof(Path, detail_offset) == 28 && offsetof(Path, stand_in) == 31);
         Slots nested;
         for_groups<Lanes>(slots, [&](const Group& group) {
             const auto [counter, hops, constituent, details] =
@@ -102,8 +120,8 @@ private:
             group.write(hops_, hops);
             group.write(constituents_, constituent);
             group.write(details_, details);
-            group.write(neighbor_offsets_, (hops & 0xffff) * kNeighborSize);
-            if (net::any(net::is_less(1U, hops >> 16 & 0xff))) {
+            group.write(neighbor_offsets_, first_hop_of(hops) * kNeighborSize);
+            if (net::any(net::is_less(1U, hop_count_of(hops)))) {
                 pick_among_hops(group);
             }
             nested |= group.where(~net::is_equal(constituent, tables::kNoRoute));
@@ -114,8 +132,8 @@ private:
     // tables::usual_hop().
     void pick_among_hops(const Group& group) {
         using tables::NeighborId;
-        const Lanes count = group.read(hops_) >> 16 & 0xff;
-        const Lanes listed = (group.read(details_) & 0xffff) +
+        const Lanes count = hop_count_of(group.read(hops_));
+        const Lanes listed = detail_offset_of(group.read(details_)) +
                              std::uint32_t{sizeof(tables::PathDetail)} +
                              tables::usual_hop_index(group.read(*hashes_), count) *
                                  std::uint32_t{sizeof(NeighborId)};
@@ -165,7 +183,7 @@ private:
         Slots retried, drawn;
         Column hashes;
         for_groups<Lanes>(failed, [&](const Group& group) {
-            const Lanes stand_in = group.read(details_) >> 24;
+            const Lanes stand_in = stand_in_of(group.read(details_));
             group.update(paths, net::is_less(stand_in, Path::kDrawAgain),
                          path_in(group.read(sets_), stand_in));
             group.write(hashes, net::rehash(group.read(*hashes_), tables::kDrawSalt));
@@ -197,13 +215,17 @@ private:
     void search(Slots slots, const Column& targets, const Column& hashes) {
         composite = composite - slots;
         for (const std::size_t slot : slots) {
-            const auto way = tables_.fail_over(tables_.targets.find(targets[slot]), hashes[slot]);
+            const tables::PathSet& set = tables_.targets.find(targets[slot]);
+            if (&set == &tables_.targets.set_at(tables::TargetTable::kNowhere)) {
+                continue;
+            }
+            const tables::Selection way = tables_.fail_over(set, hashes[slot]);
             if (way.path != nullptr) {
                 adopt(slot, *way.path, *way.neighbor);
             }
-            if (way.composite != nullptr) {
+            if (way.composite_counter != tables::kNoCounter) {
                 composite.add(slot);
-                composite_counters[slot] = way.composite->counter;
+                composite_counters[slot] = way.composite_counter;
             }
         }
     }
@@ -212,7 +234,7 @@ private:
         found.add(slot);
         paths[slot] = reinterpret_cast<const std::byte*>(&path) - tables_.targets.arena;
         counters[slot] = path.counter;
-        hops_[slot] = path.header << 24;
+        hops_[slot] = path.header << kHeaderShift;
         neighbor_offsets_[slot] = (&neighbor - tables_.neighbors) * kNeighborSize;
         ports[slot] = neighbor.port;
         plain_mtus[slot] = neighbor.plain_mtu.load(std::memory_order_acquire);

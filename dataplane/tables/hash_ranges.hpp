@@ -9,7 +9,7 @@
 namespace braid::tables {
 
 // Which path owns which part of a 16-bit hash space. Ranges rather than buckets give that
-// resolution in a few bytes: the whole choice usually fits one cache line.
+// resolution in a few bytes.
 class HashRanges {
 public:
     static constexpr std::uint32_t kSlots = 1 << 16;

@@ -37,7 +37,6 @@ public:
     Liveness best_refused() const { return best_refused_; }
 
 private:
-
     Selection select_in(const PathSet& set) {
         const Path& primary = set.primary_for(hash_);
         Selection found = on(primary);
@@ -88,7 +87,7 @@ private:
         Flow inner(net::rehash(hash_, kConstituentSalt), tables_, wanted_);
         const Selection found = inner.select_in_chain(&tables_.targets.find(path.constituent));
         best_refused_ = std::max(best_refused_, inner.best_refused_);
-        return {found.path, found.neighbor, &path};
+        return {found.path, found.neighbor, found.path != nullptr ? path.counter : kNoCounter};
     }
 
     // Exponential with the weight as its rate, so a path is earliest in proportion to its weight.

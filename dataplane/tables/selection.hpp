@@ -20,14 +20,14 @@ inline constexpr std::uint32_t kDraws = 4;
 struct Selection {
     const Path* path = nullptr;  // nullptr: nothing is left
     const Neighbor* neighbor = nullptr;
-    const Path* composite = nullptr;  // the path of a composite that led to `path`
+    CounterId composite_counter = kNoCounter;  // of a composite's path that led to `path`
 };
 
 // Counts a frame on the path that carried it, and on the composite's.
 inline void count(const Selection& way, TrafficCounter* counters, unsigned bytes) {
     counters[way.path->counter].add(1, bytes);
-    if (way.composite != nullptr) [[unlikely]] {
-        counters[way.composite->counter].add(1, bytes);
+    if (way.composite_counter != kNoCounter) [[unlikely]] {
+        counters[way.composite_counter].add(1, bytes);
     }
 }
 

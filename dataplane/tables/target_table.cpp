@@ -22,12 +22,12 @@ void TargetTable::publish(TargetId target, std::span<const PathSetSpec> chain) {
 }
 
 const PathSet* TargetTable::exchange(TargetId target, const PathSet* set) {
-    std::uint32_t word = 0;
+    std::uint32_t word = kNowhere;
     if (set != nullptr) {
         word = (reinterpret_cast<const std::byte*>(set) - arena_.base()) | (set->primaries() != 1);
     }
     const std::uint32_t old = offset_in(words_[target].exchange(word));
-    return old != 0 ? reinterpret_cast<const PathSet*>(arena_.base() + old) : nullptr;
+    return old != kNowhere ? &reader().set_at(old) : nullptr;
 }
 
 }  // namespace braid::tables

@@ -12,10 +12,13 @@
 
 namespace braid::tables {
 
-// Each target's paths. A set is named by its offset in the arena, which fits a vector's lane. At
-// offset 0 is the set of targets that have none: one path, without a next hop.
+// Each target's paths. A set is named by its offset in the arena, which fits a vector's lane.
 class TargetTable {
 public:
+    // The set of the targets that have none: one path, without a next hop.
+    static constexpr std::uint32_t kNowhere = 0;
+
+
     explicit TargetTable(Reclaimer& reclaimer);
 
     // A target's word, or lanes of them.

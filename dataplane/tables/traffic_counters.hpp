@@ -11,7 +11,7 @@ namespace braid::tables {
 
 using CounterId = std::uint32_t;
 
-// Takes the traffic that nobody asks about, so that workers count without a branch.
+// For traffic that nobody asks about. Workers may count on it or not.
 inline constexpr CounterId kNoCounter = 0;
 
 // The counters of paths and trees. Each worker writes an array of its own.

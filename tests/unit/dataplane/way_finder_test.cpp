@@ -83,6 +83,10 @@ TEST_P(FindingWays, FindsWhatThePlainCodeSelects) {
         const Slots slots =
             Slots(round % 2 == 0 ? random_() : ~0UL) & Slots::first(1 + below(kBurst));
 
+        for (const std::size_t slot : Slots::first(kBurst) - slots) {
+            targets[slot] = ~0U;  // must not be looked up
+        }
+
         const auto check = [&](const auto& ways) __attribute__((noinline)) {
             ASSERT_TRUE((ways.found - slots).empty());
             for (const std::size_t slot : slots) {
@@ -96,9 +100,8 @@ TEST_P(FindingWays, FindsWhatThePlainCodeSelects) {
                 ASSERT_EQ(ways.counters[slot], way.path->counter);
                 ASSERT_EQ(ways.ports[slot], way.neighbor->port);
                 ASSERT_EQ(ways.plain_mtus[slot], way.neighbor->plain_mtu);
-                ASSERT_EQ(ways.composite.contains(slot), way.composite != nullptr);
-                if (way.composite != nullptr) {
-                    ASSERT_EQ(ways.composite_counters[slot], way.composite->counter);
+                ASSERT_EQ(ways.selection(slot).composite_counter, way.composite_counter);
+                if (way.composite_counter != tables::kNoCounter) {
                     ++composite;
                 } else {
                     failed_over +=
