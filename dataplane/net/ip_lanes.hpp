@@ -18,7 +18,7 @@ struct Inspection {
     // Some good packets are unusual too, such as those with options. For them the rest means
     // nothing.
     Lanes unusual;
-    Lanes is_multicast;  // a test
+    Lanes is_multicast;   // a test
     Lanes has_extension;  // a test; these have ports that `hash` misses
     Lanes length;
     Lanes hash;  // otherwise that of hash_ipv4() or hash_ipv6()
@@ -77,9 +77,10 @@ Inspection<Lanes, 4> inspect_ipv6(std::uint32_t seed, Locate locate, Lanes avail
 
     return {
         .unusual = ~is_equal(flow >> 28, 6) | is_less(length, 44U) | is_less(available, length) |
-                   is_less(ttl_word & 0xff, 2U) | is_equal(from, 0) | is_less(0xfe7fU, from) | (is_multicast & is_less(to & 0xf, 3U)),
+                   is_less(ttl_word & 0xff, 2U) | is_equal(from, 0) | is_less(0xfe7fU, from) |
+                   (is_multicast & is_less(to & 0xf, 3U)),
         .is_multicast = is_multicast,
-.has_extension = has_extension,
+        .has_extension = has_extension,
         .length = length,
         .hash = hash_tuple(seed, fold(source), fold(destination), (flow & 0xfffff) << 8 | protocol,
                            tail[2] & to_mask(has_ports(protocol))),

@@ -41,7 +41,9 @@ public:
         return *reinterpret_cast<const tables::Neighbor*>(
             reinterpret_cast<const std::byte*>(tables_.neighbors) + neighbor_offsets_[slot]);
     }
-    Lanes header(const stages::Group<Lanes>& group) const { return group.read(hops_) >> kHeaderShift; }
+    Lanes header(const stages::Group<Lanes>& group) const {
+        return group.read(hops_) >> kHeaderShift;
+    }
     tables::Selection selection(std::size_t slot) const {
         if (!found.contains(slot)) {
             return {};

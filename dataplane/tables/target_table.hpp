@@ -18,7 +18,6 @@ public:
     // The set of the targets that have none: one path, without a next hop.
     static constexpr std::uint32_t kNowhere = 0;
 
-
     explicit TargetTable(Reclaimer& reclaimer);
 
     // A target's word, or lanes of them.

@@ -109,7 +109,8 @@ protected:
                         lanes_from<Lanes>([&](unsigned lane) { return group[lane].available; }));
                     for (unsigned lane = 0; lane < kLaneCount<Lanes>; ++lane) {
                         verdicts[first + lane] = {all.unusual[lane] >> 31 == 0,
-                                                  all.is_multicast[lane] >> 31 != 0, all.has_extension[lane] >> 31 != 0,
+                                                  all.is_multicast[lane] >> 31 != 0,
+                                                  all.has_extension[lane] >> 31 != 0,
                                                   all.length[lane],
                                                   all.hash[lane],
                                                   all.outgoing_ttl[lane],
@@ -157,8 +158,9 @@ TEST_P(Inspecting, PassesOnlyTheIpv6ThatThePlainCodePassesAndTreatsItAlike) {
                     !ip.is_link_multicast());
         ASSERT_EQ(verdict.is_multicast, ip.is_multicast());
         ASSERT_EQ(verdict.length, ip.total_length());
-        ASSERT_EQ(verdict.has_extension, ip.next_header == 0 || ip.next_header == 43 || ip.next_header == 60);
-ASSERT_TRUE(verdict.has_extension || verdict.hash == hash_ipv6(kSeed, sample.bytes.data()));
+        ASSERT_EQ(verdict.has_extension,
+                  ip.next_header == 0 || ip.next_header == 43 || ip.next_header == 60);
+        ASSERT_TRUE(verdict.has_extension || verdict.hash == hash_ipv6(kSeed, sample.bytes.data()));
         ASSERT_EQ(verdict.last_address_word, load<Be32>(&ip.destination[12]).host());
         ASSERT_EQ(verdict.outgoing_ttl, --ip.hop_limit);
         ASSERT_EQ(verdict.ttl_word, load<std::uint32_t>(&ip.payload_length));
