@@ -103,7 +103,7 @@ void bier_impose(Context& context) {
             context.drop(packet.mbuf, tree == nullptr ? Drop::no_multicast_flow : Drop::no_path);
             continue;
         }
-        context.traffic[tree->counter].add(1, packet.length);
+        context.traffic.count(tree->counter, packet.length);
         if (packet.length > tree->mtu) [[unlikely]] {
             impose_too_big(context, packet, *tree);
         } else {

@@ -84,7 +84,7 @@ struct alignas(tables::kCacheLine) Context {
     const net::VectorCode vector_code;
     rte_mempool* const pool;
     const unsigned max_frame;
-    tables::TrafficCounter* const traffic;  // by CounterId
+    const tables::WorkerCounters traffic;
 
     tables::PortId ingress = 0;  // of the burst
 

@@ -138,19 +138,18 @@ Slots sort_usual_frames(Context& context, Slots slots, const FrameFilter& filter
                                               const FrameFilter& filter) {
     Burst& burst = context.burst;
     const Slots all = Slots::first(count);
-    Slots whole = all;
     std::uint64_t bytes = 0;
+    std::uint16_t segments = 0;
     all.for_each([&](std::size_t slot) {
         const rte_mbuf* mbuf = burst.mbufs[slot];
         const std::uint32_t length = mbuf->pkt_len;
         bytes += length;
+        segments |= mbuf->nb_segs;
         burst.data[slot] = rte_pktmbuf_mtod_offset(mbuf, std::uint8_t*, sizeof(EthernetHeader));
         burst.lengths[slot] = length - sizeof(EthernetHeader);  // a runt's wraps around
-        if (mbuf->nb_segs != 1) [[unlikely]] {
-            whole.remove(slot);
-        }
     });
     burst.pad(count);
+    const Slots whole = segments == 1 ? all : Slots();  // sort_frame() finds the chains
 
     const unsigned max_payload =
         std::min(context.max_frame, filter.max_frame()) - sizeof(EthernetHeader);

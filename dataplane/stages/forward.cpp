@@ -22,11 +22,12 @@ public:
 
     void run() {
         plan_frames();
+        prefetch_counters(counted_, ways_.counters);
+        prefetch_counters(ways_.composite, ways_.composite_counters);
         std::atomic_signal_fence(std::memory_order_acquire);  // a MAC is read after its plain_mtu
-        push_headers();
-        count_frames(ready_ & counted_, ways_.counters);
-        count_frames(ready_ & ways_.composite, ways_.composite_counters);
+        push_long_headers();
         write_frames();
+        count_frames(ready_ & ways_.composite, ways_.composite_counters);
         enqueue();
     }
 
@@ -59,53 +60,65 @@ private:
         });
     }
 
-    void push_headers() {
-        Burst& burst = burst_;
-        const auto path_of =
-            [ this, targets = context_.tables.targets.reader() ](std::size_t slot) -> auto& {
-            return targets.path_at(ways_.paths[slot]);
-        };
-        const auto shim_of = [&](std::size_t slot) {
-            return net::Be32::from_raw(burst.shims[slot]);
-        };
+    const tables::Path& path_of(std::size_t slot) const { return ways_.path(slot); }
+    net::Be32 shim_of(std::size_t slot) const { return net::Be32::from_raw(burst_.shims[slot]); }
+
+    void push_long_headers() {
         for (const std::size_t slot : (ready_ & long_)) {
             prefetch_header(path_of(slot));
         }
-        (ready_ & labeled_).for_each([&](std::size_t slot) {
-            push_inner_labels(path_of(slot), burst.data[slot], shim_of(slot));
-        });
-        for (const std::size_t slot : (ready_ & labeled_ & long_)) {
-            complete_labels(path_of(slot), burst.data[slot], shim_of(slot), burst.hashes[slot]);
+        for (const std::size_t slot : (ready_ & long_) - srv6_) {
+            push_labels(path_of(slot), burst_.data[slot], shim_of(slot), burst_.hashes[slot]);
         }
         for (const std::size_t slot : (ready_ & srv6_)) {
-            Packet packet = burst.packet(slot);
+            Packet packet = burst_.packet(slot);
             if (context_.make_headroom(packet, prefixes_[slot])) [[likely]] {
-                burst.data[slot] = packet.data;
-                push_srv6(path_of(slot), packet.data, burst.routed(slot));
+                burst_.data[slot] = packet.data;
+                push_srv6(path_of(slot), packet.data, burst_.routed(slot));
             } else {
                 ready_.remove(slot);
             }
         }
     }
 
-    void count_frames(Slots slots, const Column& counters) const {
+    void prefetch_counters(Slots slots, const Column& counters) const {
         slots.for_each([&, traffic = context_.traffic](std::size_t slot) {
-            traffic[counters[slot]].add(1, lengths_[slot]);
+            traffic.prefetch(counters[slot]);
         });
+    }
+
+    void count_frames(Slots slots, const Column& counters) const {
+        for (const std::size_t slot : slots) {
+            context_.traffic.count(counters[slot], lengths_[slot]);
+        }
     }
 
     void write_frames() const {
         const Burst& burst = burst_;
+        const auto move_and_address = [&](std::size_t slot, std::uint8_t* data, net::Be16 type) {
+            std::uint8_t* frame = data - prefixes_[slot];
+            set_frame(burst.mbufs[slot], frame, lengths_[slot]);
+            ways_.neighbor(slot).rewrite.write(frame, type);
+        };
+
+        // Additions to one counter wait for each other, which the rest of this loop hides.
+        const Slots short_labels = (ready_ & labeled_) - long_;
+        short_labels.for_each([&, traffic = context_.traffic](std::size_t slot) {
+            std::uint8_t* data = burst.data[slot];
+            traffic.count(ways_.counters[slot], lengths_[slot]);
+            push_inner_labels(path_of(slot), data, net::Be32::from_raw(burst.shims[slot]));
+            move_and_address(slot, data, net::kEtherTypeMpls);
+        });
+
         const Slots unmoved = ready_ & (burst.as_received - labeled_ - srv6_);
         unmoved.for_each([&](std::size_t slot) {
             ways_.neighbor(slot).rewrite.write_addresses(burst.data[slot] -
                                                          sizeof(net::EthernetHeader));
         });
-        (ready_ - unmoved).for_each([&](std::size_t slot) {
-            std::uint8_t* frame = burst.data[slot] - prefixes_[slot];
-            set_frame(burst.mbufs[slot], frame, lengths_[slot]);
-            ways_.neighbor(slot).rewrite.write(frame, net::Be16::from_raw(ether_types_[slot]));
-        });
+        for (const std::size_t slot : ready_ - short_labels - unmoved) {
+            move_and_address(slot, burst.data[slot], net::Be16::from_raw(ether_types_[slot]));
+        }
+        count_frames((ready_ & counted_) - short_labels, ways_.counters);
     }
 
     // In order of arrival, so that a flow's fragments keep their place among its other packets.

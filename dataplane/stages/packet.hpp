@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 
 #include <rte_mbuf.h>
@@ -95,8 +96,11 @@ struct BierPacket : Packet {
 
 inline void set_frame(rte_mbuf* mbuf, const std::uint8_t* frame, unsigned length) {
     mbuf->data_off = frame - static_cast<const std::uint8_t*>(mbuf->buf_addr);
-    mbuf->pkt_len = length;
-    mbuf->data_len = length;
+    // Both lengths in one store, which also clears the unused vlan_tci.
+    static_assert(offsetof(rte_mbuf, data_len) == offsetof(rte_mbuf, pkt_len) + 4 &&
+                  offsetof(rte_mbuf, vlan_tci) == offsetof(rte_mbuf, pkt_len) + 6);
+    net::store(reinterpret_cast<std::byte*>(mbuf) + offsetof(rte_mbuf, pkt_len),
+               length * std::uint64_t{0x1'0000'0001});
 }
 
 }  // namespace braid::stages

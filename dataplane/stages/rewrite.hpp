@@ -23,10 +23,11 @@ inline void push_inner_labels(const tables::Path& path, std::uint8_t* payload, n
                net::load<net::Lanes4>(&path.inner_labels) | (kTaken & shim.raw()));
 }
 
-// Then the others, and the flow's entropy label if the path has one (RFC 6790 section 4.2).
-inline void complete_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim,
-                            std::uint32_t hash) {
+// The same for all its labels, and the flow's entropy label if it has one (RFC 6790 section 4.2).
+inline void push_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim,
+                        std::uint32_t hash) {
     constexpr unsigned kStep = tables::Path::kInnerBytes;
+    push_inner_labels(path, payload, shim);
     for (unsigned done = kStep; done < path.header_bytes();) {
         done += kStep;
         net::store(payload - done,
@@ -40,12 +41,6 @@ inline void complete_labels(const tables::Path& path, std::uint8_t* payload, net
             .with_ttl(0)
             .write(entropy);
     }
-}
-
-inline void push_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim,
-                        std::uint32_t hash) {
-    push_inner_labels(path, payload, shim);
-    complete_labels(path, payload, shim, hash);
 }
 
 // For a header that is longer than the inner labels.

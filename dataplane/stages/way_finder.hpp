@@ -37,6 +37,9 @@ public:
     Column ports;
     Column plain_mtus;
 
+    const tables::Path& path(std::size_t slot) const {
+        return tables_.targets.path_at(paths[slot]);
+    }
     const tables::Neighbor& neighbor(std::size_t slot) const {
         return *reinterpret_cast<const tables::Neighbor*>(
             reinterpret_cast<const std::byte*>(tables_.neighbors) + neighbor_offsets_[slot]);
@@ -48,7 +51,7 @@ public:
         if (!found.contains(slot)) {
             return {};
         }
-        return {&tables_.targets.path_at(paths[slot]), &neighbor(slot),
+        return {&path(slot), &neighbor(slot),
                 composite.contains(slot) ? composite_counters[slot] : tables::kNoCounter};
     }
 

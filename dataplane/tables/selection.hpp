@@ -24,10 +24,10 @@ struct Selection {
 };
 
 // Counts a frame on the path that carried it, and on the composite's.
-inline void count(const Selection& way, TrafficCounter* counters, unsigned bytes) {
-    counters[way.path->counter].add(1, bytes);
+inline void count(const Selection& way, const WorkerCounters& counters, unsigned bytes) {
+    counters.count(way.path->counter, bytes);
     if (way.composite_counter != kNoCounter) [[unlikely]] {
-        counters[way.composite_counter].add(1, bytes);
+        counters.count(way.composite_counter, bytes);
     }
 }
 

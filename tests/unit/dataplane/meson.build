@@ -5,6 +5,7 @@ test('dataplane',
     'prefix_trie_test.cpp',
     'reclaimer_test.cpp',
     'selection_test.cpp',
+    'traffic_counters_test.cpp',
     'way_finder_test.cpp',
     dependencies: [dataplane, dpdk, gtest]),
   timeout: 120)
