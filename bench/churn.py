@@ -11,7 +11,7 @@ from pathlib import Path
 
 from forwarders import BenchmarkError, source
 from headend import (
-    Headend, configuration, controlled, parser_for, positive, report, write_traffic
+    Headend, configuration, controlled, parser_for, positive, report, verify_updates, write_traffic
 )
 from scripted_pce import ScriptedPce
 from workloads import MANY
@@ -65,6 +65,7 @@ def measure(options: argparse.Namespace) -> dict[str, float]:
             busy.append(packets)
             delivered.append(updates)
         router.verify()
+        verify_updates(router, pce, range(count))
     if (rate := statistics.median(delivered)) < 0.95 * options.rate:
         raise BenchmarkError(f"only {rate:,.0f} updates a second were delivered")
     shares = [with_updates / without for with_updates, without in zip(busy, quiet)]

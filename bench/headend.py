@@ -16,20 +16,20 @@ from typing import Any
 
 from api import ask
 from forwarders import SINK, BenchmarkError, Forwarder
-from scripted_pce import ScriptedPce
+from scripted_pce import DEPTH, ScriptedPce, paths
 from turns import BUILT_ROUTER, CPUS, executable
 from workloads import FIRST_NETWORK, FLOWS, HOPS, ROUTER_MAC, Config, policies, unicast_frame
 
 SILENCE = "net_null0,no-rx=1"
 
 
-def write_traffic(file: Path, networks: Sequence[int]) -> None:
+def write_traffic(file: Path, networks: Sequence[int], flows: int = FLOWS) -> None:
     """Flows to each of the networks in turn. Network n belongs to the policy of color n + 1."""
     dice = random.Random(1)
     order = dice.sample(networks, len(networks))
     with file.open("wb") as capture:
         capture.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1))
-        for flow in range(FLOWS):
+        for flow in range(flows):
             frame = unicast_frame(dice, order[flow % len(order)])
             capture.write(struct.pack("<IIII", 0, 0, len(frame), len(frame)) + frame)
 
@@ -83,6 +83,11 @@ class Headend(Forwarder):
         if drops or not received or sent != received:
             raise BenchmarkError(f"{received} in, {sent} out, drops: {drops}")
 
+    def traffic(self) -> tuple[int, int]:
+        """The packets received so far, and the bytes that forwarding has added to them."""
+        ports = {port["name"]: port for port in self.ask("ports")}
+        return ports["in"]["rx-packets"], ports["out"]["tx-bytes"] - ports["in"]["rx-bytes"]
+
     def resident_bytes(self, field: str = "VmRSS") -> int:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return 1024 * int(re.findall(rf"{field}:\s*(\d+) kB", status)[0])
@@ -102,6 +107,20 @@ def controlled(program: Path, config: Config) -> Iterator[tuple[Headend, Scripte
         pce.connect()
         pce.check_answers()
         yield router, pce
+
+
+def verify_updates(router: Headend, pce: ScriptedPce, networks: Sequence[int]) -> None:
+    """Fails unless updates reach forwarding. The traffic to `networks` must be stopped."""
+    depth = DEPTH + 1
+    pce.request([pce.update(network + 1, paths(20_000, depth=depth)) for network in networks])
+    packets_before, bytes_before = router.traffic()
+    router.start_traffic()
+    time.sleep(0.1)
+    router.verify()
+    packets_after, bytes_after = router.traffic()
+    packets, added = packets_after - packets_before, bytes_after - bytes_before
+    if not packets or added != 4 * depth * packets:
+        raise BenchmarkError(f"paths of {depth} labels added {added} bytes to {packets} packets")
 
 
 def positive(text: str) -> int:

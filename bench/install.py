@@ -4,10 +4,14 @@ import argparse
 import random
 import statistics
 import sys
+import tempfile
 import time
+from pathlib import Path
 
-from forwarders import BenchmarkError
-from headend import Headend, configuration, controlled, parser_for, positive, report
+from forwarders import BenchmarkError, source
+from headend import (
+    Headend, configuration, controlled, parser_for, positive, report, verify_updates, write_traffic
+)
 from scripted_pce import ScriptedPce
 
 FEW = 1_000
@@ -48,30 +52,43 @@ def failure_stall(router: Headend) -> float:
     return 1e3 * max(after - before for before, after in zip(times, times[1:]))
 
 
-def one_round(options: argparse.Namespace, empty: int) -> dict[str, float]:
+def sample_of(policies: int) -> range:
+    """The networks that get traffic: few, so that its packets take little memory."""
+    return range(0, policies, max(1, policies // FEW))
+
+
+def one_round(options: argparse.Namespace, traffic: str, empty: int) -> dict[str, float]:
     dice, many = random.Random(1), options.policies
     with controlled(options.router, configuration(FEW)) as (router, pce):
         pce.install(FEW)
         result = {"few-update-us": update_cost(pce, FEW, dice)}
-    with controlled(options.router, configuration(many)) as (router, pce):
+    with controlled(options.router, configuration(many, traffic)) as (router, pce):
         result["install-seconds"] = pce.install(many)
         result["pcep-bytes"] = (router.resident_bytes() - empty) / many
         result["update-us"] = update_cost(pce, many, dice)
+        verify_updates(router, pce, sample_of(many))
         result["synchronize-seconds"] = synchronize(pce, many)
         result["failure-stall-ms"] = failure_stall(router)
         result["peak-bytes"] = (router.resident_bytes("VmHWM") - empty) / many
     return result | {"update-ratio": result["update-us"] / result["few-update-us"]}
 
 
-def measure(options: argparse.Namespace) -> dict[str, float]:
+def measure_with(options: argparse.Namespace, traffic: str) -> dict[str, float]:
     many = options.policies
-    with controlled(options.router, configuration(0)) as (router, _):
+    with controlled(options.router, configuration(0, traffic)) as (router, _):
         empty = router.resident_bytes()
-    rounds = [one_round(options, empty) for _ in range(options.rounds)]
+    rounds = [one_round(options, traffic, empty) for _ in range(options.rounds)]
     result = {field: statistics.median(each[field] for each in rounds) for field in rounds[0]}
-    with controlled(options.router, configuration(many, in_file=True)) as (router, _):
+    with controlled(options.router, configuration(many, traffic, in_file=True)) as (router, _):
         result["file-bytes"] = (router.resident_bytes() - empty) / many
     return {"policies": many} | result
+
+
+def measure(options: argparse.Namespace) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        capture, networks = Path(folder) / "flows.pcap", sample_of(options.policies)
+        write_traffic(capture, networks, len(networks))
+        return measure_with(options, source(capture))
 
 
 def main() -> int:

@@ -17,6 +17,7 @@ HEADEND, ENDPOINT, ORIGINATOR = map(socket.inet_aton, ("192.0.2.1", "192.0.2.4",
 PATIENCE = 30  # seconds
 WEIGHTS = (1, 2, 3, 4)
 FIRST_LABELS = (16_001, 16_002, 16_003, 16_004)
+DEPTH = 3
 
 
 def segment(label: int) -> bytes:
@@ -24,12 +25,14 @@ def segment(label: int) -> bytes:
 
 
 @functools.cache
-def around_middle_labels(weights: tuple[int, ...], first_labels: tuple[int, ...]) -> list[bytes]:
-    """Paths of three labels, cut where the second of each goes."""
+def around_middle_labels(
+    weights: tuple[int, ...], first_labels: tuple[int, ...], depth: int
+) -> list[bytes]:
+    """Paths of `depth` labels, cut where the second of each goes."""
     gap = segment(0)
     return b"".join(
         header(pcep.PATH_ATTRIB, 0x10, words(0, n) + tlv(61, words(weight)))
-        + header(pcep.ERO, 0x10, segment(first) + gap + segment(50_000 + n))
+        + header(pcep.ERO, 0x10, segment(first) + gap + segment(50_000 + n) * (depth - 2))
         for n, (weight, first) in enumerate(zip(weights, first_labels), start=1)
     ).split(gap)
 
@@ -38,8 +41,9 @@ def paths(
     middle_label: int,
     weights: tuple[int, ...] = WEIGHTS,
     first_labels: tuple[int, ...] = FIRST_LABELS,
+    depth: int = DEPTH,
 ) -> bytes:
-    return segment(middle_label).join(around_middle_labels(weights, first_labels))
+    return segment(middle_label).join(around_middle_labels(weights, first_labels, depth))
 
 
 def association(color: int) -> bytes:
