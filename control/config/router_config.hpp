@@ -255,7 +255,7 @@ struct RouterConfig {
     std::vector<Neighbor> neighbors;
     std::vector<Route> routes;
     std::vector<LabelEntry> labels;
-    std::vector<Policy> policies;
+    std::vector<Policy> policies;  // the router empties this once it has installed them
     std::vector<SubDomain> bier;
     std::vector<Multicast> multicast;
     std::vector<model::MulticastFlow> joins;  // reported to the PCE, for it to extend a tree here

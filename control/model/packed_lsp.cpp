@@ -60,17 +60,20 @@ public:
         return value;
     }
 
-    // `value` is as newly constructed.
     template <typename T>
     void fill(T& value) {
         if constexpr (Optional<T>) {
             if (take<bool>()) {
                 fill(value.emplace());
+            } else {
+                value.reset();
             }
         } else if constexpr (Sequence<T>) {
             if (const auto length = take<std::uint8_t>(); length > 0) {
                 value.resize(length == kLongLength ? take<std::size_t>() : length);
                 fill_elements(value);
+            } else {
+                value.clear();
             }
         } else if constexpr (std::is_aggregate_v<T>) {
             boost::pfr::for_each_field(value, [this](auto& field) { this->fill(field); });
@@ -110,7 +113,7 @@ void PackedLsp::pack(const Kind& kind) {
     std::size_t total = 0;
     put_all([&total](const void* /*bytes*/, std::size_t size) { total += size; });
     if (total != bytes_.size()) {
-        bytes_ = decltype(bytes_)(total, bytes_.get_allocator());
+        bytes_ = std::vector<std::byte>(total);  // resize() would keep the largest block
     }
     put_all([next = bytes_.data()](const void* bytes, std::size_t size) mutable {
         std::memcpy(next, bytes, size);

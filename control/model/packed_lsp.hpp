@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <memory_resource>
 #include <vector>
 
 #include "control/model/lsp.hpp"
@@ -12,7 +11,7 @@ namespace braid::model {
 class PackedLsp {
 public:
     // It holds nothing to unpack until assign().
-    explicit PackedLsp(std::pmr::memory_resource& memory) : bytes_(&memory) {}
+    PackedLsp() = default;
     explicit PackedLsp(const Lsp& lsp);
 
     void assign(const CandidatePath& candidate);
@@ -22,7 +21,7 @@ private:
     template <typename Kind>
     void pack(const Kind& kind);
 
-    std::pmr::vector<std::byte> bytes_;
+    std::vector<std::byte> bytes_;
 };
 
 }  // namespace braid::model

@@ -259,8 +259,9 @@ Liveness Candidate::liveness(const NextHops& next_hops) const {
 }
 
 NeighborFilter Candidate::interests(const NextHops& next_hops) const {
-    // While it is held, its policy's flowspecs wait for as long as any other route serves them.
-    if (is_held(liveness(next_hops))) {
+    // A composite's neighbors are whichever its constituents come to use. While a candidate is
+    // held, its policy's flowspecs wait for as long as any other route serves them.
+    if (traits_.is_composite || is_held(liveness(next_hops))) {
         return ~NeighborFilter{0};
     }
     NeighborFilter neighbors = 0;

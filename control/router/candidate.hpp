@@ -24,13 +24,14 @@ inline Payload payload_of(const model::IpAddress& destination) {
     return destination.is_ipv4() ? Payload::ipv4 : Payload::ipv6;
 }
 
+class Policy;
+
 // A policy as a composite sees it: without its own composite candidates.
 struct Constituent {
+    Policy* policy = nullptr;
     tables::Liveness liveness = tables::Liveness::down;
     std::array<tables::TargetId, kPayloads.size()> targets{};  // by Payload
 };
-
-class Policy;
 
 // Its place among a policy's candidates.
 using CandidateHook =
@@ -106,7 +107,7 @@ private:
     LspId id_;
     std::uint32_t next_salt_ = 0;
     Policy* policy_ = nullptr;
-    model::PackedLsp model_{policy_pool()};
+    model::PackedLsp model_;
     tables::HashRanges ranges_;
     tables::PathMask primaries_ = 0;   // those with a weight
     tables::PathMask protectors_ = 0;  // the backups of those

@@ -81,7 +81,7 @@ model::Lsp Forwarding::lsp(LspId id) const {
     if (const auto tree = trees_.trees().find(id); tree != trees_.trees().end()) {
         return tree->second.tree;
     }
-    return policies_.find(id)->lsp();
+    return policies_.at(id).lsp();
 }
 
 model::LspStatus Forwarding::status(LspId id) const {
@@ -89,7 +89,7 @@ model::LspStatus Forwarding::status(LspId id) const {
         return {tree->second.is_up ? model::OperationalState::active
                                    : model::OperationalState::down};
     }
-    return policies_.find(id)->status();
+    return policies_.at(id).status();
 }
 
 std::vector<LspId> Forwarding::take_changed() {

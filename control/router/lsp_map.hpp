@@ -11,7 +11,7 @@
 
 namespace braid::router {
 
-// A value for some of the PLSP-IDs, in pages of neighboring IDs. A lookup costs one cache miss at
+// A value for some of the PLSP-IDs, in pages of neighboring IDs. A lookup costs the same at
 // any size, nothing is ever rehashed, and values stay where they are.
 template <typename Value>
 class LspMap {
@@ -62,7 +62,8 @@ public:
     }
 
 private:
-    static constexpr std::size_t kPageSize = 128;
+    // Small, since IDs go round, and an LSP that outlives its neighbors keeps a page to itself.
+    static constexpr std::size_t kPageSize = 8;
 
     struct Page {
         std::array<std::optional<Value>, kPageSize> slots;

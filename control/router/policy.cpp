@@ -29,7 +29,10 @@ void Policy::remove(Candidate& candidate, const model::CandidatePath& path) {
 }
 
 bool Policy::settle(const Candidate* touched) {
-    epoch_ = around_.next_hops.epoch();
+    if (is_stale()) {
+        refresh_constituents();
+        epoch_ = around_.next_hops.epoch();
+    }
     if (choice_.update(candidates_, Among::all, around_.next_hops, touched)) {
         publish_own_targets(Among::all);
         for (const RouteTargets* targets : routes_) {
@@ -45,7 +48,26 @@ bool Policy::settle(const Candidate* touched) {
     return nesting_ && settle_as_constituent(touched);
 }
 
+void Policy::refresh_constituents() {
+    for (const Candidate& candidate : candidates_) {
+        if (candidate.traits().is_composite) {
+            for (const Candidate::PathState& path : candidate.paths()) {
+                path.constituent->policy->refresh_as_constituent();
+            }
+        }
+    }
+}
+
+// No parent need be told: none has looked since liveness changed, so the sweep has yet to reach
+// them all.
+void Policy::refresh_as_constituent() {
+    if (nesting_->epoch != around_.next_hops.epoch()) {
+        settle_as_constituent(nullptr);
+    }
+}
+
 bool Policy::settle_as_constituent(const Candidate* touched) {
+    nesting_->epoch = around_.next_hops.epoch();
     if (nesting_->choice.update(candidates_, Among::plain, around_.next_hops, touched)) {
         publish_own_targets(Among::plain);
     }
@@ -71,11 +93,13 @@ void Policy::remove_routes(const RouteTargets& targets) {
 const Constituent& Policy::add_parent(Candidate& parent) {
     if (!nesting_) {
         nesting_ = std::make_unique<Nesting>();
+        nesting_->constituent.policy = this;
         settle_as_constituent(nullptr);
         for (const Payload payload : kPayloads) {
             nesting_->constituent.targets[std::size_t(payload)] = target_for(Among::plain, payload);
         }
     }
+    refresh_as_constituent();
     nesting_->parents.insert(&parent);
     return nesting_->constituent;
 }

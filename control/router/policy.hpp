@@ -74,11 +74,14 @@ private:
         std::set<Candidate*> parents;
         Choice choice;
         Constituent constituent;
+        std::uint64_t epoch = 0;
     };
 
     tables::TargetId target_for(Choice::Among among, Payload payload);
     void publish_own_targets(Choice::Among among);
     void publish_own_target(Choice::Among among, Payload payload);
+    void refresh_constituents();
+    void refresh_as_constituent();
     bool settle_as_constituent(const Candidate* touched);
     void bind();
     void steer_flowspecs();

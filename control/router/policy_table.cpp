@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <stdexcept>
 #include <string_view>
 #include <tuple>
 
@@ -85,11 +86,12 @@ void PolicyTable::place(LspId id, const model::CandidatePath& old,
     Candidate& candidate =
         entry != nullptr ? *entry->candidate
                          : *candidates_.insert(id, {std::make_unique<Candidate>(id)}).candidate;
-    const Ties old_ties = entry != nullptr ? unlink(candidate, old) : Ties{};
+    const Steerings steerings = path.is_reverse() ? Steerings{} : steerings_matching(path);
+    const Ties old_ties = entry != nullptr ? unlink(candidate, old, steerings) : Ties{};
     const auto old_paths =
         candidate.update(old, path, partner, around_.next_hops, around_.tables.counters);
     // The new first, so that traffic which follows the candidate elsewhere finds its place ready.
-    link(candidate, path);
+    link(candidate, path, steerings);
     tidy(old_ties);
     update_status(candidate);
     for (const Candidate::PathState& gone : old_paths) {
@@ -129,7 +131,7 @@ void PolicyTable::remove(LspId id) {
     Candidate& candidate = *entry->candidate;
     const model::CandidatePath path = candidate.model();
     const Candidate* partner = partner_of(id, path);
-    tidy(unlink(candidate, path));
+    tidy(unlink(candidate, path, {}));
     for (const Candidate::PathState& state : candidate.paths()) {
         around_.tables.counters.release(state.counter);
     }
@@ -154,7 +156,7 @@ void PolicyTable::catch_up() {
             (entry.interests & sweep_.neighbors) != 0) {
             if (Policy* policy = entry.candidate->policy();
                 policy != nullptr && policy->is_stale()) {
-                settle(*policy, nullptr);
+                settle(*policy, nullptr);  // its parents have their own turns in the sweep
             }
             update_status(*entry.candidate);
             budget -= kCostOfTheAffected;
@@ -165,6 +167,13 @@ void PolicyTable::catch_up() {
 const Candidate* PolicyTable::find(LspId id) const {
     const Entry* entry = candidates_.find(id);
     return entry != nullptr ? entry->candidate.get() : nullptr;
+}
+
+const Candidate& PolicyTable::at(LspId id) const {
+    if (const Candidate* candidate = find(id)) {
+        return *candidate;
+    }
+    throw std::out_of_range(fmt::format("no candidate path has the ID {}", id));
 }
 
 std::vector<const Candidate*> PolicyTable::candidates() const {
@@ -178,7 +187,7 @@ std::vector<const Candidate*> PolicyTable::candidates() const {
 std::map<config::PolicyReference, model::Label> PolicyTable::binding_sids() const {
     std::map<Key, model::Label> bound;
     for (const auto& [sid, id] : binding_sids_) {
-        if (const Policy& policy = *find(id)->policy(); policy.binding_sid() == sid) {
+        if (const Policy& policy = *at(id).policy(); policy.binding_sid() == sid) {
             bound.emplace(policy.key(), sid);
         }
     }
@@ -248,7 +257,7 @@ bool PolicyTable::is_held_elsewhere(const Holders<Thing>& holders, const Thing& 
         ++holder;
     }
     return holder != holders.end() && holder->first == thing &&
-           find(holder->second)->policy()->key() != policy;
+           at(holder->second).policy()->key() != policy;
 }
 
 PolicyTable::Steering* PolicyTable::find_steering(const Key& key) const {
@@ -281,7 +290,8 @@ Policy& PolicyTable::policy_at(const Key& key) {
     return policy;
 }
 
-void PolicyTable::link(Candidate& candidate, const model::CandidatePath& path) {
+void PolicyTable::link(Candidate& candidate, const model::CandidatePath& path,
+                       const Steerings& steerings) {
     const LspId id = candidate.id();
     groups_.update({.id = id}, path);
     if (path.is_reverse()) {
@@ -298,14 +308,18 @@ void PolicyTable::link(Candidate& candidate, const model::CandidatePath& path) {
     }
     Policy& policy = policy_at(key_of(path));
     policy.add(candidate, path);
-    settle(policy, &candidate);
-    for (Steering* steering : steerings_matching(path)) {
-        steering->matches.insert(std::ranges::lower_bound(steering->matches, id), id);
+    settle_with_parents(policy, &candidate);
+    for (Steering* steering : steerings) {
+        if (const auto next = std::ranges::lower_bound(steering->matches, id);
+            next == steering->matches.end() || *next != id) {
+            steering->matches.insert(next, id);
+        }
         aim(*steering);
     }
 }
 
-PolicyTable::Ties PolicyTable::unlink(Candidate& candidate, const model::CandidatePath& path) {
+PolicyTable::Ties PolicyTable::unlink(Candidate& candidate, const model::CandidatePath& path,
+                                      const Steerings& kept) {
     const LspId id = candidate.id();
     groups_.remove({.id = id});
     if (path.is_reverse()) {
@@ -327,7 +341,9 @@ PolicyTable::Ties PolicyTable::unlink(Candidate& candidate, const model::Candida
         }
     }
     for (Steering* steering : ties.steerings) {
-        steering->matches.erase(std::ranges::lower_bound(steering->matches, id));
+        if (std::ranges::count(kept, steering) == 0) {
+            steering->matches.erase(std::ranges::lower_bound(steering->matches, id));
+        }
     }
     return ties;
 }
@@ -337,7 +353,7 @@ void PolicyTable::tidy(const Ties& ties) {
         aim(*steering);
     }
     for (Policy* policy : ties.policies) {
-        settle(*policy, nullptr);
+        settle_with_parents(*policy, nullptr);
         if (policy->is_unused()) {
             policy->release_targets();
             policies_.erase(hash_of(policy->key()),
@@ -347,7 +363,7 @@ void PolicyTable::tidy(const Ties& ties) {
 }
 
 void PolicyTable::aim(Steering& steering) {
-    Policy* into = steering.matches.empty() ? nullptr : find(steering.matches.front())->policy();
+    Policy* into = steering.matches.empty() ? nullptr : at(steering.matches.front()).policy();
     if (into == steering.into) {
         return;
     }
@@ -363,7 +379,7 @@ void PolicyTable::aim(Steering& steering) {
     }
 }
 
-void PolicyTable::settle(Policy& policy, const Candidate* touched) {
+bool PolicyTable::settle(Policy& policy, const Candidate* touched) {
     Candidate* was_active = policy.active();
     const bool parents_are_affected = policy.settle(touched);
     for (Candidate* candidate : {was_active, policy.active()}) {
@@ -371,12 +387,16 @@ void PolicyTable::settle(Policy& policy, const Candidate* touched) {
             update_status(*candidate);
         }
     }
-    if (!parents_are_affected) {
+    return parents_are_affected;
+}
+
+void PolicyTable::settle_with_parents(Policy& policy, const Candidate* touched) {
+    if (!settle(policy, touched)) {
         return;
     }
     // This ends after one step: a composite has no say in what its own policy's parents see.
     for (Candidate* parent : policy.parents()) {
-        settle(*parent->policy(), nullptr);
+        settle_with_parents(*parent->policy(), nullptr);
         update_status(*parent);
     }
 }

@@ -30,14 +30,15 @@ public:
     std::optional<model::Refusal> install(LspId id, model::CandidatePath&& path);
     void remove(LspId id);
 
-    // Workers have already switched; catch_up() follows them, a fraction of a millisecond at a
-    // time.
+    // Workers have already switched; catch_up() follows them, a few dozen policies at a time.
     void note_liveness(NeighborFilter changed);
     bool is_behind() const { return sweep_.neighbors != 0; }
     void catch_up();
 
     // Null if there is none.
     const Candidate* find(LspId id) const;
+    // Throws std::out_of_range if there is none.
+    const Candidate& at(LspId id) const;
     // In order of their IDs.
     std::vector<const Candidate*> candidates() const;
     // The policies that have a binding SID.
@@ -94,11 +95,14 @@ private:
     Steering* find_steering(const Key& key) const;
     Steerings steerings_matching(const model::CandidatePath& path) const;
     Policy& policy_at(const Key& key);
-    void link(Candidate& candidate, const model::CandidatePath& path);
-    Ties unlink(Candidate& candidate, const model::CandidatePath& path);
+    void link(Candidate& candidate, const model::CandidatePath& path, const Steerings& steerings);
+    // It stays among the matches of `kept`, which may be many, for the link() that follows.
+    Ties unlink(Candidate& candidate, const model::CandidatePath& path, const Steerings& kept);
     void tidy(const Ties& ties);
     void aim(Steering& steering);
-    void settle(Policy& policy, const Candidate* touched);
+    // Returns whether its parents are affected.
+    bool settle(Policy& policy, const Candidate* touched);
+    void settle_with_parents(Policy& policy, const Candidate* touched);
     void update_status(Candidate& candidate);
 
     const Policy::Surroundings around_;

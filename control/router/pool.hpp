@@ -7,6 +7,7 @@ namespace braid::router {
 
 // Memory for what the control thread keeps of each policy: dense, and on huge pages. On the heap,
 // page faults take half the time of a large installation. For the control thread alone.
+// A freed block serves only its own size again, so what varies in size belongs on the heap.
 std::pmr::memory_resource& policy_pool();
 
 // `new` takes a derived class from that pool.

@@ -95,7 +95,7 @@ Json group_row(const model::GroupKey& key, const model::Groups::Members& members
                              : Json(fmt::format("{:02x}", fmt::join(key.extended_id, "")));
     row["co-routed"] = members.begin()->second.co_routed;
     for (const auto& [lsp, member] : members) {
-        row["members"].push_back(policies.find(lsp.id)->model().name);
+        row["members"].push_back(policies.at(lsp.id).model().name);
     }
     return row;
 }

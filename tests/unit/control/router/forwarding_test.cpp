@@ -267,6 +267,50 @@ TEST_F(Installing, ACompositeMultipliesWeightsAndFollowsItsConstituents) {
     EXPECT_EQ(forwarding_.status(1).state, OperationalState::down);
 }
 
+TEST_F(Installing, NoSliceFindsACompositeAliveOnADeadConstituent) {
+    constexpr LspId kConstituent = 1000;
+    install(1, over(0, 200));
+    install(2, composite(1, {{kConstituent, 1}}));
+    for (LspId id = 3; id <= kConstituent; ++id) {
+        install(id, over(0, 100, id));
+    }
+    set(0, Liveness::down);
+    ASSERT_EQ(forwarding_.status(kConstituent).state, OperationalState::active);  // not reached yet
+    EXPECT_EQ(forwarding_.status(2).state, OperationalState::down);
+
+    install(1001, composite(1001, {{kConstituent - 1, 1}}));
+    EXPECT_EQ(forwarding_.status(1001).state, OperationalState::down);
+
+    set(0, Liveness::up);  // before the sweep has seen either constituent down
+    while (forwarding_.is_behind()) {
+        forwarding_.catch_up();
+    }
+    EXPECT_EQ(forwarding_.status(2).state, OperationalState::up);
+    EXPECT_EQ(forwarding_.status(1001).state, OperationalState::active);
+}
+
+TEST_F(Installing, TheParentsOfOneConstituentCatchUpInSlices) {
+    constexpr LspId kLastParent = 1000;
+    install(1, over(0));
+    for (LspId id = 2; id <= kLastParent; ++id) {
+        install(id, composite(id, {{1, 1}}));
+    }
+    set(0, Liveness::down);
+    EXPECT_EQ(forwarding_.status(kLastParent).state, OperationalState::active);
+    install(1001, composite(1001, {{1, 1}}));
+    EXPECT_EQ(forwarding_.status(1001).state, OperationalState::down);
+    while (forwarding_.is_behind()) {
+        forwarding_.catch_up();
+    }
+    EXPECT_EQ(forwarding_.take_changed().size(), kLastParent);
+    EXPECT_EQ(forwarding_.status(kLastParent).state, OperationalState::down);
+}
+
+TEST_F(Installing, AnUnknownIdThrows) {
+    EXPECT_THROW(forwarding_.lsp(1), std::out_of_range);
+    EXPECT_THROW(forwarding_.status(1), std::out_of_range);
+}
+
 TEST_F(Installing, CompositesNeverNestWhateverIsInstalled) {
     std::mt19937 random(2);
     std::map<LspId, model::CandidatePath> installed;

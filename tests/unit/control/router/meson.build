@@ -1,5 +1,6 @@
 test('forwarding',
-  executable('forwarding-test', 'forwarding_test.cpp', dependencies: [forwarding, gtest]),
+  executable('forwarding-test', 'containers_test.cpp', 'forwarding_test.cpp',
+    dependencies: [forwarding, gtest]),
   timeout: 120)
 
 subdir('pcc')
