@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <charconv>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -12,6 +13,7 @@ namespace braid::config {
 namespace {
 
 constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
+constexpr std::string_view kFlowIndicators = ",[]{}";
 // Two hexadecimal digits follow. It means nothing to YAML anywhere, and cannot overlap itself.
 constexpr std::string_view kDisguise = "Qz_";
 
@@ -21,7 +23,8 @@ bool is_among(char c, std::string_view set) {
 
 }  // namespace
 
-// Goes through the text once. It only guesses at the syntax, but a needless disguise does no harm.
+// Goes through the text once. It follows just enough syntax to know where a scalar starts and ends,
+// and leaves what is malformed to libyaml.
 class YamlText::Screen {
 public:
     Screen(std::string_view source, const std::filesystem::path& file, YamlText& result)
@@ -31,10 +34,9 @@ public:
         const std::size_t first = source_.find_first_not_of(" \t\n");
         const bool is_json = first != std::string_view::npos && source_[first] == '{';
         for (; at_ < source_.size(); ++at_, ++line_) {
+            line_start_ = at_;
             pass_indentation(is_json);
-            while (peek() != '\n') {
-                pass_syntax();
-            }
+            pass_line();
         }
         if (copied_ != 0) {
             result_.text_ += source_.substr(copied_);
@@ -45,11 +47,12 @@ private:
     char peek(std::size_t ahead = 0) const {
         return at_ + ahead < source_.size() ? source_[at_ + ahead] : '\n';
     }
-    bool starts_word() const { return at_ == 0 || is_among(source_[at_ - 1], " \t\n[{,:"); }
+    bool is_blank(std::size_t ahead) const { return is_among(peek(ahead), " \t\n"); }
+    std::size_t column() const { return at_ - line_start_; }
 
-    void replace(std::string_view by) {
+    void replace(std::string_view by, std::size_t bytes = 1) {
         result_.text_.append(source_.substr(copied_, at_ - copied_)).append(by);
-        copied_ = ++at_;
+        copied_ = at_ += bytes;
     }
 
     void disguise() {
@@ -76,43 +79,97 @@ private:
             is_among('\t', source_.substr(at_, width))) {
             throw Error(file_, line_, "a tab indents this line; YAML takes only spaces");
         }
-        while (is_among(peek(), " \t") || (peek() == '-' && is_among(peek(1), " \t"))) {
+        pass_blanks();
+        key_column_ = column();
+    }
+
+    void pass_blanks() {
+        while (is_among(peek(), " \t")) {
             peek() == '\t' ? replace(" ") : pass_byte();
         }
     }
 
-    void pass_syntax() {
-        const char c = peek();
-        switch (c) {
-        case ' ':
-        case '\t':
-            ++at_;
-            return;
-        case '#':
-            starts_word() ? pass_comment() : pass_byte();
-            return;
-        case '"':
-        case '\'':
-            starts_word() ? pass_quoted() : pass_byte();
-            break;
-        case '&':
-        case '*':
-            starts_word() ? pass_anchor() : pass_byte();
-            break;
-        case ':':
-            pass_colon();
-            break;
-        case kNoBreakSpace[0]:
-            if (peek(1) == kNoBreakSpace[1]) {
-                throw Error(file_, line_,
-                            "a no-break space (U+00A0); YAML takes only plain spaces");
+    void pass_line() {
+        if (quote_ != 0) {
+            pass_quoted();
+        } else if (brackets_ == 0 && peek() != '\n') {
+            // A plain or block scalar goes on in the lines that are deeper than its key or dash.
+            is_in_plain_ = is_in_plain_ && column() > parent_column_;
+            while (is_in_plain_ && !starts_comment() && peek() != '\n') {
+                pass_unquoted_byte();
             }
-            [[fallthrough]];
-        default:
-            brackets_ += (c == '[' || c == '{') - (c == ']' || c == '}');
-            pass_byte();
+            if (column() == 0) {
+                pass_document_marker();
+            }
         }
-        previous_ = c;
+        while (peek() != '\n') {
+            if (starts_comment()) {
+                pass_comment();
+            } else {
+                is_in_plain_ ? pass_plain() : pass_token();
+            }
+        }
+    }
+
+    // libyaml is strict about directives and about what surrounds `...`. Each only parts documents
+    // here, as `---` does, and empty documents are skipped.
+    void pass_document_marker() {
+        const std::string_view start = source_.substr(at_, 3);
+        if (peek() == '%') {
+            replace("--- #");
+            pass_comment();
+        } else if (start == "..." && is_blank(3)) {
+            replace("---", start.size());
+        } else if (start == "---" && is_blank(3)) {
+            at_ += start.size();
+        }
+    }
+
+    void pass_token() {
+        const char c = peek();
+        if (is_blank(0)) {
+            pass_blanks();
+            return;
+        }
+        const bool follows_json = std::exchange(follows_json_, is_among(c, "\"']}"));
+        if (c == '"' || c == '\'') {
+            quote_ = source_[at_++];
+            pass_quoted();
+        } else if (c == ':' && (follows_json || ends_key())) {
+            pass_colon();
+        } else if (is_among(c, kFlowIndicators)) {
+            brackets_ += (c == '[' || c == '{') - (brackets_ > 0 && (c == ']' || c == '}'));
+            ++at_;
+        } else if (is_among(c, "&*!")) {
+            pass_name();
+        } else if (is_among(c, "-?") && is_blank(1)) {
+            parent_column_ = column();
+            ++at_;
+            pass_blanks();
+            key_column_ = column();
+        } else {
+            is_in_plain_ = true;
+            c == ':' ? disguise() : pass_unquoted_byte();
+        }
+    }
+
+    void pass_plain() {
+        if ((peek() == ':' && ends_key()) || (brackets_ > 0 && is_among(peek(), kFlowIndicators))) {
+            is_in_plain_ = false;
+        } else {
+            pass_unquoted_byte();
+        }
+    }
+
+    void pass_unquoted_byte() {
+        if (peek() == kNoBreakSpace[0] && peek(1) == kNoBreakSpace[1]) {
+            throw Error(file_, line_, "a no-break space (U+00A0); YAML takes only plain spaces");
+        }
+        pass_byte();
+    }
+
+    bool starts_comment() const {
+        return peek() == '#' && (!is_in_plain_ || is_among(source_[at_ - 1], " \t\n"));
     }
 
     void pass_comment() {
@@ -121,36 +178,40 @@ private:
         }
     }
 
+    // Up to the closing quote, or the end of the line.
     void pass_quoted() {
-        const char mark = source_[at_++];
-        while (peek() != mark && peek() != '\n') {
-            at_ += mark == '"' && peek() == '\\' && is_among(peek(1), "\"\\") ? 1 : 0;
-            pass_byte();
+        while (peek() != quote_ && peek() != '\n') {
+            const bool escapes = quote_ == '"' && peek() == '\\';
+            if (escapes && peek(1) == '\'') {
+                replace("");
+            } else if (escapes && is_among(peek(1), "\"\\")) {
+                at_ += 2;
+            } else {
+                pass_byte();
+            }
         }
-        if (peek() == mark) {
+        if (peek() == quote_) {
+            quote_ = 0;
             ++at_;
         } else if (!result_.open_quote_) {
             result_.open_quote_ = line_;
         }
     }
 
-    void pass_anchor() {
-        for (++at_; !is_among(peek(), " \t\n,[]{}:\"'\\");) {
+    // Of an anchor, an alias or a tag. A tag's name is never read, so it needs no %TAG.
+    void pass_name() {
+        const bool is_verbatim = peek() == '!' && peek(1) == '<';
+        for (++at_; !is_blank(0) && (is_verbatim || !is_among(peek(), kFlowIndicators));) {
             std::isalnum(static_cast<unsigned char>(peek())) != 0 ? pass_byte() : disguise();
         }
     }
 
+    // Whether the colon here does.
+    bool ends_key() const { return is_blank(1) || (brackets_ > 0 && is_among(peek(1), ",}")); }
+
     void pass_colon() {
-        const bool starts_scalar = starts_word() && (at_ == 0 || source_[at_ - 1] != ':') &&
-                                   !is_among(previous_, "\"']}") &&
-                                   !is_among(peek(1), " \t\n,[]{}");
-        if (starts_scalar) {
-            disguise();
-        } else if (is_among(peek(1), ",}") && brackets_ > 0 && !result_.open_quote_) {
-            replace(": ");
-        } else {
-            ++at_;
-        }
+        parent_column_ = key_column_;
+        brackets_ > 0 && is_among(peek(1), ",}") ? replace(": ") : pass_byte();
     }
 
     const std::string_view source_;
@@ -159,8 +220,13 @@ private:
     std::size_t at_ = 0;
     std::size_t copied_ = 0;  // text that needs no change is never copied
     std::size_t line_ = 1;
+    std::size_t line_start_ = 0;
+    std::size_t key_column_ = 0;     // where a key on this line starts, if it has one
+    std::size_t parent_column_ = 0;  // of the last key or dash
     std::ptrdiff_t brackets_ = 0;
-    char previous_ = ' ';  // the last one that was neither blank nor in a comment
+    char quote_ = 0;             // the one that is open now
+    bool is_in_plain_ = false;   // or in a block scalar
+    bool follows_json_ = false;  // after a quote or a bracket, a colon needs no space
 };
 
 YamlText::YamlText(std::string text, const std::filesystem::path& file) {

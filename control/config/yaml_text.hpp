@@ -8,8 +8,8 @@
 namespace braid::config {
 
 // A file's text, made fit for libyaml. That reads YAML 1.1, and so would refuse `{prefix: ::/0}`,
-// `{via:}`, `&a.b` and a comment in a legacy code page. Each byte that it would stumble over is
-// disguised as a few letters, which leaves plain ASCII.
+// `{via:}`, `&a.b`, `%YAML 1.3` and a comment in a legacy code page. Each byte that it would
+// stumble over is disguised as a few letters or respelled, which leaves plain ASCII.
 class YamlText {
 public:
     // Throws Error for what libyaml would misread or blame on another line: an indenting tab, or a

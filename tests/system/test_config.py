@@ -247,6 +247,23 @@ SPELLINGS = {
     "odd-anchors": PLAIN.replace("9000}", "&größe.1 9000}").replace("9000,", "*größe.1,").encode(),
     "absent-values": PLAIN.replace("9000}", "9000, queues:, vlans: ~, enabled:}").encode(),
     "tabs-after-dashes": PLAIN.replace("- {", "-\t{").encode(),
+    **{f"anchor-{name}": (f"x-a: &{name} {{mtu: 9000}}\n"
+                          + PLAIN.replace("mtu: 9000", f"<<: *{name}")).encode()
+       for name in ["port:defaults", "bob's", 'a"b']},
+    **{f"after-{name}": (start + "\n" + PLAIN.replace("9000}", "9000, queues:}")).encode()
+       for name, start in {
+           "quoted-lines": 'x-a: "one\n  &two"',
+           "unpaired-quote": "x-a: the '80s",
+           "quote-in-plain-lines": "x-a: the\n  '80s [",
+           "quote-in-block-scalar": 'x-a:\n- b: | # c\n    d: "e\n\n    {\n  f: {g:}',
+           "version-without-dashes": "%YAML 1.2",
+           "version-1.0": "%YAML 1.0\n---",
+           "version-1.3": "%YAML 1.3\n---",
+           "version-with-colon": "%YAML:1.0",
+           "unknown-directive": "%FOO bar\n---",
+           "tag-directive": "%TAG !e! tag:example.com,2000:\n---\nx-a: !e!b c",
+           "document-end": "...",
+       }.items()},
 }
 
 
@@ -270,6 +287,15 @@ def test_text_that_yaml_1_1_would_misread_stays_as_it_is(router):
     assert [neighbor["name"] for neighbor in router.show("neighbors")] == plain + ['x" y:,z']
     assert [(route["prefix"], route["via"]) for route in router.show("routes")] == [
         ("::/0", [":a"]), ("0.0.0.0/0", ["Qz_"])]
+
+
+def test_an_escaped_apostrophe_and_a_colon_after_a_quoted_key(router):
+    router.file.write_text(PLAIN + r"""
+neighbors: [{name: "bob\'s \\'", port: q, mac: 02:00:00:00:0b:01}]
+routes: [{"prefix":::/0, via: bob's \'}]
+""")
+    routes = router.start(file=router.file).show("routes")
+    assert [(route["prefix"], route["via"]) for route in routes] == [("::/0", [r"bob's \'"])]
 
 
 def test_an_oversized_file_is_refused(tmp_path):
