@@ -127,6 +127,7 @@ def bier_cases(copies: int) -> Iterator[Case]:
             workloads.bier_frames(copies, length, payload),
             partial(workloads.bier, copies, length),
             copies=copies,
+            outcome=partial(workloads.replicated, copies=copies, length=length),
         )
 
     plain = transit("256", "BSL 256", 256, 50)
@@ -135,7 +136,7 @@ def bier_cases(copies: int) -> Iterator[Case]:
         ("1500", "1,500 bytes", 256, 1500 - 14 - 12 - 32),
     ]:
         workload = transit(name, title, length, payload)
-        yield Case(workload, plain, 0.5 if copies == 4 else None)
+        yield Case(workload, plain, 0.5 if (copies, length) == (4, 4096) else None)
         if copies == 4:
             unread = replace(workload, name=f"bare-{name}", title=f"Bare I/O, {title}")
             yield Case(unread, plain, bare=True)

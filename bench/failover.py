@@ -20,6 +20,8 @@ from workloads import FLOWS, MANY, Config
 
 TRIALS = 21
 TARGET_MS = 1
+# Flows that stay behind lose their share of FLOWS in every trial, a stalled machine only in some.
+MOST_LOST_IN_MEDIAN, MOST_LOST_EVER = FLOWS // 32, FLOWS // 2
 SO_TIMESTAMPNS = 35
 ETH_P_MPLS = 0x8847
 RTM_SETLINK, NLM_F_REQUEST, IFF_UP = 19, 1, 1
@@ -125,6 +127,8 @@ def measure(executable: Path, count: int) -> Iterator[Result]:
                 repair(router)
                 trials.append(trial(router, cut))
             times, losses = zip(*trials)
+            if statistics.median(losses) > MOST_LOST_IN_MEDIAN or max(losses) > MOST_LOST_EVER:
+                raise BenchmarkError(f"{cause}, {count:,} policies: lost {sorted(losses)} packets")
             yield {
                 "cause": cause,
                 "policies": count,
@@ -136,9 +140,18 @@ def measure(executable: Path, count: int) -> Iterator[Result]:
             }
 
 
+def compare(executable: Path) -> Iterator[Result]:
+    with_one: dict[str, float] = {}
+    for count in (1, 10 * MANY):
+        for result in measure(executable, count):
+            median = result["median-ms"]
+            one = with_one.setdefault(result["cause"], median)
+            yield result | {"times-one-policy": median / one}
+
+
 def row(result: Result) -> str:
     return (f"{result['cause']:<12}{result['policies']:>8,}{result['median-ms']:>11.2f}"
-            f"{result['worst-ms']:>7.2f}  under {TARGET_MS}"
+            f"{result['worst-ms']:>7.2f}  under {TARGET_MS}{result['times-one-policy']:>16.2f}"
             f"{result['median-lost']:>14}{result['worst-lost']:>7}")
 
 
@@ -147,9 +160,8 @@ def main() -> int:
     enter_own_network()
     add_cable("primary")
     add_cable("backup")
-    results = (result for count in (1, 10 * MANY) for result in measure(arguments.router, count))
-    heading = "Port        Policies  Median ms  Worst  Target   Packets lost  Worst"
-    return present(results, heading, row, arguments.json)
+    heading = "Port        Policies  Median ms  Worst  Target   Times 1 policy  Packets lost  Worst"
+    return present(compare(arguments.router), heading, row, arguments.json)
 
 
 if __name__ == "__main__":

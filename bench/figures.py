@@ -49,6 +49,16 @@ def throughput(results: list[Result]) -> Figure:
     return Figure([heading, *rows], Chart("Share of bare I/O, one core", ["Braid", "VPP"], groups))
 
 
+def headline(results: list[Result]) -> list[list[str]]:
+    """The README's table."""
+    rows = [
+        [r["title"], cell(r["mpps"], 1), f"**{r['share']:.2f}**", cell(r["vpp-share"], 2)]
+        for r in results
+        if r["workload"] in ("policy", "policies", "bier-transit")
+    ]
+    return [["Workload", "Mpps", "Share of bare I/O", "VPP's share"], *rows]
+
+
 def vectors(results: list[Result]) -> Figure:
     by_title: dict[str, dict[str, Result]] = {}
     for result in results:
@@ -135,10 +145,12 @@ def change(install: Result, latency: Result) -> Figure:
 
 
 def failover(results: list[Result]) -> Figure:
-    heading = ["Port", "Policies", "Median, ms", "Worst, ms", "Target", "Packets lost, median"]
+    heading = ["Port", "Policies", "Median, ms", "Worst, ms", "Target", "Times one policy's",
+               "Packets lost, median"]
     rows = [
         [r["cause"].capitalize(), cell(r["policies"], 0), cell(r["median-ms"], 2),
-         cell(r["worst-ms"], 2), under(r["median-ms"], r["target-ms"]), cell(r["median-lost"], 0)]
+         cell(r["worst-ms"], 2), under(r["median-ms"], r["target-ms"]),
+         cell(r["times-one-policy"], 2), cell(r["median-lost"], 0)]
         for r in results
     ]
     groups = [

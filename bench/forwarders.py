@@ -8,22 +8,24 @@ import tempfile
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from api import ask
-from workloads import FLOWS, HOPS, ROUTER_MAC, Config, Workload
+from workloads import FLOWS, HOPS, ROUTER_MAC, Config, Workload, hop_mac, read_capture
 
 SINK = "net_null1,no-rx=1"
 WARM_UP_SECONDS = 0.1
+RECORDING_SECONDS = 30  # at most
 
 
 class BenchmarkError(Exception):
     pass
 
 
-def source(capture: Path, index: int = 0) -> str:
-    return f"net_pcap{index},rx_pcap={capture},infinite_rx=1"
+def source(capture: Path, index: int = 0, loops: bool = True) -> str:
+    return f"net_pcap{index},rx_pcap={capture},infinite_rx={loops:d}"
 
 
 def check_growth(workload: Workload, received: int, bytes_in: int, bytes_out: int) -> None:
@@ -114,10 +116,14 @@ class Testpmd(Forwarder):
 
 
 class Router(Forwarder):
-    """braid-router, with an input port for each CPU in `dataplane`."""
+    """braid-router, with an input port for each CPU in `dataplane`.
+
+    Given a `recording`, it reads the capture only once, and sends into that file.
+    """
 
     def __init__(
-        self, executable: Path, workload: Workload, capture: Path, dataplane: dict[str, Any]
+        self, executable: Path, workload: Workload, capture: Path, dataplane: dict[str, Any],
+        recording: Path | None = None,
     ) -> None:
         self.workload = workload
         folder = Path(tempfile.mkdtemp(prefix="router", dir=capture.parent))
@@ -125,10 +131,12 @@ class Router(Forwarder):
         self.inputs = ["in", *(f"in{n}" for n in range(1, len(dataplane.get("cpus", []))))]
         waits = workload.failed_hop is not None
         ports: list[Config] = [
-            {"name": name, "device": source(capture, n), "mac": ROUTER_MAC, "enabled": not waits}
+            {"name": name, "device": source(capture, n, loops=not recording), "mac": ROUTER_MAC,
+             "enabled": not waits}
             for n, name in enumerate(self.inputs)
         ]
-        ports.append({"name": "out", "device": SINK, "mtu": workload.mtu})
+        sink = f"net_pcap_out,tx_pcap={recording}" if recording else SINK
+        ports.append({"name": "out", "device": sink, "mac": ROUTER_MAC, "mtu": workload.mtu})
         if workload.failed_hop:
             ports.append({"name": "failing", "device": "net_null2,no-rx=1"})
         config = workload.tables() | {
@@ -140,7 +148,7 @@ class Router(Forwarder):
                 {
                     "name": hop,
                     "port": "failing" if hop == workload.failed_hop else "out",
-                    "mac": f"02:00:00:00:01:0{n}",
+                    "mac": hop_mac(n),
                 }
                 for n, hop in enumerate(HOPS)
             ],
@@ -198,3 +206,23 @@ class Router(Forwarder):
             share, due = carried[path_id] / received, weight / sum(self.workload.weights.values())
             if abs(share - due) > 0.01:
                 raise BenchmarkError(f"path {path_id} carried {share:.1%}, not {due:.1%}")
+
+
+def check_frames(executable: Path, workload: Workload, capture: Path, code: str) -> None:
+    """One untimed pass into a file, which must hold the workload's outcome, byte for byte."""
+    if workload.outcome is None:
+        return
+    due = Counter(sent for frame in read_capture(capture) for sent in workload.outcome(frame))
+    recording = capture.with_suffix(".sent.pcap")
+    with closing(Router(executable, workload, capture, {"vector-code": code}, recording)) as router:
+        deadline = time.monotonic() + RECORDING_SECONDS
+        while (counters := router.ask("counters"))["tx-packets"] < due.total():
+            if any(counters["drops"].values()) or time.monotonic() > deadline:
+                raise BenchmarkError(f"not all of {due.total()} frames came out: {counters}")
+            time.sleep(0.01)
+    sent = Counter(read_capture(recording))
+    recording.unlink()
+    if wrong := sent - due:
+        raise BenchmarkError(f"{wrong.total()} frames are wrong, such as {min(wrong).hex()}")
+    if missing := due - sent:
+        raise BenchmarkError(f"{missing.total()} frames are missing, such as {min(missing).hex()}")

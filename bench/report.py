@@ -1,4 +1,4 @@
-"""Redraws the tables and charts of docs/performance.md from the JSON in docs/data."""
+"""Redraws the tables and charts of docs/performance.md and the README from docs/data."""
 
 import argparse
 import json
@@ -7,12 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from figures import FIGURES
+from figures import FIGURES, headline
 from turns import executable
 
 BENCH = Path(__file__).resolve().parent
 DOCS = BENCH.parent / "docs"
 PAGE = DOCS / "performance.md"
+README = BENCH.parent / "README.md"
 BENCHMARKS = list(dict.fromkeys(name for _, sources in FIGURES.values() for name in sources))
 GENERATED = re.compile(r"(?<=^<!-- figure: )(\S+) -->\n.*?(?=^<!-- end -->)", re.M | re.S)
 
@@ -49,6 +50,11 @@ def redraw(marker: re.Match[str]) -> str:
     return f"{name} -->\n\n![{figure.chart.title}]({image})\n\n{table(figure.rows)}\n"
 
 
+def redraw_headline(marker: re.Match[str]) -> str:
+    results = json.loads(data_file("throughput").read_text())
+    return f"{marker[1]} -->\n\n{table(headline(results))}\n"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./run bench report", description=__doc__)
     parser.add_argument("--measure", nargs="*", choices=BENCHMARKS, metavar="NAME",
@@ -60,6 +66,7 @@ def main() -> int:
         parser.error("--vpp needs --measure throughput")
     failed = [name for name in chosen if not record(name, arguments.vpp)]
     PAGE.write_text(GENERATED.sub(redraw, PAGE.read_text()))
+    README.write_text(GENERATED.sub(redraw_headline, README.read_text()))
     if failed:
         print(f"bench: these failed, and keep their figures: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0

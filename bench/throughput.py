@@ -26,10 +26,10 @@ def measure(workload: Workload, arguments: argparse.Namespace) -> Result:
     with ExitStack() as stack:
         contest = Contest(stack)
         bare = contest.testpmd(workload)
-        vpp = contest.vpp(arguments.vpp, workload)  # before Braid can take its huge pages
+        vpp = contest.vpp(arguments.vpp, workload)
         braid = contest.router(arguments.router, workload, arguments.vector_code)
         baseline = contest.router(arguments.baseline, workload, arguments.vector_code)
-        contest.run(arguments.rounds, arguments.seconds)
+        contest.run(arguments.rounds, arguments.seconds, arguments.starts)
     target, recorded_vpp_share = SHARES[workload.name]
     return {
         "workload": workload.name,
@@ -62,6 +62,8 @@ def row(result: Result) -> str:
 
 def main() -> int:
     parser = turns.options("./run bench", __doc__, [workload.name for workload in WORKLOADS])
+    parser.add_argument("--starts", type=turns.count, default=3,
+                        help="fresh starts of the programs, which share the rounds (%(default)s)")
     parser.add_argument("--vector-code", default="auto", choices=["auto", *turns.VECTOR_CODES])
     parser.add_argument(
         "--vpp", type=turns.executable, metavar="PATH", help="a VPP, to take turns as well"

@@ -8,10 +8,11 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from forwarders import BenchmarkError, Forwarder, Router, Testpmd
+from forwarders import BenchmarkError, Forwarder, Router, Testpmd, check_frames
 from vpp import Vpp, huge_pages, in_vpp_dialect
 from workloads import Workload
 
@@ -21,6 +22,7 @@ CPUS = sorted(os.sched_getaffinity(0))
 
 Rates = list[float]  # packets a second, in each round
 Result = dict[str, Any]
+Launcher = Callable[[ExitStack], Forwarder]  # what else it needs lasts as long as the stack
 
 
 def options(command: str, description: str, names: list[str]) -> argparse.ArgumentParser:
@@ -28,11 +30,6 @@ def options(command: str, description: str, names: list[str]) -> argparse.Argume
         if name not in names:
             raise argparse.ArgumentTypeError(f"no workload is named {name!r}")
         return name
-
-    def count(text: str) -> int:
-        if int(text) < 1:
-            raise argparse.ArgumentTypeError("must be above 0")
-        return int(text)
 
     def seconds(text: str) -> float:
         if not 0 < float(text) <= 3600:
@@ -53,6 +50,12 @@ def options(command: str, description: str, names: list[str]) -> argparse.Argume
     return parser
 
 
+def count(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be above 0")
+    return int(text)
+
+
 def executable(text: str) -> Path:
     if not os.path.isfile(text) or not os.access(text, os.X_OK):
         raise argparse.ArgumentTypeError(f"{text!r} is not an executable file")
@@ -63,10 +66,9 @@ class Contest:
     """Each entrant gets a list, which `run` fills with its rates. One without a file stays out."""
 
     def __init__(self, stack: ExitStack) -> None:
-        self.stack = stack
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         self.captures: dict[object, Path] = {}
-        self.entrants: list[tuple[str, Forwarder, Rates]] = []
+        self.entrants: list[tuple[str, Launcher, Rates]] = []
 
     def capture(self, workload: Workload) -> Path:
         if workload.frame not in self.captures:
@@ -74,41 +76,58 @@ class Contest:
             workload.write_capture(self.captures[workload.frame])
         return self.captures[workload.frame]
 
-    def enter(self, workload: Workload, forwarder: Forwarder) -> Rates:
-        self.stack.enter_context(closing(forwarder))
-        with blaming(workload.name):
-            forwarder.start()
+    def enter(self, workload: Workload, launcher: Launcher) -> Rates:
         rates: Rates = []
-        self.entrants.append((workload.name, forwarder, rates))
+        self.entrants.append((workload.name, launcher, rates))
         return rates
 
     def testpmd(self, workload: Workload) -> Rates:
-        return self.enter(workload, Testpmd(self.capture(workload), CPUS[0], CPUS[-1]))
+        return self.enter(workload, lambda _: Testpmd(self.capture(workload), CPUS[0], CPUS[-1]))
 
     def vpp(self, file: Path | None, workload: Workload) -> Rates:
         if file is None:
             return []
-        self.stack.enter_context(huge_pages())
-        capture = self.capture(in_vpp_dialect(workload))
-        return self.enter(workload, Vpp(file, workload, capture, CPUS[0], CPUS[-1]))
+        start = partial(Vpp, file, workload, self.capture(in_vpp_dialect(workload)))
+
+        def launch(stack: ExitStack) -> Forwarder:
+            stack.enter_context(huge_pages())  # only now, or Braid could take them first
+            return start(CPUS[0], CPUS[-1])
+
+        return self.enter(workload, launch)
 
     def router(self, file: Path | None, workload: Workload, code: str, workers: int = 1) -> Rates:
         if file is None:
             return []
+        capture = self.capture(workload)
+        with blaming(workload.name):
+            check_frames(file, workload, capture, code)
         dataplane = {"cpus": CPUS[-workers:], "vector-code": code}
-        return self.enter(workload, Router(file, workload, self.capture(workload), dataplane))
+        start = partial(Router, file, workload, capture, dataplane)
+        return self.enter(workload, lambda _: start())
 
-    def run(self, rounds: int, seconds: float) -> None:
-        for _ in range(rounds):
-            for name, forwarder, rates in self.entrants:
+    def run(self, rounds: int, seconds: float, starts: int = 1) -> None:
+        """A rate depends on the memory that a process gets, so each start has another first."""
+        for start in range(min(starts, rounds)):
+            self.run_afresh(len(range(start, rounds, starts)), seconds)
+            self.entrants.append(self.entrants.pop(0))
+
+    def run_afresh(self, rounds: int, seconds: float) -> None:
+        with ExitStack() as stack:
+            running = []
+            for name, launch, rates in self.entrants:
+                with blaming(name):
+                    forwarder = stack.enter_context(closing(launch(stack)))
+                    forwarder.start()
+                running.append((name, forwarder, rates))
+            for name, forwarder, rates in running * rounds:
                 with blaming(name):
                     rates.append(forwarder.measure(seconds))
                     if not rates[-1]:
                         raise BenchmarkError(f"{type(forwarder).__name__} received nothing")
-        for name, forwarder, _rates in self.entrants:
-            with blaming(name):
-                forwarder.verify()
-            forwarder.process.kill()
+            for name, forwarder, _rates in running:
+                with blaming(name):
+                    forwarder.verify()
+                forwarder.process.kill()
 
 
 @contextmanager

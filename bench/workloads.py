@@ -3,9 +3,9 @@
 import ipaddress
 import random
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,8 @@ class Workload:
     weights: dict[int, int] = field(default_factory=dict)  # of the traffic, by path ID
     failed_hop: str | None = None  # on a port of its own, which is taken down
     mtu: int = 1500
+    # The frames that one becomes, where no path's counter would show a wrong turn.
+    outcome: Callable[[bytes], list[bytes]] | None = None
 
     def write_capture(self, file: Path) -> None:
         generator = random.Random(1)
@@ -45,6 +47,17 @@ class Workload:
             capture.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1))
             for frame in frames:
                 capture.write(struct.pack("<IIII", 0, 0, len(frame), len(frame)) + frame)
+
+
+def read_capture(file: Path) -> Iterator[bytes]:
+    with file.open("rb") as capture:
+        capture.seek(24)
+        while header := capture.read(16):
+            yield capture.read(int.from_bytes(header[8:12], "little"))
+
+
+def hop_mac(index: int) -> str:
+    return f"02:00:00:00:01:0{index % len(HOPS)}"
 
 
 def ethernet(ether_type: int, destination: str = ROUTER_MAC) -> bytes:
@@ -175,6 +188,32 @@ def bier(copies: int = 4, length: int = 256) -> Config:
     }
 
 
+@cache
+def addresses_to(hop: int) -> bytes:
+    return bytes.fromhex((hop_mac(hop) + ROUTER_MAC).replace(":", ""))
+
+
+def routed(frame: bytes) -> list[bytes]:
+    network = (int.from_bytes(frame[30:34]) - int(FIRST_NETWORK)) >> 8
+    checksum = (int.from_bytes(frame[24:26]) + 0x100) % 0xFFFF  # RFC 1624
+    ttl_to_checksum = struct.pack("!BBH", frame[22] - 1, frame[23], checksum)
+    return [addresses_to(network) + frame[12:22] + ttl_to_checksum + frame[26:]]
+
+
+def swapped(frame: bytes) -> list[bytes]:
+    shim = int.from_bytes(frame[14:18])
+    new_shim = shim + (FIRST_LABEL << 12) - 1  # and one hop less to live
+    hop = (shim >> 12) - FIRST_LABEL
+    return [addresses_to(hop) + frame[12:14] + new_shim.to_bytes(4) + frame[18:]]
+
+
+def replicated(frame: bytes, copies: int = 4, length: int = 256) -> list[bytes]:
+    """No copy keeps a bit that is adjacent here (RFC 9262 section 4.4)."""
+    bitstring: bytes = sum(1 << (bit - 1) for bit in DOWNSTREAM_BITS).to_bytes(length // 8)
+    header = frame[12:17] + bytes([frame[17] - 1]) + frame[18:26] + bitstring
+    return [addresses_to(hop) + header + frame[26 + len(bitstring):] for hop in range(copies)]
+
+
 into_labels = partial(Workload, frame=unicast_frame, growth=3 * LABEL_BYTES, weights=WEIGHTS)
 into_sids = partial(into_labels, growth=40 + 8 + 3 * 16)
 
@@ -184,15 +223,18 @@ POLICY = into_labels(
 POLICIES = into_labels(
     "policies", "IPv4 into labels, 10,000 policies", tables=lambda: policies(networks())
 )
-ROUTES = Workload("routes", "IPv4, 10,000 routes", unicast_frame, routes)
+ROUTES = Workload("routes", "IPv4, 10,000 routes", unicast_frame, routes, outcome=routed)
 WORKLOADS = [
     POLICY,
     POLICIES,
-    Workload("bier-transit", "BIER-TE transit, 4 copies", bier_frames(), bier, copies=4),
+    Workload(
+        "bier-transit", "BIER-TE transit, 4 copies", bier_frames(), bier, copies=4,
+        outcome=replicated,
+    ),
     Workload(
         "bier-impose", "BIER-TE imposition, 4 copies", multicast_frame, bier, 12 + 32, copies=4
     ),
-    Workload("swap", "MPLS swap, 10,000 labels", labelled_frame, swaps),
+    Workload("swap", "MPLS swap, 10,000 labels", labelled_frame, swaps, outcome=swapped),
     ROUTES,
     into_sids(
         "srv6-policy", "SRv6, 4 weighted paths of 3 SIDs", tables=lambda: srv6_policies(supernet())
