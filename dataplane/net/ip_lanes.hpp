@@ -12,7 +12,7 @@
 // whatever `available` says is there.
 namespace braid::net {
 
-template <typename Lanes, unsigned kAddressWords>
+template <typename Lanes>
 struct Inspection {
     // A test that holds unless the packet passes every check of its header, with a TTL above 1.
     // Some good packets are unusual too, such as those with options. For them the rest means
@@ -24,11 +24,10 @@ struct Inspection {
     Lanes hash;  // otherwise that of hash_ipv4() or hash_ipv6()
     Lanes outgoing_ttl;
     Lanes ttl_word;  // the header's word that holds the TTL, as it is to leave
-    std::array<Lanes, kAddressWords> destination;  // in host order
 };
 
 template <typename Lanes, typename Locate>
-Inspection<Lanes, 1> inspect_ipv4(std::uint32_t seed, Locate locate, Lanes available) {
+Inspection<Lanes> inspect_ipv4(std::uint32_t seed, Locate locate, Lanes available) {
     const auto head = load_words<Lanes>(locate);
     const auto tail = load_words<Lanes>([&](unsigned lane) { return locate(lane) + 16; });
     const auto halves = [](Lanes word) { return (word & 0xffff) + (word >> 16); };
@@ -54,12 +53,11 @@ Inspection<Lanes, 1> inspect_ipv4(std::uint32_t seed, Locate locate, Lanes avail
             .length = length,
             .hash = hash_tuple(seed, head[3], tail[0], protocol, ports),
             .outgoing_ttl = ttl - 1,
-            .ttl_word = swap_bytes(((ttl_word & 0xffff0000) - (1 << 24)) | new_checksum),
-            .destination = {destination}};
+            .ttl_word = swap_bytes(((ttl_word & 0xffff0000) - (1 << 24)) | new_checksum)};
 }
 
 template <typename Lanes, typename Locate>
-Inspection<Lanes, 4> inspect_ipv6(std::uint32_t seed, Locate locate, Lanes available) {
+Inspection<Lanes> inspect_ipv6(std::uint32_t seed, Locate locate, Lanes available) {
     const auto words_at = [&](unsigned offset) {
         return load_words<Lanes>([&](unsigned lane) { return locate(lane) + offset; });
     };
@@ -85,9 +83,7 @@ Inspection<Lanes, 4> inspect_ipv6(std::uint32_t seed, Locate locate, Lanes avail
         .hash = hash_tuple(seed, fold(source), fold(destination), (flow & 0xfffff) << 8 | protocol,
                            tail[2] & to_mask(has_ports(protocol))),
         .outgoing_ttl = (ttl_word & 0xff) - 1,
-        .ttl_word = swap_bytes(ttl_word - 1),
-        .destination = {swap_bytes(destination[0]), swap_bytes(destination[1]),
-                        swap_bytes(destination[2]), swap_bytes(destination[3])}};
+        .ttl_word = swap_bytes(ttl_word - 1)};
 }
 
 }  // namespace braid::net

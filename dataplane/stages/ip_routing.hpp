@@ -2,40 +2,62 @@
 
 #include <array>
 
+#include <rte_prefetch.h>
+
 #include "dataplane/net/ip_lanes.hpp"
 #include "dataplane/stages/context.hpp"
 
 // What ipv4_input and ipv6_input do with their usual packets.
 namespace braid::stages {
 
-// Longest match, a level at a time for all packets, so that their cache misses overlap. The
-// addresses are in host order.
-template <typename Lanes, std::size_t kWords>
-void look_up_routes(tables::PrefixTrie::Reader routes, const std::array<Column, kWords>& addresses,
-                    Slots slots, Column& targets) {
+// Longest match, a level at a time for all packets, so that their cache misses overlap. The packets
+// need not be sound. `Version` is a stage's description of its protocol.
+template <typename Lanes, typename Version>
+void look_up_routes(tables::PrefixTrie::Reader routes, Burst& burst, Slots slots) {
+    std::array<Column, Version::kAddressWords> addresses;  // in host order
     Column indexes;
     for_groups<Lanes>(slots, [&](const Group<Lanes>& group) {
+        const auto words =
+            net::load_words<Lanes>(burst.headers_of(group, Version::kDestinationOffset));
+        for (unsigned word = 0; word < addresses.size(); ++word) {
+            group.write(addresses[word], net::swap_bytes(words[word]));
+        }
         group.write(indexes, group.read(addresses[0]) >> 16 & net::to_mask(group.is_member()));
     });
     for (unsigned byte = 2; !slots.empty(); ++byte) {
-        const Column& word = addresses[byte / 4 % kWords];
+        const Column& word = addresses[byte / 4 % addresses.size()];
         for_groups<Lanes>(slots.take(), [&](const Group<Lanes>& group) {
             const Lanes entries = routes.entries_at<Lanes>(group.keys(indexes));
             const Lanes goes_on = routes.goes_on(entries) & group.is_member();
             const Lanes next = group.read(word) >> (24 - byte % 4 * 8) & 0xff;
             group.write(indexes, routes.next_index(entries, next) & net::to_mask(goes_on));
-            group.update(targets, ~goes_on, routes.value_of(entries));
+            group.update(burst.targets, ~goes_on, routes.value_of(entries));
             slots |= group.where(goes_on);
         });
     }
 }
 
+// Three lines hold a set with its first five paths.
+inline void prefetch_paths(const tables::TargetTable& table, Slots slots, const Column& targets) {
+    if (table.outgrows_cache()) {
+        slots.for_each([&, reader = table.reader()](std::size_t slot) {
+            const auto* set = reinterpret_cast<const std::byte*>(&reader.find(targets[slot]));
+            rte_prefetch0(set);
+            rte_prefetch0(set + tables::kCacheLine);
+            rte_prefetch0(set + 2 * tables::kCacheLine);
+        });
+    }
+}
+
 // Checks, hashes and routes the usual packets among `slots`, decrements their TTLs and passes them
-// on. Returns the others, untouched. `Version` is a stage's description of its protocol.
+// on. Returns the others, which have only their targets.
 template <typename Lanes, typename Version>
 Slots route_usual_packets(Context& context, Slots slots) {
     Burst& burst = context.burst;
-    std::array<Column, Version::kAddressWords> destinations;
+    // Before the checks, so that the paths are on their way from memory meanwhile.
+    look_up_routes<Lanes, Version>(Version::routes(context.tables), burst, slots);
+    prefetch_paths(context.tables.targets, slots, burst.targets);
+
     Column ttl_words;
     Slots usual, multicast, padded, extended, to_sids;
     for_groups<Lanes>(slots, [&](const Group<Lanes>& group) {
@@ -52,13 +74,9 @@ Slots route_usual_packets(Context& context, Slots slots) {
         group.update(burst.shims, is_usual,
                      ip.outgoing_ttl << 24 | net::Shim(0, true, 0).wire().raw());
         group.write(ttl_words, ip.ttl_word);
-        for (unsigned word = 0; word < destinations.size(); ++word) {
-            group.write(destinations[word], ip.destination[word]);
-        }
     });
 
     const Slots unicast = usual - multicast;
-    look_up_routes<Lanes>(Version::routes(context.tables), destinations, unicast, burst.targets);
     if constexpr (Version::kEtherType == net::kEtherTypeIpv6) {
         for_groups<Lanes>(unicast, [&](const Group<Lanes>& group) {
             const Lanes sid = group.read(burst.targets) - tables::kFirstLocalSid;

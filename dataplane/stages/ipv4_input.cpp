@@ -18,6 +18,7 @@ using net::Ipv4Header;
 struct Ipv4 {
     static constexpr net::Be16 kEtherType = net::kEtherTypeIpv4;
     static constexpr unsigned kAddressWords = 1;
+    static constexpr unsigned kDestinationOffset = offsetof(Ipv4Header, destination);
     static constexpr unsigned kTtlWordOffset = offsetof(Ipv4Header, ttl);
 
     static auto inspect(std::uint32_t seed, auto locate, auto available) {
@@ -31,7 +32,7 @@ void route_unusual_ipv4(Context& context, unsigned slot) {
     auto& ip = net::header_at<Ipv4Header>(packet.data);
     const std::optional<Drop> fault = fault_of(ip, packet.length);
     const Packet trimmed{packet.mbuf, packet.data, ip.total_length.host()};
-    const tables::TargetId target = Ipv4::routes(context.tables).lookup(ip.destination.data());
+    const tables::TargetId target = context.burst.targets[slot];
     // A host that has no address yet reports from 0.0.0.0 (RFC 3376 section 4.2.13).
     if (ip.protocol == IPPROTO_IGMP && ip.is_multicast() &&
         fault.value_or(Drop::martian_address) == Drop::martian_address) {

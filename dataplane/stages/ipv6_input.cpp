@@ -14,6 +14,7 @@ namespace {
 struct Ipv6 {
     static constexpr net::Be16 kEtherType = net::kEtherTypeIpv6;
     static constexpr unsigned kAddressWords = 4;
+    static constexpr unsigned kDestinationOffset = offsetof(net::Ipv6Header, destination);
     static constexpr unsigned kTtlWordOffset = offsetof(net::Ipv6Header, payload_length);
 
     static auto inspect(std::uint32_t seed, auto locate, auto available) {
@@ -21,11 +22,6 @@ struct Ipv6 {
     }
     static auto routes(const tables::Tables& tables) { return tables.ipv6_routes.reader(); }
 };
-
-void pass_to_sid(Context& context, unsigned slot, const Packet& packet, tables::TargetId sid) {
-    context.burst.targets[slot] = sid;
-    context.pass(context.srv6, slot, packet);
-}
 
 // For what must not leave its link, or can go no further. Some of it is for this router.
 [[gnu::cold, gnu::noinline]] void stop_ipv6(Context& context, unsigned slot,
@@ -46,13 +42,13 @@ void pass_to_sid(Context& context, unsigned slot, const Packet& packet, tables::
             packet.mbuf,
             fault.value_or(ip.hop_limit <= 1 ? Drop::ttl_expired : Drop::no_multicast_flow));
     }
-    const tables::TargetId target = Ipv6::routes(context.tables).lookup(ip.destination.data());
+    const tables::TargetId target = context.burst.targets[slot];
     if (fault && tables::is_local_sid(target) && host_kind_of(packet)) {
         deliver_locally(context, packet);  // a SID may be an interface's address too
     } else if (fault && target != tables::kLocalAddress) {
         context.drop(packet.mbuf, *fault);
     } else if (tables::is_local_sid(target)) {
-        pass_to_sid(context, slot, packet, target);
+        context.pass(context.srv6, slot, packet);
     } else {
         expire(context, packet, target);
     }
@@ -66,9 +62,9 @@ void route_unusual_ipv6(Context& context, unsigned slot) {
         return stop_ipv6(context, slot, fault);
     }
     packet.length = ip.total_length();
-    const tables::TargetId target = Ipv6::routes(context.tables).lookup(ip.destination.data());
+    const tables::TargetId target = context.burst.targets[slot];
     if (tables::is_local_sid(target)) {
-        return pass_to_sid(context, slot, packet, target);
+        return context.pass(context.srv6, slot, packet);
     }
     --ip.hop_limit;
     context.pass(ip.is_multicast() ? context.multicast : context.forward, slot,

@@ -39,7 +39,7 @@ Region::~Region() {
 }
 
 Arena::~Arena() {
-    ASAN_UNPOISON_MEMORY_REGION(region_.data(), used_);
+    ASAN_UNPOISON_MEMORY_REGION(region_.data(), used());
 }
 
 void* Arena::allocate(std::size_t bytes) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -48,12 +49,15 @@ public:
     // All blocks lie within 4 GB from here.
     const std::byte* base() const { return static_cast<const std::byte*>(region_.data()); }
 
+    // The most that has been in use. For any thread.
+    std::size_t used() const { return used_.load(std::memory_order_relaxed); }
+
     void* allocate(std::size_t bytes);
     void release(void* block, std::size_t bytes);
 
 private:
     Region region_{std::size_t{4} << 30};
-    std::size_t used_ = 0;
+    std::atomic<std::size_t> used_{0};
     std::vector<std::vector<void*>> free_by_lines_;
 };
 

@@ -49,6 +49,9 @@ public:
 
     Reader reader() const { return {words_.data(), arena_.base()}; }
 
+    // Whether it pays to prefetch sets. For workers too.
+    bool outgrows_cache() const { return arena_.used() > (std::size_t{1} << 20); }
+
     std::size_t available() const { return ids_.available(); }
     TargetId allocate() { return ids_.take(); }
     // Call it once nothing published names the target.

@@ -79,7 +79,7 @@ Sample any_ipv6_sample(std::mt19937& random) {
 // One lane of an Inspection.
 struct Verdict {
     bool is_usual, is_multicast, has_extension;
-    std::uint32_t length, hash, outgoing_ttl, ttl_word, last_address_word;
+    std::uint32_t length, hash, outgoing_ttl, ttl_word;
 };
 
 class Inspecting : public testing::TestWithParam<VectorCode> {
@@ -114,8 +114,7 @@ protected:
                                                   all.length[lane],
                                                   all.hash[lane],
                                                   all.outgoing_ttl[lane],
-                                                  all.ttl_word[lane],
-                                                  all.destination.back()[lane]};
+                                                  all.ttl_word[lane]};
                     }
                 }
             });
@@ -141,7 +140,6 @@ TEST_P(Inspecting, PassesOnlyTheIpv4ThatThePlainCodePassesAndTreatsItAlike) {
         ASSERT_EQ(verdict.is_multicast, ip.is_multicast());
         ASSERT_EQ(verdict.length, ip.total_length.host());
         ASSERT_EQ(verdict.hash, hash_ipv4(kSeed, sample.bytes.data()));
-        ASSERT_EQ(verdict.last_address_word, load<Be32>(&ip.destination).host());
         ip.decrement_ttl();
         ASSERT_EQ(verdict.outgoing_ttl, ip.ttl);
         ASSERT_EQ(verdict.ttl_word, load<std::uint32_t>(&ip.ttl));
@@ -161,7 +159,6 @@ TEST_P(Inspecting, PassesOnlyTheIpv6ThatThePlainCodePassesAndTreatsItAlike) {
         ASSERT_EQ(verdict.has_extension,
                   ip.next_header == 0 || ip.next_header == 43 || ip.next_header == 60);
         ASSERT_TRUE(verdict.has_extension || verdict.hash == hash_ipv6(kSeed, sample.bytes.data()));
-        ASSERT_EQ(verdict.last_address_word, load<Be32>(&ip.destination[12]).host());
         ASSERT_EQ(verdict.outgoing_ttl, --ip.hop_limit);
         ASSERT_EQ(verdict.ttl_word, load<std::uint32_t>(&ip.payload_length));
     });
