@@ -131,12 +131,14 @@ private:
             pass_blanks();
             return;
         }
-        const bool follows_json = std::exchange(follows_json_, is_among(c, "\"']}"));
+        const char previous = std::exchange(previous_, c);
         if (c == '"' || c == '\'') {
             quote_ = source_[at_++];
             pass_quoted();
-        } else if (c == ':' && (follows_json || ends_key())) {
+        } else if (c == ':' && (is_among(previous, "\"']}") || ends_key())) {
             pass_colon();
+        } else if (c == ',' && brackets_ > 0 && is_among(previous, "[,")) {
+            replace("~,");
         } else if (is_among(c, kFlowIndicators)) {
             brackets_ += (c == '[' || c == '{') - (brackets_ > 0 && (c == ']' || c == '}'));
             ++at_;
@@ -207,11 +209,11 @@ private:
     }
 
     // Whether the colon here does.
-    bool ends_key() const { return is_blank(1) || (brackets_ > 0 && is_among(peek(1), ",}")); }
+    bool ends_key() const { return is_blank(1) || (brackets_ > 0 && is_among(peek(1), ",]}")); }
 
     void pass_colon() {
         parent_column_ = key_column_;
-        brackets_ > 0 && is_among(peek(1), ",}") ? replace(": ") : pass_byte();
+        brackets_ > 0 && is_among(peek(1), ",]}") ? replace(": ") : pass_byte();
     }
 
     const std::string_view source_;
@@ -224,9 +226,9 @@ private:
     std::size_t key_column_ = 0;     // where a key on this line starts, if it has one
     std::size_t parent_column_ = 0;  // of the last key or dash
     std::ptrdiff_t brackets_ = 0;
-    char quote_ = 0;             // the one that is open now
-    bool is_in_plain_ = false;   // or in a block scalar
-    bool follows_json_ = false;  // after a quote or a bracket, a colon needs no space
+    char quote_ = 0;            // the one that is open now
+    bool is_in_plain_ = false;  // or in a block scalar
+    char previous_ = ' ';       // the first character of the last token
 };
 
 YamlText::YamlText(std::string text, const std::filesystem::path& file) {

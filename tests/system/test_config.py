@@ -262,6 +262,7 @@ SPELLINGS = {
            "version-with-colon": "%YAML:1.0",
            "unknown-directive": "%FOO bar\n---",
            "tag-directive": "%TAG !e! tag:example.com,2000:\n---\nx-a: !e!b c",
+           "gaps-in-a-list": "x-a: [, b,, c:]",
            "document-end": "...",
        }.items()},
 }
