@@ -10,7 +10,7 @@ namespace braid::tables {
 
 // Which path owns which part of a 16-bit hash space. Ranges rather than buckets give that
 // resolution in a few bytes.
-class HashRanges {
+class HashRanges {  // NOLINT(bugprone-exception-escape): moving a small_vector allocates nothing
 public:
     static constexpr std::uint32_t kSlots = 1 << 16;
 

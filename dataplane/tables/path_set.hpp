@@ -39,7 +39,7 @@ struct PathSpec {
 };
 
 // A candidate path, or plain next hops.
-struct PathSetSpec {
+struct PathSetSpec {  // NOLINT(bugprone-exception-escape): as HashRanges
     std::vector<PathSpec> paths;
     HashRanges ranges;  // over the primaries; not empty
 
