@@ -4,6 +4,7 @@
 
 #include <benchmark/benchmark.h>
 #include <rte_fib.h>
+#include <rte_memory.h>
 
 #include "bench/eal.hpp"
 #include "dataplane/net/ip.hpp"

@@ -71,7 +71,7 @@ private:
     using Steerings = boost::container::static_vector<Steering*, 3>;
 
     // What a candidate was tied to, and must be looked at again once it has been untied.
-    struct Ties {
+    struct Ties {  // NOLINT(bugprone-exception-escape): moving a small_vector allocates nothing
         Steerings steerings;
         boost::container::small_vector<Policy*, 1> policies;  // its own, then its constituents
     };
