@@ -18,14 +18,15 @@ inline void join(Lanes4& whole, const std::array<Lanes4, 1>& parts) {
 }
 
 [[gnu::target("avx2")]] inline void join(Lanes8& whole, const std::array<Lanes4, 2>& parts) {
-    whole = Lanes8(_mm256_set_m128i(__m128i(parts[1]), __m128i(parts[0])));
+    _mm256_storeu_si256(reinterpret_cast<__m256i_u*>(&whole),
+                        _mm256_set_m128i(__m128i(parts[1]), __m128i(parts[0])));
 }
 
 [[gnu::target("avx512f")]] inline void join(Lanes16& whole, const std::array<Lanes4, 4>& parts) {
     __m512i row = _mm512_maskz_broadcast_i32x4(0xffff, __m128i(parts[0]));
     row = _mm512_mask_broadcast_i32x4(row, 0x00f0, __m128i(parts[1]));
     row = _mm512_mask_broadcast_i32x4(row, 0x0f00, __m128i(parts[2]));
-    whole = Lanes16(_mm512_mask_broadcast_i32x4(row, 0xf000, __m128i(parts[3])));
+    _mm512_storeu_si512(&whole, _mm512_mask_broadcast_i32x4(row, 0xf000, __m128i(parts[3])));
 }
 
 // Lanes n to n + 3 are read(n).

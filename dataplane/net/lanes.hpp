@@ -60,16 +60,18 @@ template <typename Job>
     job(std::type_identity<Lanes16>{});
 }
 
+// Where nothing is inlined, a function with a target of its own is called from one without. So
+// vectors pass by reference, and may be aligned to no more than 16 bytes.
 inline unsigned top_bits(const Lanes4& lanes) {
     return _mm_movemask_ps(reinterpret_cast<__m128>(lanes));
 }
 
 [[gnu::target("avx2")]] inline unsigned top_bits(const Lanes8& lanes) {
-    return _mm256_movemask_ps(reinterpret_cast<__m256>(lanes));
+    return _mm256_movemask_ps(_mm256_loadu_ps(reinterpret_cast<const float*>(&lanes)));
 }
 
 [[gnu::target("avx512f")]] inline unsigned top_bits(const Lanes16& lanes) {
-    return _mm512_cmplt_epi32_mask(reinterpret_cast<__m512i>(lanes), _mm512_setzero_si512());
+    return _mm512_cmplt_epi32_mask(_mm512_loadu_si512(&lanes), _mm512_setzero_si512());
 }
 
 template <std::size_t kSize>
