@@ -3,6 +3,7 @@
 import random
 import re
 import signal
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -123,8 +124,7 @@ class Vpp(Forwarder):
         self, executable: Path, workload: Workload, capture: Path, control_cpu: int, worker_cpu: int
     ) -> None:
         self.workload = workload
-        self.folder = capture.parent / "vpp"
-        self.folder.mkdir()
+        self.folder = Path(tempfile.mkdtemp(prefix="vpp", dir=capture.parent))
         self.prefix = f"braid-bench-{capture.parent.name}"
         startup = STARTUP.format(
             folder=self.folder,
