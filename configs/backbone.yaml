@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=pce.schema.json
 # An imaginary European backbone, and the source of the README's picture:
 #
 #     braid-pce --config configs/backbone.yaml --plan --svg docs/images/backbone.svg --highlight gold

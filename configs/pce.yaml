@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=pce.schema.json
 # A PCE that runs as it is, and serves the router of router.yaml:
 #
 #     braid-pce --config configs/pce.yaml &

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=router.schema.json
 # A router that runs as it is, on virtual devices and without root:
 #
 #     braid-pce --config configs/pce.yaml &
