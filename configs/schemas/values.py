@@ -76,7 +76,7 @@ def switch_or(keys: Keys) -> Schema:
 TRUTH = also(text(any_case("true", "false", "yes", "no", "on", "off")), "boolean")
 # Quotes make no difference, so a name may look like a number or a truth value.
 TEXT: Schema = {"type": ["string", "number", "boolean"], "minLength": 1}
-NAME = {**TEXT, "maxLength": 255}
+NAME: Schema = {**TEXT, "maxLength": 255}
 TIME_UNIT = any_case("us", "µs", "μs", "ms", "s", "sec", "m", "min", "h")
 DURATION = number(0, 0, rf"{DECIMAL} *({TIME_UNIT})|0+(\.0*)?")
 RATE = {**also(text(BIT_RATE), "number"), "minimum": 0}
