@@ -12,11 +12,6 @@ namespace {
 
 constexpr int kMaxJsonDepth = 32;
 
-// Names come from peers, so they need not be UTF-8.
-std::string serialize(const Json& json) {
-    return json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
 // RFC 3986 section 2.1.
 std::string percent_decode(std::string_view text) {
     std::string decoded;
@@ -76,6 +71,10 @@ void guard(const Routes::Respond& respond, const Work& work) {
 
 }  // namespace
 
+std::string serialize(const Json& json) {
+    return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
 Json Request::json() const {
     const auto limit_depth = [](int depth, Json::parse_event_t, Json&) {
         if (depth > kMaxJsonDepth) {
@@ -119,6 +118,17 @@ void Routes::add_list(std::string_view pattern, ListHandler handler) {
             [&](const Json& row) { body.append(body.size() > 1 ? "," : "") += serialize(row); });
         body += "]\n";
         respond({.body = std::move(body)});
+    };
+    routes_.push_back({"GET", segments_of(pattern), handle});
+}
+
+void Routes::add_stream(std::string_view pattern, std::string_view content_type,
+                        StreamHandler handler) {
+    const auto handle = [content_type, handler = std::move(handler)](const Request&,
+                                                                     const Respond& respond) {
+        Response response{.content_type = content_type, .rest = handler()};
+        response.body = response.rest.take_slice();
+        respond(std::move(response));
     };
     routes_.push_back({"GET", segments_of(pattern), handle});
 }

@@ -10,9 +10,16 @@
 
 #include <nlohmann/json_fwd.hpp>
 
+#include "control/api/stream.hpp"
+
 namespace braid::api {
 
 using Json = nlohmann::ordered_json;
+
+inline constexpr std::string_view kJsonType = "application/json";
+
+// Compact. Names come from peers, so bytes that are not UTF-8 are replaced.
+std::string serialize(const Json& json);
 
 enum class Status : std::uint16_t {
     ok = 200,
@@ -54,10 +61,14 @@ using SlowHandler = std::function<void(const Request&, Reply)>;
 using AddRow = std::function<void(const Json& row)>;
 using ListHandler = std::function<void(const AddRow&)>;
 
+using StreamHandler = std::function<Stream()>;
+
 struct Response {
     Status status = Status::ok;
     std::string body;
     std::string allowed_methods;  // with method_not_allowed
+    std::string_view content_type = kJsonType;
+    Stream rest;  // of the body
 
     static Response error(Status status, std::string_view text);
 };
@@ -70,6 +81,7 @@ public:
     void add(std::string_view method, std::string_view pattern, Handler handler);
     void add(std::string_view method, std::string_view pattern, SlowHandler handler);
     void add_list(std::string_view pattern, ListHandler handler);
+    void add_stream(std::string_view pattern, std::string_view content_type, StreamHandler handler);
     // Calls `respond` once. Whatever a handler throws becomes an error response.
     void answer(std::string_view method, std::string_view target, std::string_view body,
                 const Respond& respond) const;

@@ -2,9 +2,12 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "control/api/routes.hpp"
+#include "control/api/unix_socket.hpp"
+#include "control/model/tcp_address.hpp"
 
 namespace boost::asio {
 class io_context;
@@ -12,17 +15,21 @@ class io_context;
 
 namespace braid::api {
 
-// HTTP and JSON on a Unix socket. Handlers run on the thread that runs the io_context.
+// HTTP and JSON on a Unix socket, and metrics alone on a TCP address if there is one. Handlers run
+// on the thread that runs the io_context.
 class Server {
 public:
     // Binds at once, or throws; requests wait until `io` runs.
-    Server(boost::asio::io_context& io, const std::filesystem::path& socket);
+    Server(boost::asio::io_context& io, const std::filesystem::path& socket,
+           const std::optional<model::TcpAddress>& metrics);
     // Removes the socket. No handler is called afterwards.
     ~Server();
 
     // A segment of the pattern in braces matches any text: "/v1/ports/{name}".
     void get(std::string_view pattern, Handler handler);
     void get_list(std::string_view pattern, ListHandler handler);
+    void get_stream(std::string_view pattern, StreamHandler handler);
+    void get_metrics(const StreamHandler& handler);
     void put(std::string_view pattern, Handler handler);
     void del(std::string_view pattern, Handler handler);
     void serve(std::string_view method, std::string_view pattern, SlowHandler handler);
@@ -30,8 +37,11 @@ public:
 private:
     class Listener;
 
-    std::shared_ptr<Routes> routes_;
+    std::shared_ptr<Routes> routes_ = std::make_shared<Routes>();
+    std::shared_ptr<Routes> metrics_routes_ = std::make_shared<Routes>();
+    ListeningSocket socket_;
     std::unique_ptr<Listener> listener_;
+    std::unique_ptr<Listener> metrics_listener_;
 };
 
 }  // namespace braid::api

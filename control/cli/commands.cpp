@@ -113,6 +113,10 @@ Json link_settings(std::span<const std::string> settings) {
 
 }  // namespace
 
+Json fetch(const Options& options, const std::string& target) {
+    return ask(options, "GET", target);
+}
+
 std::string show(const Options& options, const std::string& view) {
     const Json answer = ask(options, "GET", "/v1/" + view);
     return options.json ? answer.dump(2) + '\n' : render(view, answer);

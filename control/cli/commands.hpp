@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include <nlohmann/json_fwd.hpp>
+
 namespace braid::cli {
 
 struct Options {
@@ -11,6 +13,9 @@ struct Options {
     bool json = false;
     double timeout = 30;  // seconds
 };
+
+// The answer to a GET. Throws UsageError if the daemon has no such route.
+nlohmann::ordered_json fetch(const Options& options, const std::string& target);
 
 // Each returns what to print. They throw UsageError for what the daemon refuses.
 std::string show(const Options& options, const std::string& view);

@@ -1,4 +1,7 @@
 #include <iostream>
+#include <limits>
+#include <map>
+#include <memory>
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -9,6 +12,7 @@
 #include "control/cli/decode/command.hpp"
 #include "control/cli/files.hpp"
 #include "control/cli/lab/command.hpp"
+#include "control/cli/top/command.hpp"
 #include "control/cli/views.hpp"
 #include "control/config/error.hpp"
 
@@ -47,6 +51,22 @@ void add_show(CLI::App& app, const Options& options) {
             write_file(file, picture);
         }
     });
+}
+
+void add_top(CLI::App& app, const Options& options) {
+    CLI::App* command = app.add_subcommand(
+        "top", "Watch a router's rates, and each path's wanted and measured share");
+    const auto schedule = std::make_shared<top::Schedule>();
+    const std::map<std::string, double> seconds_in{{"ms", 0.001}, {"s", 1}, {"m", 60}};
+    command->add_option("-i,--interval", schedule->interval, "Seconds, or with a unit: ms, s or m")
+        ->type_name("TIME")
+        ->transform(CLI::AsNumberWithUnit(seconds_in).description(""))
+        ->check(CLI::Range(0.01, 86400.0).description(""))
+        ->capture_default_str();
+    command->add_option("-n,--count", schedule->rounds, "Stop after this many rounds")
+        ->type_name("N")
+        ->check(CLI::Range(1, std::numeric_limits<int>::max()).description(""));
+    command->callback([&options, schedule] { top::run(options, *schedule); });
 }
 
 void add_pce_changes(CLI::App& app, const Options& options) {
@@ -182,6 +202,7 @@ int run(int argc, char** argv) {
 
     int status = kDone;
     add_show(app, options);
+    add_top(app, options);
     add_port(app, options);
     for (const bool wanted : {true, false}) {
         add_join(app, options, wanted);

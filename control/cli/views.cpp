@@ -56,19 +56,6 @@ std::string text_of(const Json& value) {
     return text;
 }
 
-std::string state_of(const Json& row) {
-    if (field(row, "enabled") == false) {
-        return "disabled";
-    }
-    if (field(row, "up").is_null()) {
-        return "";
-    }
-    return !is_set(row, "up")      ? "down"
-           : is_set(row, "held")   ? "held"
-           : is_set(row, "active") ? "active"
-                                   : "up";
-}
-
 Cell cell_of(const Json& row, const std::string& key) {
     const Json& value = field(row, key);
     if (key == "state" && value.is_null()) {
@@ -382,6 +369,19 @@ constexpr std::array kViews{
 };
 
 }  // namespace
+
+std::string state_of(const Json& row) {
+    if (field(row, "enabled") == false) {
+        return "disabled";
+    }
+    if (field(row, "up").is_null()) {
+        return "";
+    }
+    return !is_set(row, "up")      ? "down"
+           : is_set(row, "held")   ? "held"
+           : is_set(row, "active") ? "active"
+                                   : "up";
+}
 
 std::vector<std::string> view_names() {
     std::vector<std::string> names;

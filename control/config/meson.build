@@ -21,6 +21,7 @@ config = declare_dependency(
     'graphs/node_link.cpp',
     'locators.cpp',
     'membership_section.cpp',
+    'metrics_section.cpp',
     'pce_config.cpp',
     'pcep_section.cpp',
     'port_sections.cpp',

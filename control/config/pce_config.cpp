@@ -183,9 +183,10 @@ std::string definition_of(const Value& entry) {
 
 PceConfig read_pce_config(const std::filesystem::path& file) {
     const Document document(file);
-    const Mapping root(Value(document), {"api", "state", "threads", "listen", "pcep", "peers",
-                                         "topology", "policies", "multicast"});
+    const Mapping root(Value(document), {"api", "metrics", "state", "threads", "listen", "pcep",
+                                         "peers", "topology", "policies", "multicast"});
     PceConfig config{.api = read_api(root, "pce"), .listen = {.address = ipv4_address(0x7f000001)}};
+    root.read("metrics", config.metrics, read_metrics);
     root.read("state", config.state, to_path);
     root.read("threads", config.threads, to_number<unsigned, 0, kMaxThreads>);
     if (const auto section = root.find("listen")) {

@@ -50,6 +50,7 @@ struct Listen {
 
 struct PceConfig {
     std::filesystem::path api;
+    Metrics metrics;
     std::optional<std::filesystem::path> state;
     Listen listen;
     PcepTimers timers;

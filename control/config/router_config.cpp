@@ -103,6 +103,7 @@ public:
         if (const auto neighbors = root.find("neighbors")) {
             config_.neighbors = read_neighbors(*neighbors, config_.interfaces, ports_, neighbors_);
         }
+        root.read("metrics", config_.metrics, read_metrics);
         root.read("resolution", config_.resolution, read_resolution);
         root.read("sbfd", config_.reflector, read_reflector);
         root.read("control-rates", config_.control_rates, read_control_rates);
@@ -296,10 +297,12 @@ private:
 
 RouterConfig read_router_config(const std::filesystem::path& file) {
     const Document document(file);
-    return RouterReader().read(Mapping(
-        Value(document), {"name", "router-id", "api", "dataplane", "ports", "neighbors", "routes",
-                          "labels", "policies", "bier", "multicast", "joins", "srgb", "pcep",
-                          "srv6", "policy-defaults", "resolution", "sbfd", "control-rates"}));
+    return RouterReader().read(
+        Mapping(Value(document), {"name",       "router-id", "api",           "dataplane",
+                                  "ports",      "neighbors", "routes",        "labels",
+                                  "policies",   "bier",      "multicast",     "joins",
+                                  "srgb",       "pcep",      "srv6",          "policy-defaults",
+                                  "resolution", "sbfd",      "control-rates", "metrics"}));
 }
 
 }  // namespace braid::config

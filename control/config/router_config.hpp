@@ -11,6 +11,7 @@
 #include "control/config/bfd_section.hpp"
 #include "control/config/demand.hpp"
 #include "control/config/membership_section.hpp"
+#include "control/config/metrics_section.hpp"
 #include "control/config/resolution_section.hpp"
 #include "control/model/address.hpp"
 #include "control/model/bier_code_points.hpp"
@@ -249,6 +250,7 @@ struct RouterConfig {
     std::string name;  // default: the router ID
     model::IpAddress router_id;
     std::filesystem::path api;
+    Metrics metrics;
     Dataplane dataplane;
     std::vector<Port> ports;
     std::vector<Interface> interfaces;  // one for each port, in their order, and then the VLANs

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "control/pce/metrics.hpp"
 #include "control/pce/plan_json.hpp"
 #include "control/pce/views.hpp"
 
@@ -49,6 +50,9 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
     api.get("/v1/plan", [&](const Request&) { return changes.plan(); });
     api.get("/v1/topology", [&](const Request&) {
         return network_json(controller.planner().network(), controller.planner().ledger());
+    });
+    api.get_metrics([&, start_time = api::StartTime()] {
+        return metrics_stream(server, controller, start_time);
     });
 
     const auto change = [&](std::string_view method, const std::string& pattern,

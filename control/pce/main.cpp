@@ -41,7 +41,7 @@ void serve(const config::PceConfig& config) {
     Changes changes(controller, store);
     Server server(io, controller);
     {
-        api::Server api(io, config.api);
+        api::Server api(io, config.api, config.metrics.listen);
         add_routes(api, server, controller, changes);
         daemon::serve(io);
     }

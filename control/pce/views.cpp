@@ -1,6 +1,5 @@
 #include "control/pce/views.hpp"
 
-#include <algorithm>
 #include <map>
 #include <tuple>
 
@@ -8,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "control/api/model_json.hpp"
+#include "control/pce/known_lsps.hpp"
 #include "control/pcep/convert/policy.hpp"
 
 namespace braid::pce {
@@ -17,47 +17,7 @@ using api::or_null;
 using Json = nlohmann::ordered_json;
 using pcep::Operational;
 
-// An LSP that is reported, wanted, or both.
-struct Item {
-    const Headend* headend = nullptr;
-    const Peer* peer = nullptr;
-    const Wanted* wanted = nullptr;
-    const ReportedLsp* reported = nullptr;
-    const std::string* key = nullptr;
-
-    const model::Lsp& lsp() const { return reported != nullptr ? reported->lsp : wanted->lsp; }
-    Operational state() const { return reported != nullptr ? reported->state : Operational::down; }
-};
-
-std::vector<Item> items(const Controller& controller) {
-    std::vector<Item> all;
-    for (const Controller::Session& session : controller.sessions()) {
-        const Headend* headend = session.peer.headend();
-        for (const auto& [id, reported] : session.peer.database().lsps()) {
-            all.push_back({headend, &session.peer,
-                           headend != nullptr ? headend->find(reported.key) : nullptr, &reported,
-                           &reported.key});
-        }
-    }
-    const auto first_wanted = std::ssize(all);
-    for (const Headend& headend : controller.headends().all()) {
-        for (const auto& [key, wanted] : headend.wanted) {
-            if (headend.peer == nullptr || headend.peer->database().find(key) == nullptr) {
-                all.push_back({&headend, headend.peer, &wanted, nullptr, &key});
-            }
-        }
-    }
-    std::sort(all.begin() + first_wanted, all.end(), [](const Item& left, const Item& right) {
-        return left.wanted->order < right.wanted->order;
-    });
-    return all;
-}
-
-std::string headend_name(const Item& item) {
-    return item.headend != nullptr ? item.headend->node.name : item.peer->address().to_string();
-}
-
-Json problem(const Item& item) {
+Json problem(const KnownLsp& item) {
     if (item.wanted != nullptr && !item.wanted->problem.empty()) {
         return item.wanted->problem;
     }
@@ -76,12 +36,10 @@ Json path_json(const model::Path& path, bool reverse, Operational state) {
     return row;
 }
 
-Json paths_json(const Item& item, const model::CandidatePath& candidate) {
+Json paths_json(const KnownLsp& item, const model::CandidatePath& candidate) {
     Json rows = Json::array();
     for (std::size_t i = 0; i < candidate.paths.size(); ++i) {
-        const Operational state =
-            item.reported != nullptr ? item.reported->path_states[i] : Operational::down;
-        rows.push_back(path_json(candidate.paths[i], candidate.is_reverse(), state));
+        rows.push_back(path_json(candidate.paths[i], candidate.is_reverse(), item.path_state(i)));
     }
     for (const model::Path& path : candidate.reverse_paths) {
         rows.push_back(path_json(path, true, Operational::down));
@@ -89,9 +47,9 @@ Json paths_json(const Item& item, const model::CandidatePath& candidate) {
     return rows;
 }
 
-void add_sr_policies(const std::vector<Item>& all, Json& rows) {
+void add_sr_policies(const std::vector<KnownLsp>& all, Json& rows) {
     std::map<std::tuple<const Peer*, std::uint32_t, model::IpAddress>, std::size_t> positions;
-    for (const Item& item : all) {
+    for (const KnownLsp& item : all) {
         if (item.reported == nullptr || !item.reported->is_associated()) {
             continue;
         }
@@ -105,7 +63,7 @@ void add_sr_policies(const std::vector<Item>& all, Json& rows) {
             row["source"] =
                 (item.headend != nullptr ? item.headend->node.router_id : item.peer->address())
                     .to_string();
-            row["headend"] = headend_name(item);
+            row["headend"] = item.headend_name();
             row["color"] = *candidate.color;
             row["endpoint"] = candidate.endpoint.to_string();
         }
@@ -113,9 +71,9 @@ void add_sr_policies(const std::vector<Item>& all, Json& rows) {
     }
 }
 
-void add_bidirectional_groups(const std::vector<Item>& all, Json& rows) {
+void add_bidirectional_groups(const std::vector<KnownLsp>& all, Json& rows) {
     std::map<model::GroupKey, std::size_t> positions;
-    for (const Item& item : all) {
+    for (const KnownLsp& item : all) {
         const auto* candidate = std::get_if<model::CandidatePath>(&item.lsp());
         if (item.reported == nullptr || candidate == nullptr || !candidate->bidirectional) {
             continue;
@@ -138,7 +96,7 @@ void add_bidirectional_groups(const std::vector<Item>& all, Json& rows) {
         Json& row = rows[position->second];
         row["members"].push_back(candidate->name);
         row["lsps"].push_back({{"name", candidate->name},
-                               {"headend", headend_name(item)},
+                               {"headend", item.headend_name()},
                                {"plsp-id", item.reported->id},
                                {"reverse", member.reverse}});
     }
@@ -174,14 +132,14 @@ Json tree_json(const model::Tree& tree, const Json& ingress, Json egresses) {
 
 Json policies_json(const Controller& controller) {
     Json rows = Json::array();
-    for (const Item& item : items(controller)) {
+    for (const KnownLsp& item : known_lsps(controller)) {
         const auto* candidate = std::get_if<model::CandidatePath>(&item.lsp());
         if (candidate == nullptr) {
             continue;
         }
         Json& row = rows.emplace_back();
         row["name"] = candidate->name;
-        row["headend"] = headend_name(item);
+        row["headend"] = item.headend_name();
         row["color"] = or_null(candidate->color);
         row["endpoint"] = candidate->endpoint.to_string();
         row["preference"] = candidate->preference;
@@ -200,13 +158,13 @@ Json policies_json(const Controller& controller) {
 
 Json multicast_json(const Controller& controller) {
     Json rows = Json::array();
-    for (const Item& item : items(controller)) {
+    for (const KnownLsp& item : known_lsps(controller)) {
         const auto* tree = std::get_if<model::Tree>(&item.lsp());
         if (tree == nullptr) {
             continue;
         }
         Json& row = rows.emplace_back(tree_json(
-            *tree, headend_name(item),
+            *tree, item.headend_name(),
             item.wanted != nullptr ? names_of(item.wanted->egresses, controller.headends())
                                    : Json::array()));
         row["plsp-id"] = item.reported != nullptr ? Json(item.reported->id) : Json();
@@ -242,7 +200,7 @@ Json joins_json(const Controller& controller) {
 }
 
 Json associations_json(const Controller& controller) {
-    const std::vector<Item> all = items(controller);
+    const std::vector<KnownLsp> all = known_lsps(controller);
     Json rows = Json::array();
     add_sr_policies(all, rows);
     add_bidirectional_groups(all, rows);

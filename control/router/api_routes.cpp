@@ -5,6 +5,9 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "control/router/metrics.hpp"
+#include "control/router/traffic.hpp"
+
 namespace braid::router {
 namespace {
 
@@ -76,6 +79,8 @@ void add_api_routes(api::Server& server, const Views& views, PcepClient& pcep, J
     server.get_list("/v1/policies", [&](const api::AddRow& add_row) { views.policies(add_row); });
     server.get("/v1/sessions", [&](const Request&) { return pcep.sessions(); });
     server.get("/v1/joins", [&](const Request&) { return pcep.joins(); });
+    server.get_stream("/v1/traffic", [&] { return traffic_stream(views); });
+    server.get_metrics([&] { return metrics_stream(views); });
 
     server.put("/v1/ports/{name}", [&, set_port = std::move(set_port)](const Request& request) {
         const tables::PortId port = port_of(request, views.config);

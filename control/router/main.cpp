@@ -29,7 +29,7 @@ class Router {
 public:
     explicit Router(const config::RouterConfig& config)
         : config_(config),
-          api_(std::in_place, io_, config.api),
+          api_(std::in_place, io_, config.api, config.metrics.listen),
           dataplane_(dataplane_settings(config), [this] { follow_liveness_soon(); }),
           interfaces_(config, dataplane_),
           probes_(config, interfaces_, dataplane_),

@@ -31,6 +31,14 @@ host_stack = declare_dependency(
     neighbors_sources,
     dependencies: [forwarding, json, spdlog]))
 
-executable('braid-router', 'api_routes.cpp', 'dataplane_settings.cpp', 'main.cpp', 'views.cpp',
+executable('braid-router',
+  'api_routes.cpp',
+  'dataplane_settings.cpp',
+  'lsp_metrics.cpp',
+  'main.cpp',
+  'metrics.cpp',
+  'path_loads.cpp',
+  'traffic.cpp',
+  'views.cpp',
   dependencies: [api, config, daemon, host_stack, pcc],
   install: true)

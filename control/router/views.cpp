@@ -17,12 +17,6 @@ using Json = Views::Json;
 using model::OperationalState;
 using tables::Liveness;
 
-void catch_up(Forwarding& forwarding) {
-    while (forwarding.is_behind()) {
-        forwarding.catch_up();
-    }
-}
-
 Json text_or_null(const std::optional<model::IpAddress>& address) {
     return address ? Json(address->to_string()) : Json();
 }
@@ -101,6 +95,12 @@ Json group_row(const model::GroupKey& key, const model::Groups::Members& members
 }
 
 }  // namespace
+
+void Views::catch_up() const {
+    while (forwarding.is_behind()) {
+        forwarding.catch_up();
+    }
+}
 
 Json Views::port(tables::PortId id) const {
     const runtime::PortStatus status = dataplane.port_status(id);
@@ -215,7 +215,7 @@ Json Views::sids() const {
 }
 
 void Views::routes(const api::AddRow& add_row) const {
-    catch_up(forwarding);
+    catch_up();
     std::size_t position = 0;
     for (const config::Route& route : config.routes) {
         const tables::TargetId target = forwarding.target_of_route(position++);
@@ -229,7 +229,7 @@ void Views::routes(const api::AddRow& add_row) const {
 }
 
 Json Views::labels() const {
-    catch_up(forwarding);
+    catch_up();
     Json rows = Json::array();
     const auto add = [&](model::Label in, Json out, const Via& via, Json policy) {
         const tables::LabelEntry entry = forwarding.tables().labels.find(in);
@@ -251,7 +251,7 @@ Json Views::labels() const {
 }
 
 void Views::policies(const api::AddRow& add_row) const {
-    catch_up(forwarding);
+    catch_up();
     for (const Candidate* candidate : forwarding.policies().candidates()) {
         const model::CandidatePath model = candidate->model();
         Json row = api::roomy_object();
@@ -274,7 +274,7 @@ void Views::policies(const api::AddRow& add_row) const {
 }
 
 Json Views::multicast() const {
-    catch_up(forwarding);
+    catch_up();
     Json rows = Json::array();
     for (const auto& [id, entry] : forwarding.trees().trees()) {
         const tables::Traffic traffic = forwarding.tables().counters.read(entry.counter);

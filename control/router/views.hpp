@@ -3,6 +3,7 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include "control/api/routes.hpp"
+#include "control/api/start_time.hpp"
 #include "control/config/router_config.hpp"
 #include "control/router/forwarding.hpp"
 #include "control/router/host/host_stack.hpp"
@@ -15,6 +16,9 @@ namespace braid::router {
 // The answers of the router's API.
 struct Views {
     using Json = nlohmann::ordered_json;
+
+    // With liveness, so that what is shown next is what the workers do.
+    void catch_up() const;
 
     Json port(tables::PortId id) const;
     Json ports() const;
@@ -31,11 +35,12 @@ struct Views {
 
     const config::RouterConfig& config;
     const runtime::Dataplane& dataplane;
-    Forwarding& forwarding;  // which catches up with liveness before it is shown
+    Forwarding& forwarding;
     const PcepClient& pcep;
     const Interfaces& interfaces;
     const HostStack& host;
     const Probes& probes;
+    const api::StartTime start_time{};
 };
 
 }  // namespace braid::router

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include <fmt/format.h>
+#include <rte_cycles.h>
 #include <rte_lcore.h>
 #include <spdlog/spdlog.h>
 
@@ -274,6 +275,7 @@ std::vector<WorkerStatus> Dataplane::worker_status() const {
         }
         status.buffers = parts_->pools[index].size();
         status.buffers_in_use = parts_->pools[index].in_use();
+        status.busy_seconds = static_cast<double>(worker.busy_cycles()) / rte_get_tsc_hz();
     }
     return all;
 }

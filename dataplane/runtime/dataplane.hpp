@@ -43,6 +43,7 @@ struct WorkerStatus {
     std::vector<std::pair<std::string_view, std::uint64_t>> drops;
     unsigned buffers = 0;
     unsigned buffers_in_use = 0;
+    double busy_seconds = 0;  // neither asleep nor polling empty queues
 };
 
 // The data plane, as the control thread sees it. There is one in a process.

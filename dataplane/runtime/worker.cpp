@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <thread>
+#include <utility>
 
+#include <rte_cycles.h>
 #include <rte_ethdev.h>
 #include <rte_rcu_qsbr.h>
 #include <sys/prctl.h>
@@ -54,6 +56,7 @@ void Worker::run() {
     unsigned empty_rounds = 0;
     std::chrono::microseconds nap = kShortestNap;
     std::chrono::microseconds slept{};
+    std::uint64_t round_start = rte_rdtsc();
     while (!is_stopping_.load(std::memory_order_relaxed)) {
         unsigned packets = 0;
         for (const RxQueue& rx : rx_queues_) {
@@ -70,12 +73,15 @@ void Worker::run() {
         rte_rcu_qsbr_quiescent(qsbr, index_);
         rounds_.add(1);
 
+        const std::uint64_t began = std::exchange(round_start, rte_rdtsc());
         if (packets != 0) {
+            busy_cycles_.add(round_start - began);
             empty_rounds = 0;
             nap = kShortestNap;
             slept = {};
         } else if (may_sleep_ && empty_rounds == kEmptyRoundsBeforeNap) {
             sleep(nap);
+            round_start = rte_rdtsc();
             slept += nap;
             nap = std::min(2 * nap, slept < kLongSilence ? kLongestNap : 2 * kLongestNap);
         } else {

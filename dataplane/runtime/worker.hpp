@@ -25,6 +25,8 @@ public:
     // For any thread.
     tables::Traffic received(tables::PortId port) const { return received_[port].read(); }
     std::uint64_t rounds() const { return rounds_.read(); }
+    // Spent in rounds that found packets, in ticks of the time-stamp counter.
+    std::uint64_t busy_cycles() const { return busy_cycles_.read(); }
     const stages::Context& context() const { return context_; }
 
 private:
@@ -51,6 +53,7 @@ private:
     std::array<tables::TrafficCounter, tables::kMaxPorts> received_;
     std::atomic<bool> is_stopping_{false};  // the control thread writes
     tables::Counter rounds_;
+    tables::Counter busy_cycles_;
 };
 
 }  // namespace braid::runtime

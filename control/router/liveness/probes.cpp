@@ -144,6 +144,15 @@ nlohmann::ordered_json Probes::sessions() const {
     return rows;
 }
 
+std::vector<Probes::Health> Probes::health() const {
+    std::vector<Health> all;
+    for (const auto& [id, row] : parts_->rows) {
+        all.push_back({row.neighbor.name, row.path ? &*row.path : nullptr,
+                       row.report.status.state == bfd::State::up, row.downs});
+    }
+    return all;
+}
+
 nlohmann::ordered_json Probes::counters() const {
     const bfd::Counters& counters = parts_->thread.counters();
     return {{"sent", counters.sent.load()},

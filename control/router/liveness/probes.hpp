@@ -1,6 +1,8 @@
 #pragma once
 
 #include <memory>
+#include <string_view>
+#include <vector>
 
 #include <nlohmann/json_fwd.hpp>
 
@@ -12,6 +14,14 @@ namespace braid::router {
 // BFD and seamless BFD, on a thread of their own. These calls are for the control thread.
 class Probes final : public Prober {
 public:
+    // Valid until the next watch(), amend() or unwatch().
+    struct Health {
+        std::string_view neighbor;
+        const ProbedPath* path;  // null for BFD with the neighbor itself
+        bool is_up;
+        std::uint64_t downs;
+    };
+
     Probes(const config::RouterConfig& config, const Interfaces& interfaces,
            runtime::Dataplane& dataplane);
     ~Probes() override;
@@ -30,6 +40,8 @@ public:
 
     // `show bfd`. Each row has `type` ("neighbor" or "path"), `neighbor` and `state`.
     nlohmann::ordered_json sessions() const;
+    // The same sessions, for metrics.
+    std::vector<Health> health() const;
     // For `show counters`.
     nlohmann::ordered_json counters() const;
 

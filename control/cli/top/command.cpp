@@ -1,0 +1,98 @@
+#include "control/cli/top/command.hpp"
+
+#include <chrono>
+#include <csignal>
+#include <cstdlib>
+#include <iostream>
+#include <optional>
+
+#include <nlohmann/json.hpp>
+
+#include "control/cli/client.hpp"
+#include "control/cli/top/output.hpp"
+#include "control/cli/top/rates.hpp"
+#include "control/cli/top/tables.hpp"
+
+namespace braid::cli::top {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using Seconds = std::chrono::duration<double>;
+
+// There is nothing to undo: the terminal's modes are never changed.
+void exit_on_signals() {
+    for (const int signal : {SIGINT, SIGTERM}) {
+        std::signal(signal, [](int) { std::_Exit(EXIT_SUCCESS); });
+    }
+}
+
+class Sampler {
+public:
+    explicit Sampler(const Options& options) : options_(options) {
+        if (options_.socket.empty()) {
+            options_.socket = default_socket();  // once, since other daemons may come and go
+        }
+    }
+
+    Json take() {
+        try {
+            Json sample = fetch(options_, "/v1/traffic");
+            silent_since_.reset();
+            return sample;
+        } catch (const UsageError&) {
+            throw UsageError("top needs a router, and " + options_.socket + " is not one's socket");
+        }
+    }
+
+    // Nothing while the router may be restarting, which is for as long as the time-out.
+    std::optional<Json> take_again() {
+        const Clock::time_point asked = Clock::now();
+        try {
+            return take();
+        } catch (const UsageError&) {
+            throw;
+        } catch (const std::runtime_error& error) {
+            if (Clock::now() - silent_since_.value_or(asked) >= Seconds(options_.timeout)) {
+                throw;
+            }
+            if (!silent_since_) {
+                silent_since_ = asked;
+                std::cerr << "braidctl: " << error.what() << "; trying again\n";
+            }
+            return std::nullopt;
+        }
+    }
+
+private:
+    Options options_;
+    std::optional<Clock::time_point> silent_since_;
+};
+
+}  // namespace
+
+void run(const Options& options, const Schedule& schedule) {
+    exit_on_signals();
+    Output output;
+    Sampler sampler(options);
+    const auto interval = std::chrono::duration_cast<Clock::duration>(Seconds(schedule.interval));
+    Clock::time_point asked = Clock::now();
+    Json before = sampler.take();
+    for (std::int64_t round = 0; schedule.rounds == 0 || round < schedule.rounds;) {
+        if (!output.wait_until(asked + interval)) {
+            return;
+        }
+        asked = Clock::now();
+        std::optional<Json> now = sampler.take_again();
+        if (!now) {
+            continue;
+        }
+        const Json rates = rates_between(before, *now);
+        if (!(options.json ? output.print(rates.dump() + '\n') : output.show(tables_of(rates)))) {
+            return;
+        }
+        before = std::move(*now);
+        ++round;
+    }
+}
+
+}  // namespace braid::cli::top

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "control/pce/controller.hpp"
+
+namespace braid::pce {
+
+// An LSP that is reported, wanted, or both. It is valid until the controller's next event.
+struct KnownLsp {
+    const Headend* headend = nullptr;
+    const Peer* peer = nullptr;
+    const Wanted* wanted = nullptr;
+    const ReportedLsp* reported = nullptr;
+    const std::string* key = nullptr;
+
+    const model::Lsp& lsp() const { return reported != nullptr ? reported->lsp : wanted->lsp; }
+    pcep::Operational state() const {
+        return reported != nullptr ? reported->state : pcep::Operational::down;
+    }
+    pcep::Operational path_state(std::size_t path) const {
+        return reported != nullptr ? reported->path_states[path] : pcep::Operational::down;
+    }
+    std::string headend_name() const {
+        return headend != nullptr ? headend->node.name : peer->address().to_string();
+    }
+};
+
+// Those that PCCs report, followed by those that are wanted and that no PCC reports.
+std::vector<KnownLsp> known_lsps(const Controller& controller);
+
+}  // namespace braid::pce
