@@ -83,6 +83,7 @@ ROUTES = {
     **show("sids", "The router's SRv6 SIDs", router=rows("Sid")),
     **show("routes", "Unicast routes", router=rows("Route")),
     **show("labels", "Incoming labels and binding SIDs", router=rows("Label")),
+    **show("traffic", "The counters from which rates are worked out", router=named("Traffic")),
     **show_on_both("sessions", "PCEP sessions", "Session"),
     **show_on_both("policies", "Candidate paths", "Policy"),
     **show_on_both("multicast", "Multicast trees", "Tree"),
@@ -90,6 +91,10 @@ ROUTES = {
     **show_on_both("associations", "SR Policies and bidirectional groups", "Association"),
     **show("topology", "Nodes, links and their load", pce=named("Topology")),
     **show("plan", "What is computed, and why the rest is not placed", pce=named("Plan")),
+    "/metrics": {"get": {
+        "operationId": "metrics", "summary": "Prometheus metrics", "tags": ["router", "pce"],
+        "responses": {"200": {"description": "Prometheus's text format, version 0.0.4.",
+                              "content": {"text/plain": {"schema": STRING}}}}}},
     "/v1/ports/{name}": {"put": operation(
         "set-port", "Set a port's administrative state", flag("enabled", "False is a failure."),
         (400, 404), router=named("Port"))},

@@ -87,3 +87,12 @@ SESSION: Keys = {
         "ipv6-flow-tlv": (CODE_POINT, "The IPv6 multicast flow TLV's type.", 258),
     }), "BIER-TE's numbers, which IANA has not assigned. Both ends must agree on them."),
 }
+
+METRICS = mapping({
+    "listen": (mapping({
+        "address": (ADDRESS, "The local address.", "127.0.0.1"),
+        "port": (TCP_PORT, "The TCP port."),
+    }, "port"), "A TCP socket that serves /metrics and nothing else; by default none."),
+    "per-policy": (TRUTH, "Whether each policy and tree has series of its own.", True),
+    "per-path": (TRUTH, "Whether each path has.", True),
+})

@@ -1,6 +1,6 @@
 """The keys of braid-pce's configuration."""
 
-from common_keys import CANDIDATE, DIALECT, REMOTE_PCE, SESSION, TLS, TREE
+from common_keys import CANDIDATE, DIALECT, METRICS, REMOTE_PCE, SESSION, TLS, TREE
 from values import (ADDRESS, BIT, BIT_RATE, BITSTRING_LENGTH, DECIMAL, DURATION, IP, LABEL, METRIC,
                     NAME, POSITIVE, PREFIX, RATE, SETUP, SUB_DOMAIN, TCP_PORT, TEXT, TRUTH, UINT32,
                     Keys, also, any_case, choice, list_of, mapping, number, pair, switch_or, text)
@@ -123,6 +123,7 @@ TOPOLOGY = mapping({
 
 PCE_FILE = mapping({
     "api": (TEXT, "The API socket; by default pce.sock in $XDG_RUNTIME_DIR/braid or /run/braid."),
+    "metrics": (METRICS, "Prometheus metrics."),
     "state": (TEXT, "An SQLite file that keeps what the API adds across restarts."),
     "threads": (number(0, 1024), "How many threads compute; 0 is one for each CPU.", 0),
     "listen": (mapping({

@@ -1,8 +1,8 @@
 """What braid-router's API answers, by the name of its schema."""
 
 from fields import (ASSOCIATION, ASSOCIATION_BY_TYPE, CANDIDATE, COUNT, FLAG, FLOW, INSTALLED_PATH,
-                    OWNER, REAL, SESSION, STRING, STRINGS, TREE, Fields, array, counts, one_of,
-                    or_null, record)
+                    LSP, OWNER, REAL, SESSION, STRING, STRINGS, TREE, Fields, array, counts, named,
+                    one_of, or_null, record)
 from values import also
 
 BFD_STATE = one_of("admin-down", "down", "init", "up")
@@ -18,6 +18,8 @@ TRAFFIC = counts({"rx-packets": "Packets received.", "tx-packets": "Packets sent
 CARRIED = counts({"packets": "Packets carried.", "bytes": "Bytes carried."})
 VIA: Fields = {"via": (STRINGS, "The neighbors that it sends to.")}
 NEXT_HOPS: Fields = {**VIA, "up": (FLAG, "Whether it leads anywhere.")}
+DROPS: Fields = {"drops": ({"type": ["object"], "additionalProperties": COUNT}, "By cause.")}
+CPU = counts({"cpu": "The CPU that it runs on."})
 PCE: Fields = {"pce": (or_null(STRING), "The PCE that holds its delegation.")}
 
 POLICY_REFERENCE = or_null(record({}, {
@@ -94,7 +96,7 @@ ROUTER_ANSWERS = {
                   "queued": "Packets that wait for a port.",
                   "to-control": "Packets handed to the host stack.",
                   "from-control": "Packets that the host stack sent."}),
-        "drops": ({"type": ["object"], "additionalProperties": COUNT}, "Packets, by cause."),
+        **DROPS,
         "control": ({"type": ["object"], "additionalProperties": record(counts({
             "passed": "Packets that reached the host stack.",
             "limited": "Packets over the rate."}))}, "What left the fast path, by kind."),
@@ -103,10 +105,29 @@ ROUTER_ANSWERS = {
                     "Packet buffers."),
         "vector-code": (STRING, "The instruction set in use."),
         "workers": (array(record({
-            "cpu": (COUNT, "The CPU that it runs on."),
+            **CPU,
             "numa-node": ({"type": ["integer"]}, "That CPU's NUMA node."),
             **TRAFFIC,
         })), "The forwarding threads."),
+    }),
+    "Traffic": record({
+        "started": (REAL, "When the router started, in Unix seconds."),
+        "uptime": (REAL, "Seconds since then."),
+        "ports": (array(named("Port")), "The ports."),
+        **DROPS,
+        "workers": (array(record({**CPU, "busy-seconds": (REAL, "Time spent on packets.")})),
+                    "The forwarding threads."),
+        "policies": (array(record({
+            **LSP,
+            **{key: CANDIDATE[key] for key in ("color", "endpoint", "active")},
+            "paths": (array(record({
+                **{key: INSTALLED_PATH[key] for key in ("id", "weight", "backup", "up", "active")},
+                "serial": (COUNT, "It changes when the path's counters start again."),
+                "wanted-share": (REAL, "Of the policy's traffic, from 0 to 1."),
+                **CARRIED,
+            })), "Its paths."),
+        })), "The candidate paths."),
+        "multicast": (array(record({**LSP, **CARRIED})), "The trees."),
     }),
     "Neighbor": record({
         "name": (STRING, "Its name, or a host's address."),

@@ -1,6 +1,6 @@
 """The keys of braid-router's configuration."""
 
-from common_keys import ASSOCIATION_ID, CANDIDATE, FLOW, REMOTE_PCE, SESSION, TREE
+from common_keys import ASSOCIATION_ID, CANDIDATE, FLOW, METRICS, REMOTE_PCE, SESSION, TREE
 from values import (ADDRESS, BIT, BITSTRING_LENGTH, DURATION, IP, LABEL, LABEL_STACK, MAC,
                     MAX_LABEL, METRIC, NAME, POSITIVE, PREFIX, RATE, SETUP, SUB_DOMAIN, TEXT, TRUTH,
                     UINT32, WHOLE, Keys, also, any_case, choice, list_of, mapping, number,
@@ -169,6 +169,7 @@ ROUTER_FILE = mapping({
     "name": (NAME, "Names the default socket; by default the router ID."),
     "router-id": (ADDRESS, "A unicast IPv4 or IPv6 address."),
     "api": (TEXT, "The API socket; by default NAME.sock in $XDG_RUNTIME_DIR/braid or /run/braid."),
+    "metrics": (METRICS, "Prometheus metrics."),
     "dataplane": (DATAPLANE, "The forwarding threads."),
     "ports": (list_of(PORT, most=32), "Only these devices are opened."),
     "neighbors": (list_of(NEIGHBOR, most=65535), "The next hops."),

@@ -21,6 +21,7 @@ SESSION = "association-range: {first: 1, last: 9}, bier-code-points: {}"
 TLS = "tls: {certificate: net.json, key: net.json, ca: net.json}"
 EVERY_MAPPING = {"router": yaml.safe_load(f"""
 router-id: 192.0.2.1
+metrics: {{listen: {{port: 9100}}}}
 dataplane: {{}}
 ports: [{{name: p, device: net_null0, mtu: 16000, membership: {{}},
           vlans: [{{id: 1, membership: {{}}}}]}}]
@@ -42,6 +43,7 @@ sbfd: {{}}
 control-rates: {{}}
 pcep: {{{SESSION}, pces: [{{address: 127.0.0.1, {TLS}}}]}}
 """), "pce": yaml.safe_load(f"""
+metrics: {{listen: {{port: 9100}}}}
 listen: {{{TLS}}}
 pcep: {{{SESSION}}}
 peers: [{{address: 127.0.0.2, {TLS}}}]
