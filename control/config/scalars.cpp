@@ -113,7 +113,8 @@ std::chrono::microseconds to_microseconds(const Value& value) {
         return {};
     }
     const auto scale = scale_of(quantity ? quantity->unit : "", {{"us", 1},
-                                                                 {"µs", 1},
+                                                                 {"µs", 1},  // the micro sign
+                                                                 {"μs", 1},  // the Greek letter
                                                                  {"ms", 1e3},
                                                                  {"s", 1e6},
                                                                  {"sec", 1e6},

@@ -106,6 +106,9 @@ std::string read_text_file(const fs::path& file) {
 
 std::string decode_text(std::string bytes, const fs::path& file) {
     std::string text = std::move(bytes);
+    if (text.starts_with("\x1f\x8b") || text.starts_with("PK\x03\x04")) {
+        throw Error(file, 1, "this is a gzip or zip archive, not text; unpack it first");
+    }
     if (const char* encoding = wide_encoding_of(text)) {
         Converted converted = convert(text, encoding, "UTF-8");
         if (!converted.whole) {

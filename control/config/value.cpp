@@ -37,6 +37,11 @@ bool is_plain_word(std::string_view text) {
            std::ranges::all_of(text, [](char c) { return c > ' ' && c <= '~'; });
 }
 
+// Those from U+0300 to U+033F, which macOS writes after a plain letter.
+bool has_combining_accent(std::string_view text) {
+    return text.find('\xcc') != std::string_view::npos;
+}
+
 // Quotes make no difference to a reader, so only what cannot be misspelled goes without.
 std::string scalar_json(std::string_view text) {
     const bool is_number = !text.empty() && text.size() < 16 && (text[0] != '0' || text == "0") &&
@@ -77,6 +82,9 @@ std::string suggestion(std::string_view word, std::span<const std::string_view> 
         if (const std::size_t distance = edit_distance(word, candidate); distance < least) {
             least = distance;
             hint = fmt::format("; did you mean {}?", quote(candidate));
+            if (has_combining_accent(word) != has_combining_accent(candidate)) {
+                hint += " One has accents as separate characters; save it in Unicode form NFC";
+            }
         }
     }
     return hint;

@@ -117,6 +117,10 @@ std::optional<double> Attributes::capacity(double unit) const {
         if (quantity && quantity->number >= 0 && quantity->unit.empty()) {
             return quantity->number * unit;
         }
+        if (quantity && quantity->number >= 0 &&
+            (quantity->unit == "bps" || quantity->unit == "bit/s" || quantity->unit == "b/s")) {
+            return quantity->number;
+        }
         const auto speed = speed_in_label(given->text);
         if (!speed || given->text.starts_with('-')) {
             fail_as_not(*given, "a rate, such as 10G");
@@ -144,8 +148,9 @@ std::optional<double> Attributes::delay() const {
         return std::nullopt;
     }
     const auto quantity = quantity_in(given->text);
-    for (const auto& [unit, scale] : {std::pair("", 1e3), {"us", 1}, {"ms", 1e3}, {"s", 1e6}}) {
-        if (quantity && quantity->number >= 0 && quantity->unit == unit) {
+    for (const auto& [unit, scale] :
+         {std::pair("", 1e3), {"us", 1}, {"µs", 1}, {"μs", 1}, {"ms", 1e3}, {"s", 1e6}}) {
+        if (quantity && quantity->number >= 0 && equals_folded(quantity->unit, unit)) {
             return quantity->number * scale;
         }
     }

@@ -137,6 +137,21 @@ private:
     TreeBuilder tree_;
 };
 
+// GML spells a list by repeating its key, so only those that paths depend on must stand alone.
+Element with_single_values(Element element, const std::filesystem::path& file) {
+    for (const std::string_view key : {"id", "source", "target", "metric", "weight", "cost",
+                                       "capacity", "bandwidth", "delay", "latency"}) {
+        const Element* first = element.find({key});
+        for (const Element& child : element.children) {
+            if (first != nullptr && child.key == first->key && !child.text.empty() &&
+                child.text != first->text) {
+                fail_as_repeated(file, *first, child);
+            }
+        }
+    }
+    return element;
+}
+
 }  // namespace
 
 Graph parse_gml(std::string text, const std::filesystem::path& file) {
@@ -161,9 +176,9 @@ Graph parse_gml(std::string text, const std::filesystem::path& file) {
     graph.directed = directed != nullptr && directed->text == "1";
     for (Element& child : found->children) {
         if (equals_folded(child.key, "node")) {
-            graph.nodes.push_back(std::move(child));
+            graph.nodes.push_back(with_single_values(std::move(child), file));
         } else if (equals_folded(child.key, "edge")) {
-            graph.edges.push_back(std::move(child));
+            graph.edges.push_back(with_single_values(std::move(child), file));
         }
     }
     return graph;

@@ -7,6 +7,7 @@
 
 #include "control/config/error.hpp"
 #include "control/config/text_file.hpp"
+#include "control/config/value.hpp"
 
 namespace braid::config::graphs {
 
@@ -32,6 +33,13 @@ Graph read_graph(const std::filesystem::path& file) {
                        : start.front() == '{' || start.front() == '[' ? parse_node_link
                                                                       : parse_gml;
     return parse(std::move(text), file);
+}
+
+void fail_as_repeated(const std::filesystem::path& file, const Element& first,
+                      const Element& second) {
+    throw Error(
+        file, second.line,
+        fmt::format("{}: repeated key; the duplicate of line {}", quote(second.key), first.line));
 }
 
 void TreeBuilder::add(std::string key, std::string_view text, std::uint32_t line) {

@@ -66,6 +66,9 @@ private:
     std::vector<std::size_t> line_ends_;
 };
 
+[[noreturn]] void fail_as_repeated(const std::filesystem::path& file, const Element& first,
+                                   const Element& second);
+
 std::string_view trimmed(std::string_view text);
 bool equals_folded(std::string_view text, std::string_view lower_case);
 

@@ -1,5 +1,6 @@
 // The JSON of NetworkX's node_link_data().
 #include <algorithm>
+#include <map>
 #include <sstream>
 #include <utility>
 
@@ -52,8 +53,18 @@ public:
     bool binary(binary_t&) override { return false; }
     bool start_object(std::size_t) override { return open(); }
     bool start_array(std::size_t) override { return open(); }
-    bool end_object() override { return close(); }
     bool end_array() override { return close(); }
+
+    // Readers of JSON disagree on which of two values counts.
+    bool end_object() override {
+        std::map<std::string_view, const Element*> seen;
+        for (const Element& member : tree_.innermost().children) {
+            if (const auto [first, fresh] = seen.emplace(member.key, &member); !fresh) {
+                fail_as_repeated(file_, *first->second, member);
+            }
+        }
+        return close();
+    }
 
     // Programs that know only floating point call node 14 "14.0".
     bool number_float(number_float_t, const string_t& text) override {
@@ -138,6 +149,9 @@ Graph parse_node_link(std::string text, const std::filesystem::path& file) {
     const Element* demands = attributes != nullptr ? attributes->find({"demands"}) : nullptr;
     if (root.find({"adjacency"}) != nullptr) {
         throw Error(file, root.line, "this is NetworkX's adjacency form; write node_link_data()");
+    }
+    if (root.find({"elements"}) != nullptr && root.find({"nodes"}) == nullptr) {
+        throw Error(file, root.line, "this is Cytoscape's JSON; export the network as GraphML");
     }
     return {.directed = directed != nullptr && directed->text == "true",
             .nodes = children_of(root.find({"nodes"})),

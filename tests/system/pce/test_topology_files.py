@@ -90,6 +90,31 @@ def test_speeds_in_labels(load):
     assert dict(zip(labels, (link["capacity"] for link in links["links"]))) == labels
 
 
+def test_units_are_spelled_as_in_the_configuration(load):
+    spellings = [("10 G", "2MS"), ("10Gbps", "2000 µs"), ("1e10 bps", "2000μs"), ("1e10", "2")]
+    links = load(node_link([{"source": "a", "target": "b", "capacity": rate, "delay": delay}
+                            for rate, delay in spellings]))["links"]
+    assert {(link["capacity"], link["delay-us"]) for link in links} == {(1e10, 2000)}
+
+
+def test_labels_and_positions_that_yed_has_drawn(load):
+    def node(number, label):
+        return f"""<node id="n{number}"><data key="d"><y:ShapeNode>
+          <y:Geometry height="30.0" width="30.0" x="{number}00.0" y="50.0"/>
+          <y:NodeLabel>{label}<y:LabelModel><y:SmartNodeLabelModel/></y:LabelModel></y:NodeLabel>
+        </y:ShapeNode></data></node>"""
+    topology = load(f"""<graphml xmlns:y="http://www.yworks.com/xml/graphml">
+      <key for="node" id="d" yfiles.type="nodegraphics"/>
+      <key for="edge" id="e" yfiles.type="edgegraphics"/>
+      <graph edgedefault="directed">{node(1, "Bern")}{node(2, "Chur")}
+        <edge source="n1" target="n2"><data key="e">
+          <y:PolyLineEdge><y:EdgeLabel>40 Gbps</y:EdgeLabel></y:PolyLineEdge></data></edge>
+      </graph></graphml>""".encode())
+    assert [(node["name"], node["position"]) for node in topology["nodes"]] == [
+        ("Bern", [100, 50]), ("Chur", [200, 50])]
+    assert [link["capacity"] for link in topology["links"]] == [40e9]
+
+
 def test_delays_and_fractional_metrics(load):
     nodes = [{"id": "a", "pos": [0, 0]}, {"id": "b", "pos": [1, 0]}, {"id": "c"}]
     edges = [{"source": "a", "target": "b", "weight": 0.6, "capacity": 40},
@@ -120,6 +145,7 @@ def test_nodes_and_links_beside_the_file_amend_it(load):
 
 @pytest.mark.parametrize("keys, cause", [
     ({"nodes": [{"name": "Zurich & Co"}]}, 'no link joins it; did you mean "Zürich & Co"'),
+    ({"nodes": [{"name": "Zu\u0308rich & Co"}]}, "accents as separate characters"),
     ({"links": [{"a": "0", "b": "B", "metric": 2}]}, "give a `name`"),
     ({"links": [{"name": "B-B-2", "a": "0", "b": "B"}]}, "joins other nodes"),
     ({"demands": True}, "has none")])
@@ -179,7 +205,11 @@ BOMB = b'<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aa"><!ENTITY b "&a;&a;"
 
 @pytest.mark.parametrize("content, line, cause", [
     (b" \n", 1, "empty"),
-    (b"\x1f\x8b\x08\x00\x00", 1, "not text"),
+    (b"\x1f\x8b\x08\x00\x00", 1, "unpack it"),
+    (b"graph [\n\x01]", 2, "not text"),
+    (b'{"elements": {"nodes": [{"data": {"id": "a"}}]}}', 1, "Cytoscape"),
+    (b'{"nodes": [{"id": 1}],\n"nodes": [{"id": 2}]}', 2, "repeated key"),
+    (GML.replace("weight 3", "weight 3\n weight 4").encode(), 7, "the duplicate of line 6"),
     (b"a,b\n1,2\n", 1, "neither GraphML"),
     (b"<html/>", 1, "not GraphML"),
     (UTF8_GRAPHML[:-30], 11, "ends too early"),
