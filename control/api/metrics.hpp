@@ -99,13 +99,13 @@ public:
 
     // For long lists: write(metric, item) is called for each item as the client reads.
     template <typename Item, typename Write>
-    void add_later(const Metric& metric, std::shared_ptr<const std::vector<Item>> items,
+    void add_later(const Metric& metric, const std::shared_ptr<const std::vector<Item>>& items,
                    Write write) {
         stream_.add(std::exchange(text_, {}));
-        stream_.add(items->size(),
-                    [name = metric.name(), items, write](std::string& text, std::size_t item) {
-                        write(Metric(text, name), (*items)[item]);
-                    });
+        stream_.add(items->size(), [name = metric.name(), items, write = std::move(write)](
+                                       std::string& text, std::size_t item) {
+            write(Metric(text, name), (*items)[item]);
+        });
     }
 
     Stream finish() &&;

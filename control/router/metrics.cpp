@@ -18,6 +18,7 @@ using runtime::WorkerStatus;
 
 void add_port_metrics(Scrape& scrape, const Views& views) {
     std::vector<PortStatus> ports;
+    ports.reserve(views.config.ports.size());
     for (std::size_t id = 0; id < views.config.ports.size(); ++id) {
         ports.push_back(views.dataplane.port_status(id));
     }

@@ -33,6 +33,7 @@ std::vector<LspId> forward_candidate_ids(const Forwarding& forwarding) {
 
 std::vector<LspId> tree_ids(const Forwarding& forwarding) {
     std::vector<LspId> ids;
+    ids.reserve(forwarding.trees().trees().size());
     for (const auto& [id, entry] : forwarding.trees().trees()) {
         ids.push_back(id);
     }
