@@ -54,6 +54,12 @@ subdir('dataplane')
 subdir('control/router')
 subdir('control/pce')
 subdir('control/cli')
-subdir('tests/unit')
+subdir('configs')
+subdir('docs')
+
+# Meson would build these before it installs anything.
+if get_option('tests')
+  subdir('tests/unit')
+  subdir('bench')
+endif
 subdir('tests/fuzz')
-subdir('bench')

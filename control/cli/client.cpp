@@ -32,8 +32,20 @@ api::Descriptor connect(const fs::path& socket) {
     try {
         return api::connect_to(socket);
     } catch (const std::system_error& error) {
+        const bool is_denied = error.code() == std::errc::permission_denied;
         throw std::runtime_error(
-            fmt::format("cannot reach a daemon at {}: {}", socket.c_str(), error.code().message()));
+            fmt::format("cannot reach a daemon at {}: {}{}", socket.c_str(), error.code().message(),
+                        is_denied ? "; only the socket's owner and group may use it" : ""));
+    }
+}
+
+// A daemon that was killed leaves its socket behind.
+bool is_abandoned(const fs::path& socket) {
+    try {
+        api::connect_to(socket);
+        return false;
+    } catch (const std::system_error& error) {
+        return error.code() == std::errc::connection_refused;
     }
 }
 
@@ -49,7 +61,7 @@ fs::path default_socket() {
         folders.push_back(folder);
         std::error_code unreadable;
         for (const fs::directory_entry& entry : fs::directory_iterator(folder, unreadable)) {
-            if (entry.is_socket(unreadable)) {
+            if (entry.is_socket(unreadable) && !is_abandoned(entry.path())) {
                 sockets.push_back(entry.path());
             }
         }

@@ -35,8 +35,9 @@ struct Program {
 // status: 2 for bad usage or a config::Error, 1 for any other exception, else 0.
 int main(int argc, char** argv, const Program& program);
 
-// Runs `io` until SIGTERM or SIGINT; one that came during start-up counts. Afterwards `io` is
-// ready to run again, for a daemon that has farewells to send.
+// Tells systemd that the daemon is ready, so all must be listening and forwarding by now. Then runs
+// `io` until SIGTERM or SIGINT; one that came during start-up counts. Afterwards `io` is ready to
+// run again, for a daemon that has farewells to send.
 void serve(boost::asio::io_context& io);
 
 }  // namespace braid::daemon

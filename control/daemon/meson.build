@@ -3,6 +3,7 @@ daemon = declare_dependency(
   dependencies: [boost, spdlog, threads],
   link_with: static_library('daemon',
     'daemon.cpp',
+    'service_manager.cpp',
     'signals.cpp',
     include_directories: root,
-    dependencies: [boost, cli11, spdlog, threads]))
+    dependencies: [boost, cli11, spdlog, dependency('libsystemd'), threads]))

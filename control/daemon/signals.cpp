@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "control/daemon/daemon.hpp"
+#include "control/daemon/service_manager.hpp"
 
 namespace braid::daemon {
 namespace {
@@ -63,7 +64,9 @@ void serve(boost::asio::io_context& io) {
                                io.stop();
                            }
                        });
+    notify_ready();
     io.run();
+    notify_stopping();
     io.restart();
 }
 
