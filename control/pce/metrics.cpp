@@ -83,6 +83,13 @@ LspSamples sample_lsps(const std::vector<KnownLsp>& all, std::string_view label)
                 samples.back().paths_up.emplace_back(candidate->paths[i].id,
                                                      is_up(known.path_state(i)));
             }
+            // Some PCCs leave the state of every path at zero.
+            auto& paths = samples.back().paths_up;
+            if (std::ranges::none_of(paths, [](const auto& path) { return path.second; })) {
+                for (auto& [id, up] : paths) {
+                    up = is_up(known.state());
+                }
+            }
         }
     }
     return std::make_shared<const std::vector<LspSample>>(std::move(samples));

@@ -137,19 +137,24 @@ private:
     TreeBuilder tree_;
 };
 
-// GML spells a list by repeating its key, so only those that paths depend on must stand alone.
-Element with_single_values(Element element, const std::filesystem::path& file) {
-    for (const std::string_view key : {"id", "source", "target", "metric", "weight", "cost",
-                                       "capacity", "bandwidth", "delay", "latency"}) {
-        const Element* first = element.find({key});
-        for (const Element& child : element.children) {
-            if (first != nullptr && child.key == first->key && !child.text.empty() &&
-                child.text != first->text) {
-                fail_as_repeated(file, *first, child);
-            }
+// GML spells a list by repeating its key, so only a key that is read must stand alone.
+void require_single(const Element& element, std::initializer_list<std::string_view> alternatives,
+                    const std::filesystem::path& file) {
+    const Element* first = element.find(alternatives);
+    for (const Element& child : element.children) {
+        if (first != nullptr && child.key == first->key && !child.text.empty() &&
+            child.text != first->text) {
+            fail_as_repeated(file, *first, child);
         }
     }
-    return element;
+}
+
+void require_single_in_edge(const Element& edge, const std::filesystem::path& file) {
+    require_single(edge, {"source"}, file);
+    require_single(edge, {"target"}, file);
+    require_single(edge, {"metric", "weight", "cost"}, file);
+    require_single(edge, {"capacity", "bandwidth"}, file);
+    require_single(edge, {"delay", "latency"}, file);
 }
 
 }  // namespace
@@ -176,9 +181,11 @@ Graph parse_gml(std::string text, const std::filesystem::path& file) {
     graph.directed = directed != nullptr && directed->text == "1";
     for (Element& child : found->children) {
         if (equals_folded(child.key, "node")) {
-            graph.nodes.push_back(with_single_values(std::move(child), file));
+            require_single(child, {"id"}, file);
+            graph.nodes.push_back(std::move(child));
         } else if (equals_folded(child.key, "edge")) {
-            graph.edges.push_back(with_single_values(std::move(child), file));
+            require_single_in_edge(child, file);
+            graph.edges.push_back(std::move(child));
         }
     }
     return graph;

@@ -119,22 +119,7 @@ private:
         }
     }
 
-    // yEd keeps a label and a position only in the shape that it draws.
-    void add_drawn(const pugi::xml_node& data) {
-        for (const pugi::xml_node& part : data) {
-            const std::string_view name = name_of(part);
-            if (name == "NodeLabel" || name == "EdgeLabel") {
-                tree_.add("label", part.text().get(), line_of(part));
-            } else if (name == "Geometry") {
-                tree_.add("x", part.attribute("x").value(), line_of(part));
-                tree_.add("y", part.attribute("y").value(), line_of(part));
-            } else {
-                add_drawn(part);
-            }
-        }
-    }
-
-    // Of two children with one key the first counts: attributes, data, drawings, then defaults.
+    // Of two children with one key the first counts: attributes, then data, then defaults.
     Element element_of(const pugi::xml_node& node) {
         tree_.open(std::string(name_of(node)), line_of(node));
         for (const pugi::xml_attribute& attribute : node.attributes()) {
@@ -146,11 +131,6 @@ private:
                 const auto name = names_.find(key);
                 tree_.add(std::string(name == names_.end() ? key : name->second), data.text().get(),
                           line_of(data));
-            }
-        }
-        for (const pugi::xml_node& data : node) {
-            if (name_of(data) == "data") {
-                add_drawn(data);
             }
         }
         for (const Default& given : defaults_) {

@@ -59,8 +59,12 @@ public:
     bool end_object() override {
         std::map<std::string_view, const Element*> seen;
         for (const Element& member : tree_.innermost().children) {
-            if (const auto [first, fresh] = seen.emplace(member.key, &member); !fresh) {
-                fail_as_repeated(file_, *first->second, member);
+            const Element& first = *seen.emplace(member.key, &member).first->second;
+            const bool is_comment =
+                member.key.find_first_of("/#_$") == 0 || member.key == "comment";
+            if (&first != &member && !is_comment &&
+                (first.text != member.text || !member.children.empty())) {
+                fail_as_repeated(file_, first, member);
             }
         }
         return close();

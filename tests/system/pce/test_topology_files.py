@@ -97,22 +97,11 @@ def test_units_are_spelled_as_in_the_configuration(load):
     assert {(link["capacity"], link["delay-us"]) for link in links} == {(1e10, 2000)}
 
 
-def test_labels_and_positions_that_yed_has_drawn(load):
-    def node(number, label):
-        return f"""<node id="n{number}"><data key="d"><y:ShapeNode>
-          <y:Geometry height="30.0" width="30.0" x="{number}00.0" y="50.0"/>
-          <y:NodeLabel>{label}<y:LabelModel><y:SmartNodeLabelModel/></y:LabelModel></y:NodeLabel>
-        </y:ShapeNode></data></node>"""
-    topology = load(f"""<graphml xmlns:y="http://www.yworks.com/xml/graphml">
-      <key for="node" id="d" yfiles.type="nodegraphics"/>
-      <key for="edge" id="e" yfiles.type="edgegraphics"/>
-      <graph edgedefault="directed">{node(1, "Bern")}{node(2, "Chur")}
-        <edge source="n1" target="n2"><data key="e">
-          <y:PolyLineEdge><y:EdgeLabel>40 Gbps</y:EdgeLabel></y:PolyLineEdge></data></edge>
-      </graph></graphml>""".encode())
-    assert [(node["name"], node["position"]) for node in topology["nodes"]] == [
-        ("Bern", [100, 50]), ("Chur", [200, 50])]
-    assert [link["capacity"] for link in topology["links"]] == [40e9]
+def test_repeated_keys_that_change_nothing_are_no_fault(load):
+    assert len(load(b"""graph [ node [ id 1 capacity 10 capacity 20 ] node [ id 2 ]
+        edge [ source 1 target 2 metric 5 cost 1 cost 2 ] ]""")["links"]) == 1
+    assert len(load(b"""{"//": "a", "//": "b", "nodes": [{"id": 1, "id": 1}, {"id": 2}],
+        "links": [{"source": 1, "target": 2}]}""")["links"]) == 1
 
 
 def test_delays_and_fractional_metrics(load):
