@@ -97,11 +97,13 @@ def test_units_are_spelled_as_in_the_configuration(load):
     assert {(link["capacity"], link["delay-us"]) for link in links} == {(1e10, 2000)}
 
 
-def test_repeated_keys_that_change_nothing_are_no_fault(load):
-    assert len(load(b"""graph [ node [ id 1 capacity 10 capacity 20 ] node [ id 2 ]
-        edge [ source 1 target 2 metric 5 cost 1 cost 2 ] ]""")["links"]) == 1
-    assert len(load(b"""{"//": "a", "//": "b", "nodes": [{"id": 1, "id": 1}, {"id": 2}],
-        "links": [{"source": 1, "target": 2}]}""")["links"]) == 1
+@pytest.mark.parametrize("content", [
+    b"""graph [ node [ id 1 capacity 10 capacity 20 ] node [ id 2 ]
+        edge [ source 1 target 2 metric 5 cost 1 cost 2 ] ]""",
+    b"""{"//": "a", "//": "b", "nodes": [{"id": 1, "id": 1}, {"id": 2}],
+        "links": [{"source": 1, "target": 2}]}"""], ids=["gml", "json"])
+def test_repeated_keys_that_change_nothing_are_no_fault(load, content):
+    assert len(load(content)["links"]) == 1
 
 
 def test_delays_and_fractional_metrics(load):
