@@ -39,4 +39,4 @@ config = declare_dependency(
     'value.cpp',
     'yaml_parser.cpp',
     'yaml_text.cpp',
-    dependencies: [boost, json, model, dependency('pugixml', include_type: 'system'), yaml]))
+    dependencies: [boost, json, model, dependency('pugixml', include_type: 'system'), tbb, yaml]))

@@ -5,9 +5,11 @@
 #include <boost/container_hash/hash.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <fmt/core.h>
+#include <tbb/parallel_for.h>
 
 #include "control/config/bier_section.hpp"
 #include "control/config/control_keys.hpp"
+#include "control/config/error.hpp"
 #include "control/config/huge_pages.hpp"
 #include "control/config/pcep_section.hpp"
 #include "control/config/port_sections.hpp"
@@ -110,12 +112,7 @@ public:
         config_.srv6 = read_srv6(root.find("srv6"), config_, neighbors_);
         std::ranges::transform(root.list("policy-defaults"),
                                std::back_inserter(config_.policy_defaults), read_policy_defaults);
-        const std::vector<Value> routes = root.list("routes");
-        reserve_on_huge_pages(config_.routes, routes.size());
-        prefixes_.reserve(routes.size());
-        for (const Value& route : routes) {
-            add_route(route);
-        }
+        add_routes(root.list("routes"));
         for (const Value& label : root.list("labels")) {
             add_label(label);
         }
@@ -144,17 +141,40 @@ private:
         return neighbors_.resolve_all<NeighborIndex>(entry.required("via"), kMaxNextHops);
     }
 
-    void add_route(const Value& value) {
+    Route read_route(const Value& value) const {
         const Mapping entry(value, {"prefix", "policy", "via"});
-        const Value place = entry.required("prefix");
-        const model::Prefix prefix = to_network(place);
-        prefixes_.claim(prefix, place, [&] { return "prefix " + prefix.to_string(); });
-        Route route{.prefix = prefix, .via = read_via(entry)};
+        Route route{.prefix = to_network(entry.required("prefix")), .via = read_via(entry)};
         entry.read("policy", route.policy, to_policy_reference);
         if (!route.policy && route.via.empty()) {
             value.fail("a route needs `via`, `policy` or both");
         }
-        config_.routes.push_back(std::move(route));
+        return route;
+    }
+
+    void add_routes(const std::vector<Value>& values) {
+        using Range = tbb::blocked_range<std::size_t>;
+        std::vector<Route>& routes = config_.routes;
+        reserve_on_huge_pages(routes, values.size());
+        routes.resize(values.size());
+        tbb::parallel_for(Range(0, values.size(), kRoutesWorthAThread), [&](const Range& range) {
+            try {
+                for (std::size_t i = range.begin(); i < range.end(); ++i) {
+                    routes[i] = read_route(values[i]);
+                }
+            } catch (const Error&) {  // it recurs below, where the first in the file wins
+            }
+        });
+        Unique<model::Prefix, boost::unordered_flat_map<model::Prefix, std::uint32_t, PrefixHash>>
+            prefixes;
+        prefixes.reserve(values.size());
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            if (!routes[i].policy && routes[i].via.empty()) {
+                routes[i] = read_route(values[i]);
+            }
+            const model::Prefix& prefix = routes[i].prefix;
+            prefixes.claim(prefix, values[i].at("prefix"),
+                           [&] { return "prefix " + prefix.to_string(); });
+        }
     }
 
     void add_label(const Value& value) {
@@ -287,8 +307,6 @@ private:
     RouterConfig config_;
     Names ports_{"port"};
     Names neighbors_{"neighbor"};
-    Unique<model::Prefix, boost::unordered_flat_map<model::Prefix, std::uint32_t, PrefixHash>>
-        prefixes_;
     Unique<model::MulticastFlow> joins_;
     Headend headend_;
 };

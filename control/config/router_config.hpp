@@ -34,6 +34,9 @@ inline constexpr std::size_t kMaxNeighbors = 65535;
 inline constexpr std::size_t kMaxNextHops = 64;        // in one `via` or `ecmp`
 inline constexpr std::size_t kMaxAdjacencies = 16384;  // in a sub-domain; each decap port is one
 
+// Fewer are read and sorted without oneTBB's threads.
+inline constexpr std::size_t kRoutesWorthAThread = 16384;
+
 enum class VectorCode : std::uint8_t { best, sse4, avx2, avx512 };
 
 struct Dataplane {

@@ -10,6 +10,7 @@
 #include <boost/asio/steady_timer.hpp>
 #include <malloc.h>
 #include <spdlog/spdlog.h>
+#include <tbb/global_control.h>
 
 #include "control/api/server.hpp"
 #include "control/daemon/daemon.hpp"
@@ -145,6 +146,7 @@ private:
 };
 
 void run(const daemon::Options& options) {
+    tbb::task_scheduler_handle scheduler{tbb::attach{}};
     // malloc gives another thread an arena of its own. No table will lie between the pieces of
     // what is read there, so their pages can go back to the kernel.
     config::RouterConfig config =
@@ -156,6 +158,9 @@ void run(const daemon::Options& options) {
     std::filesystem::current_path(std::filesystem::absolute(options.config).parent_path());
     Router router(config);
     config.policies = std::vector<config::Policy>();  // the tables hold them now
+    // oneTBB has had every CPU so far. It must not stay on those that workers now take.
+    tbb::finalize(scheduler, std::nothrow);
+    const tbb::global_control alone(tbb::global_control::max_allowed_parallelism, 1);
     malloc_trim(0);
     router.run();
 }

@@ -17,7 +17,7 @@ forwarding = declare_dependency(
     'route_table.cpp',
     'sub_domain.cpp',
     'tree_table.cpp',
-    dependencies: [boost, model, dataplane]))
+    dependencies: [boost, model, dataplane, tbb]))
 
 host_stack = declare_dependency(
   dependencies: [forwarding, spdlog],
@@ -40,5 +40,5 @@ executable('braid-router',
   'path_loads.cpp',
   'traffic.cpp',
   'views.cpp',
-  dependencies: [api, config, daemon, host_stack, pcc],
+  dependencies: [api, config, daemon, host_stack, pcc, tbb],
   install: true)

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <tbb/parallel_sort.h>
+
 namespace braid::router {
 namespace {
 
@@ -35,6 +37,13 @@ bool is_martian(const Prefix& prefix) {
 
 void RouteTable::load(const config::RouterConfig& config, std::vector<Route> routes) {
     routes_ = std::move(routes);
+    const auto is_before = [](const Route& a, const Route& b) { return a.prefix < b.prefix; };
+    if (routes_.size() > config::kRoutesWorthAThread) {
+        tbb::parallel_sort(routes_, is_before);
+    } else {
+        std::ranges::sort(routes_, is_before);
+    }
+    const std::ptrdiff_t in_file = std::ssize(routes_);
     for (const config::LocalSid& sid : config.srv6.sids) {
         const auto index = static_cast<tables::TargetId>(&sid - config.srv6.sids.data());
         routes_.push_back({host_prefix(sid.sid), tables::kFirstLocalSid + index});
@@ -59,7 +68,8 @@ void RouteTable::load(const config::RouterConfig& config, std::vector<Route> rou
     }
 
     // Of equal prefixes the first stays, so the file has the last word.
-    std::ranges::stable_sort(routes_, {}, &Route::prefix);
+    std::ranges::stable_sort(routes_.begin() + in_file, routes_.end(), is_before);
+    std::ranges::inplace_merge(routes_, routes_.begin() + in_file, is_before);
     const auto is_same = [](const Route& a, const Route& b) { return a.prefix == b.prefix; };
     routes_.erase(std::unique(routes_.begin(), routes_.end(), is_same), routes_.end());
     const std::size_t ipv4_count = std::ranges::count_if(

@@ -130,3 +130,28 @@ def test_a_device_that_cannot_be_opened_is_named(router, device):
     assert result.returncode in (1, 2)
     assert "uplink" in result.stderr.splitlines()[-1]
     assert not router.socket.exists()
+
+
+def many_routes():
+    return [{"prefix": f"10.{n >> 8}.{n & 255}.0/24", "via": ["out"]} for n in range(40_000)]
+
+
+def test_the_threads_that_load_a_large_table_end_before_workers_start(lab):
+    def threads(router):
+        return len(os.listdir(f"/proc/{router.process.pid}/task"))
+
+    small, large = gateway(lab.router()), gateway(lab.router())
+    large.add("routes", *many_routes())
+    assert large.forward(FRAMES).sent == {"out": forwarded(large)}
+    small.forward(FRAMES)
+    assert threads(large) == threads(small)
+
+
+def test_the_first_fault_of_a_large_table_is_the_one_named(router):
+    routes = many_routes()
+    routes[19_000]["via"] = ["first"]
+    routes[20_001]["via"] = ["second"]
+    routes[30_000] = dict(routes[0])
+    gateway(router).add("routes", *routes)
+    result = run("braid-router", "--check", "--config", router.write_config())
+    assert result.returncode == 2 and '"first"' in result.stderr
