@@ -183,6 +183,40 @@ def idle(results: list[Result]) -> Figure:
     return Figure([heading, *rows], Chart("Percent of a core when idle", ["Measured"], groups))
 
 
+def outage(results: list[Result]) -> Figure:
+    keys = {"Shortest": "shortest-ms", "Median": "median-ms", "Longest": "longest-ms"}
+    heading = ["Probes", "Cuts", *(f"{name}, ms" for name in keys), "Target"]
+    rows = [
+        [f"S-BFD every {r['interval-ms']} ms, multiplier {r['multiplier']}", cell(r["cuts"], 0),
+         *(cell(r[key], 0) for key in keys.values()), under(r["longest-ms"], r["target-ms"])]
+        for r in results
+    ]
+    groups = [Group(probes, [r[key] for key in keys.values()], r["target-ms"])
+              for r, (probes, *_) in zip(results, rows)]
+    return Figure([heading, *rows], Chart("Milliseconds of outage after a cut", [*keys], groups))
+
+
+def planning(results: list[Result]) -> Figure:
+    by_title: dict[str, list[Result]] = {}
+    for result in results:
+        by_title.setdefault(f"{result['topology']}: {result['case']}", []).append(result)
+    names = ["1 thread", "2 threads"]
+    rows, groups = [], []
+    for title, runs in by_title.items():
+        times = [f"{r['seconds']:.3f} ({r['computing']:.3f})" for r in runs]
+        placed = f"{runs[0]['placed']:,} of {runs[0]['entries']:,}"
+        rows.append([title, placed, *times, *[""] * (len(names) - len(runs))])
+        groups.append(Group(title, [r["seconds"] for r in runs]))
+    return Figure([["Plan", "Placed", *names], *rows], Chart("Seconds to plan", names, groups))
+
+
+def sessions(r: Result) -> Figure:
+    return limits(f"{r['sessions']:,} sessions with {r['lsps']:,} LSPs", [
+        ("Peak resident memory, MB", r["peak-mb"], 0, 1000),
+        ("Computing, storing and updating them all, s", r["seconds"], 0, None),
+    ])
+
+
 # By the name in the page's marker: how it is made, and of which benchmarks' results.
 FIGURES: dict[str, tuple[Callable[..., Figure], list[str]]] = {
     "throughput": (throughput, ["throughput"]),
@@ -195,4 +229,7 @@ FIGURES: dict[str, tuple[Callable[..., Figure], list[str]]] = {
     "failover": (failover, ["failover"]),
     "startup": (startup, ["startup"]),
     "idle": (idle, ["idle"]),
+    "outage": (outage, ["outage"]),
+    "planning": (planning, ["planning"]),
+    "sessions": (sessions, ["sessions"]),
 }

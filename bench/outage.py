@@ -1,8 +1,6 @@
 """How long flows are lost when a link three hops away fails without a sign."""
 
-import argparse
 import json
-import os
 import random
 import socket
 import statistics
@@ -11,14 +9,16 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from api import ask
+from forwarders import BenchmarkError
+from launch import enter_own_network, options, wait_until
+from turns import Result, count, present
 
-ROUTER = Path(__file__).parents[1] / "build/bin/braid-router"
 NODES = "abcde"  # a is the headend, and d the endpoint
 LINKS = ("ab", "bc", "cd", "ae", "ed", "ad")
 CUT = "cd"
@@ -34,14 +34,7 @@ def ip(*commands: str) -> None:
     subprocess.run(["ip", "-batch", "-"], input="\n".join(commands) + "\n", text=True, check=True)
 
 
-def enter_own_network() -> None:
-    """Starts the script again, with --inside, in a network namespace that ends with it."""
-    as_root = ["--map-root-user"] if os.geteuid() != 0 else []
-    os.execvp("unshare", ["unshare", "--net", *as_root, sys.executable, *sys.argv, "--inside"])
-
-
 def lay_cables() -> None:
-    Path("/proc/sys/net/ipv6/conf/default/disable_ipv6").write_text("1")
     ip("link add name wire up type bridge mcast_snooping 0")
     pairs = [("a-host", "source"), ("d-host", "sink")]
     pairs += [("-".join(link), "-".join(link[::-1])) for link in LINKS if link != CUT]
@@ -155,18 +148,10 @@ def outage(detection_time: float) -> tuple[float, int]:
         elif (routers.get(0), routers.get(len(sent) - 1)) == (1 + len(PRIMARY), 1 + len(BACKUP)):
             gaps += [sent[b] - sent[a] for a, b in zip(numbers, numbers[1:]) if b > a + 1]
         else:
-            sys.exit("a flow neither kept its path nor moved to the backup; is the machine busy?")
+            raise BenchmarkError("a flow neither kept its path nor moved to the backup")
     if not gaps or not lost:
-        sys.exit("the flows did not cover both paths")
+        raise BenchmarkError("the flows did not cover both paths")
     return 1000 * max(gaps), sum(lost)
-
-
-def wait_until(condition: Callable[[], bool], what: str) -> None:
-    deadline = time.monotonic() + 20
-    while not condition():
-        if time.monotonic() > deadline:
-            sys.exit(f"timed out waiting for {what}")
-        time.sleep(0.05)
 
 
 def trial(binary: Path, interval: int, multiplier: int) -> tuple[float, int]:
@@ -189,30 +174,33 @@ def trial(binary: Path, interval: int, multiplier: int) -> tuple[float, int]:
     return result
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="./run bench outage", description=__doc__)
-    parser.add_argument("--cuts", type=int, default=20, help="default %(default)s")
-    parser.add_argument("--interval", type=int, default=10, help="in ms; default %(default)s")
-    parser.add_argument("--multiplier", type=int, default=3, help="default %(default)s")
-    parser.add_argument("--router", type=Path, default=ROUTER)
-    parser.add_argument("--inside", action="store_true", help=argparse.SUPPRESS)
-    options = parser.parse_args()
-    if options.cuts < 1:
-        parser.error("--cuts must be at least 1")
-    if not options.inside:
-        enter_own_network()
+def measure(router: Path, cuts: int, interval: int, multiplier: int) -> Iterator[Result]:
     lay_cables()
-    gaps, lost = zip(
-        *(trial(options.router, options.interval, options.multiplier) for _ in range(options.cuts))
-    )
-    print(
-        f"{options.cuts} cuts, probes every {options.interval} ms x {options.multiplier}:"
-        f" outage {min(gaps):.0f} to {max(gaps):.0f} ms, median {statistics.median(gaps):.0f} ms;"
-        f" {sum(gap < TARGET_MS for gap in gaps)} under {TARGET_MS} ms;"
-        f" flows on the other path lost {sum(lost)} packets"
-    )
-    sys.exit(1 if any(lost) else 0)
+    gaps, lost = zip(*(trial(router, interval, multiplier) for _ in range(cuts)))
+    if any(lost):
+        raise BenchmarkError(f"flows on the other path lost {sum(lost)} packets")
+    yield {"interval-ms": interval, "multiplier": multiplier, "cuts": cuts,
+           "shortest-ms": min(gaps), "median-ms": statistics.median(gaps),
+           "longest-ms": max(gaps), "target-ms": TARGET_MS}
+
+
+def row(result: Result) -> str:
+    probes = f"{result['interval-ms']} ms x {result['multiplier']}"
+    times = "".join(f"{result[key]:>13.0f}" for key in ("shortest-ms", "median-ms", "longest-ms"))
+    return f"{probes:<12}{result['cuts']:>5}{times}  under {result['target-ms']}"
+
+
+def main() -> int:
+    parser = options("outage", __doc__)
+    parser.add_argument("--cuts", type=count, default=20, help="default %(default)s")
+    parser.add_argument("--interval", type=count, default=10, help="in ms; default %(default)s")
+    parser.add_argument("--multiplier", type=count, default=3, help="default %(default)s")
+    arguments = parser.parse_args()
+    enter_own_network()
+    results = measure(arguments.router, arguments.cuts, arguments.interval, arguments.multiplier)
+    heading = "Probes       Cuts  Shortest ms    Median ms   Longest ms  Target"
+    return present(results, heading, row, arguments.json)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -22,11 +22,10 @@ def data_file(benchmark: str) -> Path:
     return DOCS / "data" / f"{benchmark}.json"
 
 
-def record(benchmark: str, vpp: Path | None) -> bool:
+def record(benchmark: str, arguments: list[str]) -> bool:
     """A run that fails leaves the old figures."""
     print(f"Measuring {benchmark}", flush=True)
-    peer = ["--vpp", str(vpp)] if vpp and benchmark == "throughput" else []
-    command = [sys.executable, str(BENCH / f"{benchmark}.py"), "--json", *peer]
+    command = [sys.executable, str(BENCH / f"{benchmark}.py"), "--json", *arguments]
     run = subprocess.run(command, stdout=subprocess.PIPE, text=True)
     if run.returncode == 0:
         results = json.loads(run.stdout, parse_float=lambda text: round(float(text), 4))
@@ -60,11 +59,18 @@ def main() -> int:
     parser.add_argument("--measure", nargs="*", choices=BENCHMARKS, metavar="NAME",
                         help=f"first run these anew, or all: {', '.join(BENCHMARKS)}")
     parser.add_argument("--vpp", type=executable, metavar="PATH", help="a VPP, for throughput")
+    parser.add_argument("--topologies", nargs="+", default=[], metavar="FILE",
+                        help="for planning, which `--measure` alone leaves out without them")
     arguments = parser.parse_args()
-    chosen = [] if arguments.measure is None else arguments.measure or BENCHMARKS
+    possible = [name for name in BENCHMARKS if name != "planning" or arguments.topologies]
+    chosen = [] if arguments.measure is None else arguments.measure or possible
+    if bool(arguments.topologies) != ("planning" in chosen):
+        parser.error("--topologies and --measure planning need each other")
     if arguments.vpp and "throughput" not in chosen:
         parser.error("--vpp needs --measure throughput")
-    failed = [name for name in chosen if not record(name, arguments.vpp)]
+    inputs = {"throughput": ["--vpp", str(arguments.vpp)] if arguments.vpp else [],
+              "planning": arguments.topologies}
+    failed = [name for name in chosen if not record(name, inputs.get(name, []))]
     PAGE.write_text(GENERATED.sub(redraw, PAGE.read_text()))
     README.write_text(GENERATED.sub(redraw_headline, README.read_text()))
     if failed:

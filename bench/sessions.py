@@ -19,6 +19,7 @@ from api import ask
 from pcep import (
     ACTIVE, ADMINISTRATIVE, DELEGATED, REPORT, SYNC, UPDATE, header, opening, tlv, words
 )
+from turns import Result
 
 PCE = Path(__file__).parents[1] / "build/bin/braid-pce"
 ROW = 25  # nodes; they form a torus
@@ -79,7 +80,7 @@ def configuration(nodes: int, port: int) -> dict[str, Any]:
     }
 
 
-async def measure(pid: int, api: Path, port: int, pccs: int, each: int) -> None:
+async def measure(pid: int, api: Path, port: int, pccs: int, each: int) -> Result:
     dice = random.Random(2)
     start = time.monotonic()
     writers = await asyncio.gather(
@@ -93,11 +94,13 @@ async def measure(pid: int, api: Path, port: int, pccs: int, each: int) -> None:
     await asyncio.sleep(1)
     sessions = [row for row in ask(api, "sessions") if row["state"] == "up"]
     peak = re.findall(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text())[0]
-    print(
-        f"{len(sessions)} sessions hold {sum(row['lsps'] for row in sessions):,} LSPs,"
-        f" all computed, stored and updated in {seconds:.1f} s;"
-        f" peak memory {int(peak) * 1024 / MEGABYTE:.0f} MB"
-    )
+    return {"sessions": len(sessions), "lsps": sum(row["lsps"] for row in sessions),
+            "seconds": seconds, "peak-mb": int(peak) * 1024 / MEGABYTE}
+
+
+def describe(result: Result) -> str:
+    return (f"{result['sessions']} sessions hold {result['lsps']:,} LSPs, all computed, stored and"
+            f" updated in {result['seconds']:.1f} s; peak memory {result['peak-mb']:.0f} MB")
 
 
 def main() -> None:
@@ -105,6 +108,7 @@ def main() -> None:
     parser.add_argument("--pccs", type=int, default=500, help="more than 50; default %(default)s")
     parser.add_argument("--lsps", type=int, default=100_000, help="in all; default %(default)s")
     parser.add_argument("--pce", type=Path, default=PCE)
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a sentence")
     options = parser.parse_args()
     if options.pccs <= 2 * ROW:
         parser.error(f"--pccs must be more than {2 * ROW}")
@@ -121,9 +125,11 @@ def main() -> None:
                 while not (folder / "pce.sock").exists() and pce.poll() is None:
                     time.sleep(0.05)
                 each = options.lsps // options.pccs
-                asyncio.run(measure(pce.pid, folder / "pce.sock", port, options.pccs, each))
+                run = measure(pce.pid, folder / "pce.sock", port, options.pccs, each)
+                result = asyncio.run(run)
             finally:
                 pce.kill()
+    print(json.dumps(result, indent=2) if options.json else describe(result))
 
 
 if __name__ == "__main__":
