@@ -13,7 +13,8 @@ from pathlib import Path
 
 from forwarders import BenchmarkError, source
 from headend import configuration, controlled, parser_for, positive, report, write_traffic
-from outage import enter_own_network, ip
+from launch import enter_own_network
+from outage import ip
 from scripted_pce import FIRST_LABELS, ScriptedPce, paths
 
 # Only so many policies carry traffic: the wait for a packet of the one that changed counts too.
@@ -55,7 +56,6 @@ def trial(pce: ScriptedPce, wire: socket.socket, color: int, label: int) -> floa
 def measure(options: argparse.Namespace) -> dict[str, float]:
     dice, count = random.Random(1), options.policies
     networks = dice.sample(range(count), min(CARRIERS, count))
-    Path("/proc/sys/net/ipv6/conf/default/disable_ipv6").write_text("1")
     ip("link set lo up", "link add name near up type veth peer name far", "link set far up")
     with contextlib.ExitStack() as stack:
         wire = stack.enter_context(socket.socket(socket.AF_PACKET, socket.SOCK_RAW))
@@ -88,10 +88,8 @@ def measure(options: argparse.Namespace) -> dict[str, float]:
 def main() -> int:
     parser = parser_for("latency", __doc__, 100_000)
     parser.add_argument("--updates", type=positive, default=5_000, help="default %(default)s")
-    parser.add_argument("--inside", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
-    if not options.inside:
-        enter_own_network()
+    enter_own_network()
     return report(measure, options, ROWS)
 
 
