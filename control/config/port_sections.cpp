@@ -143,9 +143,9 @@ void read_ports(const Value& section, Names& interfaces, RouterConfig& config) {
     }
 }
 
-std::vector<Neighbor> read_neighbors(const Value& section, const std::vector<Interface>& interfaces,
-                                     const Names& interface_names, Names& names) {
-    std::vector<Neighbor> neighbors;
+Neighbors read_neighbors(const Value& section, const std::vector<Interface>& interfaces,
+                         const Names& interface_names, Names& names) {
+    Neighbors neighbors;
     Unique<std::pair<InterfaceIndex, model::IpAddress>> bfd_peers;
     for (const Value& value : section.list(0, kMaxNeighbors)) {
         const Mapping entry(value, {"name", "port", "address", "mac", "bfd"});
@@ -167,7 +167,7 @@ std::vector<Neighbor> read_neighbors(const Value& section, const std::vector<Int
             bfd_peers.claim({neighbor.interface, *neighbor.address}, entry.place_of("bfd"),
                             "BFD with " + neighbor.address->to_string());
         }
-        neighbors.push_back(std::move(neighbor));
+        neighbors.emplace(neighbors.size(), std::move(neighbor));
     }
     return neighbors;
 }

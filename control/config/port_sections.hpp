@@ -12,7 +12,7 @@ Dataplane read_dataplane(const Value& section);
 ControlRates read_control_rates(const Value& section);
 // Sets `ports` and `interfaces`, and declares the latter.
 void read_ports(const Value& section, Names& interfaces, RouterConfig& config);
-std::vector<Neighbor> read_neighbors(const Value& section, const std::vector<Interface>& interfaces,
-                                     const Names& interface_names, Names& names);
+Neighbors read_neighbors(const Value& section, const std::vector<Interface>& interfaces,
+                         const Names& interface_names, Names& names);
 
 }  // namespace braid::config

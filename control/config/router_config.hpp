@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <variant>
@@ -78,6 +79,9 @@ struct Neighbor {
     std::optional<model::MacAddress> mac;
     std::optional<model::BfdTimers> bfd;
 };
+
+// A file's are numbered from 0. A running router keeps each one's number through changes.
+using Neighbors = std::map<NeighborIndex, Neighbor>;
 
 // Packets a second that each worker passes to the host stack from each port.
 struct ControlRates {
@@ -257,7 +261,7 @@ struct RouterConfig {
     Dataplane dataplane;
     std::vector<Port> ports;
     std::vector<Interface> interfaces;  // one for each port, in their order, and then the VLANs
-    std::vector<Neighbor> neighbors;
+    Neighbors neighbors;
     std::vector<Route> routes;
     std::vector<LabelEntry> labels;
     std::vector<Policy> policies;  // the router empties this once it has installed them

@@ -37,7 +37,7 @@ int main(int argc, char** argv, const Program& program);
 
 // Tells systemd that the daemon is ready, so all must be listening and forwarding by now. Then runs
 // `io` until SIGTERM or SIGINT; one that came during start-up counts. Afterwards `io` is ready to
-// run again, for a daemon that has farewells to send.
-void serve(boost::asio::io_context& io);
+// run again, for a daemon that has farewells to send. SIGHUP calls `reload`.
+void serve(boost::asio::io_context& io, const std::function<void()>& reload);
 
 }  // namespace braid::daemon

@@ -21,6 +21,7 @@ sigset_t stop_signals() {
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGHUP);
     return signals;
 }
 
@@ -33,6 +34,26 @@ void pass_to_main_thread(int signal) {
 void handle_stop_signals(void (*handler)(int)) {
     std::signal(SIGTERM, handler);
     std::signal(SIGINT, handler);
+    std::signal(SIGHUP, handler);
+}
+
+void await_signal(boost::asio::posix::stream_descriptor& pending, boost::asio::io_context& io,
+                  const std::function<void()>& reload) {
+    pending.async_wait(boost::asio::posix::descriptor_base::wait_read,
+                       [&](const boost::system::error_code& error) {
+                           if (error) {
+                               return;
+                           }
+                           for (signalfd_siginfo signal{};
+                                read(pending.native_handle(), &signal, sizeof signal) > 0;) {
+                               if (signal.ssi_signo != SIGHUP) {
+                                   spdlog::info("stopping");
+                                   return io.stop();
+                               }
+                               reload();
+                           }
+                           await_signal(pending, io, reload);
+                       });
 }
 
 }  // namespace
@@ -50,20 +71,14 @@ void release_stop_signals() {
     pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
 }
 
-void serve(boost::asio::io_context& io) {
+void serve(boost::asio::io_context& io, const std::function<void()>& reload) {
     const sigset_t signals = stop_signals();
-    const int fd = signalfd(-1, &signals, SFD_CLOEXEC);
+    const int fd = signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
     if (fd < 0) {
         throw std::system_error(errno, std::generic_category(), "cannot wait for signals");
     }
     boost::asio::posix::stream_descriptor pending(io, fd);
-    pending.async_wait(boost::asio::posix::descriptor_base::wait_read,
-                       [&io](const boost::system::error_code& error) {
-                           if (!error) {
-                               spdlog::info("stopping");
-                               io.stop();
-                           }
-                       });
+    await_signal(pending, io, reload);
     notify_ready();
     io.run();
     notify_stopping();

@@ -43,7 +43,7 @@ void serve(const config::PceConfig& config) {
     {
         api::Server api(io, config.api, config.metrics.listen);
         add_routes(api, server, controller, changes);
-        daemon::serve(io);
+        daemon::serve(io, [] {});
     }
     // Time for the Close messages to leave. API clients that linger don't hold up the exit.
     server.stop();

@@ -5,9 +5,6 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "control/router/metrics.hpp"
-#include "control/router/traffic.hpp"
-
 namespace braid::router {
 namespace {
 
@@ -63,25 +60,6 @@ api::Handler refusable(api::Handler handler) {
 
 void add_api_routes(api::Server& server, const Views& views, PcepClient& pcep, Joins& joins,
                     PortSwitch set_port) {
-    for (const auto& [what, view] : {std::pair{"ports", &Views::ports},
-                                     {"counters", &Views::counters},
-                                     {"neighbors", &Views::neighbors},
-                                     {"bfd", &Views::bfd},
-                                     {"groups", &Views::groups},
-                                     {"sids", &Views::sids},
-                                     {"labels", &Views::labels},
-                                     {"multicast", &Views::multicast},
-                                     {"associations", &Views::associations}}) {
-        server.get(fmt::format("/v1/{}", what),
-                   [&views, view = view](const Request&) { return (views.*view)(); });
-    }
-    server.get_list("/v1/routes", [&](const api::AddRow& add_row) { views.routes(add_row); });
-    server.get_list("/v1/policies", [&](const api::AddRow& add_row) { views.policies(add_row); });
-    server.get("/v1/sessions", [&](const Request&) { return pcep.sessions(); });
-    server.get("/v1/joins", [&](const Request&) { return pcep.joins(); });
-    server.get_stream("/v1/traffic", [&] { return traffic_stream(views); });
-    server.get_metrics([&] { return metrics_stream(views); });
-
     server.put("/v1/ports/{name}", [&, set_port = std::move(set_port)](const Request& request) {
         const tables::PortId port = port_of(request, views.config);
         set_port(port, sole_flag(request, "enabled"));

@@ -4,7 +4,7 @@
 
 #include "control/api/server.hpp"
 #include "control/router/joins.hpp"
-#include "control/router/views.hpp"
+#include "control/router/show/views.hpp"
 
 namespace braid::router {
 

@@ -86,7 +86,7 @@ runtime::Settings dataplane_settings(const config::RouterConfig& config) {
         settings.interfaces.push_back(
             {interface.port, interface.vlan, interface.mtu, delivery_of(interface)});
     }
-    for (const config::Neighbor& neighbor : config.neighbors) {
+    for (const auto& [id, neighbor] : config.neighbors) {
         settings.neighbors.push_back(
             {neighbor.interface, neighbor.mac ? std::optional(neighbor.mac->bytes) : std::nullopt,
              neighbor.bfd.has_value()});

@@ -68,6 +68,7 @@ std::optional<model::Refusal> Forwarding::install(LspId id, model::Lsp lsp) {
         trees_.remove(id);
     }
     changed_.erase(id);
+    observer_(id);
     return std::nullopt;
 }
 
@@ -75,6 +76,7 @@ void Forwarding::remove(LspId id) {
     policies_.remove(id);
     trees_.remove(id);
     changed_.erase(id);
+    observer_(id);
 }
 
 model::Lsp Forwarding::lsp(LspId id) const {
@@ -98,6 +100,7 @@ std::vector<LspId> Forwarding::take_changed() {
     }
     std::vector<LspId> ids(changed_.begin(), changed_.end());
     changed_.clear();
+    std::ranges::for_each(ids, std::cref(observer_));
     return ids;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <set>
 #include <vector>
 
@@ -24,6 +25,9 @@ public:
     model::LspStatus status(LspId id) const override;
     std::vector<LspId> take_changed() override;
 
+    // It hears of each LSP that is installed, replaced or removed, or whose status changes.
+    void observe(std::function<void(LspId)> observer) { observer_ = std::move(observer); }
+
     // Call it after a liveness word has changed. So that it never takes long, it may leave policies
     // behind, and each catch_up() then takes some more.
     void follow_liveness();
@@ -44,6 +48,7 @@ private:
 
     tables::Tables& tables_;
     std::set<LspId> changed_;
+    std::function<void(LspId)> observer_ = [](LspId) {};
     NextHops next_hops_;
     RouteTable routes_;
     PolicyTable policies_;

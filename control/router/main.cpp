@@ -17,8 +17,10 @@
 #include "control/router/api_routes.hpp"
 #include "control/router/dataplane_settings.hpp"
 #include "control/router/forwarding.hpp"
+#include "control/router/inspect/inspector.hpp"
 #include "control/router/pcc/client.hpp"
-#include "control/router/views.hpp"
+#include "control/router/show/routes.hpp"
+#include "control/router/show/state_log.hpp"
 
 namespace braid::router {
 namespace {
@@ -42,6 +44,8 @@ public:
                     report_hosts(flow, is_wanted);
                 }),
           views_{config, dataplane_, forwarding_, pcep_, interfaces_, host_, probes_} {
+        forwarding_.observe([this](LspId id) { state_log_.note(id); });
+        add_view_routes(*api_, views_);
         add_api_routes(*api_, views_, pcep_, joins_, [this](tables::PortId port, bool enabled) {
             dataplane_.set_enabled(port, enabled);
             follow_liveness();
@@ -55,7 +59,7 @@ public:
         await_exceptions();
         tick();
         spdlog::info("router {:?} is ready", config_.name);
-        daemon::serve(io_);
+        daemon::serve(io_, [] {});
 
         api_.reset();
         is_stopping_ = true;
@@ -116,6 +120,7 @@ private:
     void tick() {
         host_.advance(std::chrono::steady_clock::now());
         probes_.collect();
+        state_log_.advance(std::chrono::steady_clock::now());
         // Each change frees what earlier ones retired; this frees what the last one did.
         dataplane_.tables().reclaimer.collect();
         ticker_.expires_after(HostStack::kTick);
@@ -141,6 +146,8 @@ private:
     Joins joins_;
     HostStack host_;
     Views views_;
+    StateLog state_log_{views_};
+    Inspector inspector_{io_, *api_, views_, dataplane_};
     boost::asio::posix::stream_descriptor exceptions_{io_, dup(host_.descriptor())};
     boost::asio::steady_timer ticker_{io_};
 };

@@ -31,14 +31,12 @@ host_stack = declare_dependency(
     neighbors_sources,
     dependencies: [forwarding, json, spdlog]))
 
+subdir('show')
+subdir('inspect')
+
 executable('braid-router',
   'api_routes.cpp',
   'dataplane_settings.cpp',
-  'lsp_metrics.cpp',
   'main.cpp',
-  'metrics.cpp',
-  'path_loads.cpp',
-  'traffic.cpp',
-  'views.cpp',
-  dependencies: [api, config, daemon, host_stack, pcc, tbb],
+  dependencies: [config, daemon, inspect, show, tbb],
   install: true)

@@ -65,9 +65,9 @@ NextHops::NextHops(const config::RouterConfig& config, tables::Tables& tables, P
         labels_.emplace(label.in, &label);
         tables_.labels.set(label.in, entry_for(label));
     }
-    for (std::size_t index = 0; index < config.neighbors.size(); ++index) {
-        if (const auto& address = config.neighbors[index].address) {
-            by_address_.try_emplace(*address, Via{static_cast<config::NeighborIndex>(index)});
+    for (const auto& [id, neighbor] : config.neighbors) {
+        if (neighbor.address) {
+            by_address_.try_emplace(*neighbor.address, Via{id});
         }
     }
     for (const config::LocalSid& sid : config.srv6.sids) {
@@ -174,8 +174,8 @@ NeighborFilter NextHops::read_liveness() {
         const tables::Liveness now = tables_.neighbors[id].liveness;
         changed |= std::exchange(liveness_[id], now) != now ? filter_of(id) : 0;
     };
-    for (std::size_t neighbor = 0; neighbor < config_.neighbors.size(); ++neighbor) {
-        read(neighbor);
+    for (const auto& [id, neighbor] : config_.neighbors) {
+        read(id);
     }
     std::ranges::for_each(aliases_, read);
     epoch_ += changed != 0 ? 1 : 0;

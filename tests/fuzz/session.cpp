@@ -67,7 +67,7 @@ private:
 // PLSP-ID 1 is kept, 2 delegated and 3 asked for; 4 is a delegated tree.
 config::RouterConfig make_config() {
     config::RouterConfig config{.router_id = ip("192.0.2.1"), .srgb = config::Srgb{16000, 23999}};
-    config.neighbors = {{.name = "b", .address = ip("10.0.1.2")}};
+    config.neighbors[0] = {.name = "b", .address = ip("10.0.1.2")};
     config.policies = {
         {{.name = "kept", .paths = {{.labels = {100}}}}, {}},
         {{.name = "delegated", .color = 7, .endpoint = ip("192.0.2.4")}, {.delegate = true}},

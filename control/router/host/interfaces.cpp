@@ -13,7 +13,8 @@ std::optional<IpAddress> link_local_of(const config::RouterConfig& config, table
     const config::Interface& interface = config.interfaces[id];
     bool has_ipv6 =
         interface.membership.mode == config::Membership::Mode::required ||
-        std::ranges::any_of(config.neighbors, [&](const config::Neighbor& neighbor) {
+        std::ranges::any_of(config.neighbors, [&](const auto& entry) {
+            const config::Neighbor& neighbor = entry.second;
             return neighbor.interface == id && neighbor.address && !neighbor.address->is_ipv4();
         });
     for (const Prefix& own : interface.addresses) {

@@ -29,8 +29,8 @@ Engine::Engine(const config::RouterConfig& config, const Interfaces& interfaces,
       outputs_(std::move(outputs)),
       reflector_(config, interfaces, tables),
       budget_(std::max(config.control_rates.sbfd / 2, 1U)) {
-    for (std::size_t id = 0; id < config.neighbors.size(); ++id) {
-        if (config.neighbors[id].bfd) {
+    for (const auto& [id, neighbor] : config.neighbors) {
+        if (neighbor.bfd) {
             add_neighbor(id);
         }
     }
@@ -45,7 +45,7 @@ std::uint32_t Engine::draw_discriminator() {
 }
 
 void Engine::add_neighbor(tables::NeighborId id) {
-    const config::Neighbor& neighbor = config_.neighbors[id];
+    const config::Neighbor& neighbor = config_.neighbors.at(id);
     const auto source = interfaces_.source_for(&interfaces_[neighbor.interface], *neighbor.address);
     if (!source) {
         throw std::runtime_error("BFD with " + neighbor.address->to_string() +
@@ -165,7 +165,7 @@ Engine::Entry* Engine::find(const Incoming& incoming, const host::Exception& arr
     const bool matches =
         sent.destination_port == host::kBfdPort
             ? incoming.destination_port == host::kBfdPort && incoming.ip.ttl == UINT8_MAX &&
-                  arrival.interface == config_.neighbors[entry.report.id].interface &&
+                  arrival.interface == config_.neighbors.at(entry.report.id).interface &&
                   incoming.ip.source.family() == sent.source.family()
             : incoming.destination_port == sent.source_port && !packet.demand &&
                   packet.my_discriminator == entry.report.status.remote_discriminator;

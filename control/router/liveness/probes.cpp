@@ -78,9 +78,9 @@ struct Probes::Parts {
 Probes::Probes(const config::RouterConfig& config, const Interfaces& interfaces,
                runtime::Dataplane& dataplane)
     : parts_(new Parts{config, dataplane, {config, interfaces, dataplane}}) {
-    for (std::size_t id = 0; id < config.neighbors.size(); ++id) {
-        if (config.neighbors[id].bfd) {
-            parts_->rows.emplace(id, bfd::Row{config.neighbors[id]});
+    for (const auto& [id, neighbor] : config.neighbors) {
+        if (neighbor.bfd) {
+            parts_->rows.emplace(id, bfd::Row{neighbor});
         }
     }
 }
@@ -120,7 +120,7 @@ std::optional<tables::NeighborId> Probes::watch(const ProbedPath& path, tables::
             path.id, path.policy, tables::kNoNeighbor);
         return std::nullopt;
     }
-    parts_->rows.emplace(*alias, bfd::Row{parts_->config.neighbors[hop], path});
+    parts_->rows.emplace(*alias, bfd::Row{parts_->config.neighbors.at(hop), path});
     parts_->thread.order(bfd::Watch{*alias, hop, path});
     return alias;
 }

@@ -5,8 +5,8 @@
 namespace braid::router::resolution {
 
 Bindings::Bindings(const HostSurroundings& around) : around_(around) {
-    for (std::size_t id = 0; id < around.config.neighbors.size(); ++id) {
-        if (const config::Neighbor& neighbor = around.config.neighbors[id]; !neighbor.mac) {
+    for (const auto& [id, neighbor] : around.config.neighbors) {
+        if (!neighbor.mac) {
             neighbors_.emplace(Station{neighbor.interface, *neighbor.address}, id);
         }
     }
@@ -52,7 +52,7 @@ void Bindings::tell_neighbors(const Station& station, const std::optional<net::M
     Board& board = around_.dataplane.neighbors();
     for (auto [next, end] = neighbors_.equal_range(station); next != end; ++next) {
         const tables::NeighborId id = next->second;
-        const std::string& name = around_.config.neighbors[id].name;
+        const std::string& name = around_.config.neighbors.at(id).name;
         if (!mac) {
             spdlog::warn("neighbor {:?} does not answer at {}", name, station.address.to_string());
         } else if (!board.mac(id)) {  // changes are only counted, since anyone can cause them

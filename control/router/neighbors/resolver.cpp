@@ -15,7 +15,7 @@ Resolver::Resolver(const HostSurroundings& around, Icmp& icmp)
       bindings_(around),
       announcer_(around.config, around.interfaces),
       is_up_(around.config.ports.size()) {
-    for (const config::Neighbor& neighbor : around.config.neighbors) {
+    for (const auto& [id, neighbor] : around.config.neighbors) {
         if (neighbor.address) {
             perform(
                 cache_.configure({neighbor.interface, *neighbor.address},
@@ -93,8 +93,8 @@ std::optional<resolution::Station> Resolver::next_hop_of(const host::Punted& pac
         // An alias may have been removed since, and its ID given to a host.
         const tables::NeighborId id = around_.dataplane.neighbors().parent(packet.neighbor);
         const auto& all = around_.config.neighbors;
-        return id < all.size() && all[id].address
-                   ? std::optional(Station{all[id].interface, *all[id].address})
+        return all.contains(id) && all.at(id).address
+                   ? std::optional(Station{all.at(id).interface, *all.at(id).address})
                    : std::nullopt;
     }
     const auto ip = IpPacket::parse(packet.bytes);
@@ -214,8 +214,7 @@ nlohmann::ordered_json Resolver::neighbors() const {
         row["state"] = kStateNames[static_cast<std::size_t>(state)];
         row["configured"] = is_configured;
     };
-    for (const config::Neighbor& neighbor : around_.config.neighbors) {
-        const tables::NeighborId id = rows.size();
+    for (const auto& [id, neighbor] : around_.config.neighbors) {
         add(neighbor.name, neighbor.interface,
             neighbor.address ? Json(neighbor.address->to_string()) : Json(),
             around_.dataplane.neighbors().mac(id),

@@ -53,8 +53,8 @@ TEST_F(ConfigTest, NamesBecomePositions) {
           - {device: net_null1, addresses: 10.0.2.1/24}
     )"));
     EXPECT_EQ(config.api, file_.parent_path() / "run/a.sock");
-    EXPECT_THAT(config.neighbors,
-                ElementsAre(Field(&Neighbor::interface, 1), Field(&Neighbor::interface, 0)));
+    EXPECT_THAT(config.neighbors, ElementsAre(testing::Pair(0, Field(&Neighbor::interface, 1)),
+                                              testing::Pair(1, Field(&Neighbor::interface, 0))));
     EXPECT_THAT(config.labels[0].via, ElementsAre(1, 0));
     EXPECT_EQ(config.labels[0].out, std::nullopt);
     EXPECT_EQ(config.labels[1].out, 0U);

@@ -28,8 +28,8 @@ model::IpAddress address(std::string_view text) {
 // Route 0 steers by color 1, and route 1 by the name "named" with a `via`. Route 2 has only that.
 config::RouterConfig make_config() {
     config::RouterConfig config{.router_id = address("192.0.2.1")};
-    config.neighbors.resize(kNeighbors);
     for (config::NeighborIndex n = 0; n < kNeighbors; ++n) {
+        config.neighbors[n] = {};
         config.labels.push_back({.in = kFirstSid + n, .via = {n}});
     }
     config.routes = {{{address("10.0.0.0"), 8}, config::ColorAndEndpoint{1, {}}},

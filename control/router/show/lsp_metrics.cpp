@@ -1,6 +1,6 @@
-#include "control/router/lsp_metrics.hpp"
+#include "control/router/show/lsp_metrics.hpp"
 
-#include "control/router/path_loads.hpp"
+#include "control/router/show/path_loads.hpp"
 
 namespace braid::router {
 namespace {

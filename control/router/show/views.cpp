@@ -1,4 +1,4 @@
-#include "control/router/views.hpp"
+#include "control/router/show/views.hpp"
 
 #include <map>
 
@@ -24,7 +24,7 @@ Json text_or_null(const std::optional<model::IpAddress>& address) {
 Json names_of(const Via& via, const config::RouterConfig& config) {
     Json names = Json::array();
     for (const config::NeighborIndex neighbor : via) {
-        names.push_back(config.neighbors[neighbor].name);
+        names.push_back(config.neighbors.at(neighbor).name);
     }
     return names;
 }
@@ -186,9 +186,8 @@ Json Views::neighbors() const {
         }
     }
     Json rows = host.resolver().neighbors();
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-        rows[i]["bfd"] =
-            i < config.neighbors.size() ? bfd_states[config.neighbors[i].name] : Json();
+    for (Json& row : rows) {
+        row["bfd"] = row["configured"] == true ? bfd_states[row["name"]] : Json();
     }
     return rows;
 }

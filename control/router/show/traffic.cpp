@@ -1,11 +1,11 @@
-#include "control/router/traffic.hpp"
+#include "control/router/show/traffic.hpp"
 
 #include <map>
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include "control/router/path_loads.hpp"
+#include "control/router/show/path_loads.hpp"
 
 // Rows are formatted directly: a JSON tree for each would cost several times as much.
 namespace braid::router {

@@ -1,11 +1,11 @@
-#include "control/router/metrics.hpp"
+#include "control/router/show/metrics.hpp"
 
 #include <map>
 
 #include <nlohmann/json.hpp>
 
 #include "control/api/metrics.hpp"
-#include "control/router/lsp_metrics.hpp"
+#include "control/router/show/lsp_metrics.hpp"
 
 namespace braid::router {
 namespace {
@@ -115,8 +115,7 @@ void add_session_metrics(Scrape& scrape, const api::Json& sessions) {
 
 void add_neighbor_metrics(Scrape& scrape, const Views& views) {
     const auto each = [&](const Metric& metric, bool (*test)(tables::Liveness)) {
-        for (std::size_t id = 0; id < views.config.neighbors.size(); ++id) {
-            const config::Neighbor& neighbor = views.config.neighbors[id];
+        for (const auto& [id, neighbor] : views.config.neighbors) {
             metric.add(Labels("neighbor", neighbor.name)
                            .add("port", views.config.interfaces[neighbor.interface].name),
                        views.dataplane.neighbors().mac(id) &&

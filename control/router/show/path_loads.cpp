@@ -1,4 +1,4 @@
-#include "control/router/path_loads.hpp"
+#include "control/router/show/path_loads.hpp"
 
 #include <bit>
 

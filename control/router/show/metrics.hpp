@@ -1,7 +1,7 @@
 #pragma once
 
 #include "control/api/stream.hpp"
-#include "control/router/views.hpp"
+#include "control/router/show/views.hpp"
 
 namespace braid::router {
 

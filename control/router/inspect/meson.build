@@ -1,0 +1,1 @@
+inspect = declare_dependency(dependencies: show)
