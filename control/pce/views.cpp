@@ -207,4 +207,12 @@ Json associations_json(const Controller& controller) {
     return rows;
 }
 
+void add_view_routes(api::Server& server, const Controller& controller) {
+    using api::Request;
+    server.get("/v1/policies", [&](const Request&) { return policies_json(controller); });
+    server.get("/v1/multicast", [&](const Request&) { return multicast_json(controller); });
+    server.get("/v1/joins", [&](const Request&) { return joins_json(controller); });
+    server.get("/v1/associations", [&](const Request&) { return associations_json(controller); });
+}
+
 }  // namespace braid::pce
