@@ -2,22 +2,26 @@
 
 import re
 
-from fields import FLAG, STRING, array, named, record
+from fields import COUNT, FLAG, STRING, array, named, record
 from pce_answers import PCE_ANSWERS
 from pce_file import LINK_SETTINGS, MULTICAST, POLICY
 from router_answers import ROUTER_ANSWERS
+from router_file import ROUTER_FILE
 from values import Schema, mapping
 
 PARAMETERS = {
     "name": "The name, percent-encoded.",
     "group": "A multicast group.",
     "source": "The sender's address.",
+    "prefix": "The route's prefix, percent-encoded.",
+    "in": "The incoming label.",
     "headend": "The node, which chooses among entries of one name.",
 }
 ERRORS = {
     "400": "The request is malformed.",
     "404": "The daemon has nothing of that name.",
-    "409": "The change cannot be placed, or the name is ambiguous. Nothing was changed.",
+    "409": "The change cannot be placed, needs a restart or conflicts with what runs, or the name "
+           "is ambiguous. Nothing was changed.",
     "default": "Another fault: an unknown route or method, a request that is too large, or a "
                "failure in the daemon.",
 }
@@ -63,16 +67,35 @@ def joins(kind: str) -> Schema:
             "delete": operation(f"leave-{kind}", "Report its going", errors=(400,), router=answer)}
 
 
-def entries(route: str, kind: str, entry: Schema) -> Schema:
-    def delete(identifier: str) -> Schema:
-        return operation(identifier, f"Delete a {kind}", errors=(404, 409), pce=record({}))
+def deletion(kind: str) -> Schema:
+    return {"delete": operation(f"delete-{kind}", f"Delete a {kind}", errors=(400, 404, 409),
+                                router=named("Changes"))}
+
+
+def entries(route: str, kind: str, **entry: Schema) -> Schema:
+    """`entry` has the body that each daemon takes."""
+    def delete(identifier: str, **answers: Schema) -> Schema:
+        return operation(identifier, f"Delete a {kind}", None, (404, 409), **answers,
+                         pce=record({}))
+    body = {"anyOf": [{"title": daemon, **schema} for daemon, schema in entry.items()]}
     return {
         f"/v1/{route}/{{name}}": {
-            "put": operation(f"put-{kind}", f"Add or replace a {kind}", entry, (400, 409),
-                             pce=named("Plan")),
-            "delete": delete(f"delete-{kind}")},
+            "put": operation(f"put-{kind}", f"Add or replace a {kind}", body, (400, 409),
+                             router=named("Changes"), pce=named("Plan")),
+            "delete": delete(f"delete-{kind}", router=named("Changes"))},
         f"/v1/{route}/{{name}}/{{headend}}": {"delete": delete(f"delete-{kind}-of-headend")}}
 
+
+def router_entry(section: str) -> Schema:
+    """As in the file, but the name is the route's."""
+    entry: Schema = ROUTER_FILE["properties"][section]["items"]
+    return {**entry, "required": [key for key in entry.get("required", []) if key != "name"]}
+
+
+CHANGES = record({
+    key: ({"type": ["object"], "additionalProperties": COUNT},
+          f"How many entries were {key}, by section. Sections with none are left out.")
+    for key in ("added", "changed", "removed")})
 
 ROUTES = {
     **show("ports", "Ports and their counters", router=rows("Port")),
@@ -104,17 +127,23 @@ ROUTES = {
     "/v1/joins/{group}": joins("group"),
     "/v1/joins/{group}/{source}": joins("channel"),
     "/v1/apply": {"post": operation(
-        "apply", "Add or replace policies and trees, all or nothing",
-        record({"text": (STRING, "YAML with `policies` and `multicast`, as in the PCE's file.")},
+        "apply", "Add or replace the entries of a file, all or nothing",
+        record({"text": (STRING, "YAML with sections of the daemon's own file.")},
                {"origin": (STRING, "The file's name, for errors.")}),
-        (400, 409), pce=named("Plan"))},
+        (400, 409), router=named("Changes"), pce=named("Plan"))},
+    "/v1/reload": {"post": operation(
+        "reload", "Read the file again and change what differs, all or nothing", None, (400, 409),
+        router=named("Changes"), pce=named("Changes"))},
+    "/v1/routes/{prefix}": deletion("route"),
+    "/v1/labels/{in}": deletion("label"),
+    "/v1/neighbors/{name}": deletion("neighbor"),
     "/v1/reoptimize": {"post": operation("reoptimize", "Compute everything again", pce=record({}))},
     "/v1/links/{name}": {"put": operation(
         "change-link", "Change a link; what the body omits stays",
         mapping({key: spec[:2] for key, spec in LINK_SETTINGS.items()}), (400, 404),
         pce=named("Link"))},
-    **entries("policies", "policy", POLICY),
-    **entries("multicast", "tree", MULTICAST),
+    **entries("policies", "policy", router=router_entry("policies"), pce=POLICY),
+    **entries("multicast", "tree", router=router_entry("multicast"), pce=MULTICAST),
 }
 
 
@@ -138,6 +167,6 @@ API = {
     "components": {
         "responses": {status: {"description": description, **as_json(named("Error"))}
                       for status, description in ERRORS.items()},
-        "schemas": {"Error": record({"error": (STRING, "The cause.")}),
+        "schemas": {"Error": record({"error": (STRING, "The cause.")}), "Changes": CHANGES,
                     **ROUTER_ANSWERS, **PCE_ANSWERS}},
 }

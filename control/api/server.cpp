@@ -24,7 +24,7 @@ struct ListenerLimits {
 };
 
 // Only its owner and group can reach the API socket, but anyone may reach the TCP address.
-constexpr ListenerLimits kApiLimits{std::numeric_limits<std::size_t>::max(), {1 << 20, 30s}};
+constexpr ListenerLimits kApiLimits{std::numeric_limits<std::size_t>::max(), {64 << 20, 30s}};
 constexpr ListenerLimits kScrapeLimits{16, {1 << 10, 5s}};
 constexpr auto kAcceptRetry = 100ms;
 

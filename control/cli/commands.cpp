@@ -19,6 +19,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr unsigned kBadRequest = 400;
+constexpr unsigned kBodyTooLarge = 413;
 
 // Which of the daemon's refusals are the user's mistakes.
 enum class Blame : std::uint8_t { any_refusal, malformed_input };
@@ -38,7 +39,8 @@ Json ask(const Options& options, std::string_view method, const std::string& tar
         return answer;
     }
     const std::string cause = printable(answer["error"].get<std::string>());
-    if (blame == Blame::any_refusal ? reply.status / 100 == 4 : reply.status == kBadRequest) {
+    const bool is_malformed = reply.status == kBadRequest || reply.status == kBodyTooLarge;
+    if (blame == Blame::any_refusal ? reply.status / 100 == 4 : is_malformed) {
         throw UsageError(cause);
     }
     throw std::runtime_error(cause);
@@ -49,6 +51,23 @@ Json change(const Options& options, std::string_view method, const std::string& 
     return ask(options, method, target,
                body.is_null() ? "" : body.dump(-1, ' ', false, Json::error_handler_t::replace),
                Blame::malformed_input);
+}
+
+// A line for each of "added", "changed" and "removed" that has a count.
+std::string describe_changes(const Json& answer) {
+    std::string text;
+    for (const auto& [key, heading] :
+         {std::pair("added", "Added"), {"changed", "Changed"}, {"removed", "Removed"}}) {
+        std::vector<std::string> counts;
+        for (const auto& section : answer.at(key).items()) {
+            counts.push_back(
+                fmt::format("{} {}", printable(section.key()), section.value().dump()));
+        }
+        if (!counts.empty()) {
+            text += fmt::format("{}: {}\n", heading, fmt::join(counts, ", "));
+        }
+    }
+    return text.empty() ? "Nothing changed.\n" : text;
 }
 
 // NAME, or HEADEND/NAME where several headends have that name.
@@ -174,13 +193,27 @@ std::string apply_file(const Options& options, const std::string& file) {
     const std::string text = config::read_text_file(origin);
     // JSON cannot carry other bytes than UTF-8, and they must not turn into others unnoticed.
     const config::Document checked(text, origin);
-    const Json plan = change(options, "POST", "/v1/apply", {{"origin", origin}, {"text", text}});
-    return options.json ? plan.dump(2) + '\n' : render("plan", plan);
+    const Json answer = change(options, "POST", "/v1/apply", {{"origin", origin}, {"text", text}});
+    if (options.json) {
+        return answer.dump(2) + '\n';
+    }
+    // A PCE answers with the plan of those entries.
+    return answer.contains("policies") ? render("plan", answer) : describe_changes(answer);
+}
+
+std::string reload(const Options& options) {
+    const Json answer = change(options, "POST", "/v1/reload");
+    return options.json ? answer.dump(2) + '\n' : describe_changes(answer);
 }
 
 std::string delete_entry(const Options& options, const std::string& kind, const std::string& name,
                          const std::string& headend) {
-    const std::string list = kind == "policy" ? "/v1/policies/" : "/v1/multicast/";
+    const bool is_lsp = kind == "policy" || kind == "multicast";
+    if (!headend.empty() && !is_lsp) {
+        throw UsageError("--headend goes with a policy or a tree");
+    }
+    const std::string list =
+        kind == "policy" ? "/v1/policies/" : fmt::format("/v1/{}{}/", kind, is_lsp ? "" : "s");
     const Json answer = change(
         options, "DELETE",
         list + percent_encode(name) + (headend.empty() ? "" : '/' + percent_encode(headend)));

@@ -28,11 +28,13 @@ std::string set_delegation(const Options& options, const std::string& name, bool
 // The SVG of a PCE's topology, with the paths of the policy or tree `highlight` if there is one.
 std::string draw_topology(const Options& options, const std::optional<std::string>& highlight);
 
-// These change a PCE. They throw UsageError only for malformed input.
+// These change a daemon. They throw UsageError only for malformed input.
 // `words` are a link's name or its two nodes, and then "up", "down", or "set" and KEY=VALUE...
 std::string change_link(const Options& options, const std::vector<std::string>& words);
 std::string apply_file(const Options& options, const std::string& file);
-// `kind` is "policy" or "multicast". An empty `headend` is whichever has that name.
+std::string reload(const Options& options);
+// `kind` is "policy", "multicast", "route", "label" or "neighbor". An empty `headend` is whichever
+// has that name.
 std::string delete_entry(const Options& options, const std::string& kind, const std::string& name,
                          const std::string& headend);
 std::string reoptimize(const Options& options);

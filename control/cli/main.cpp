@@ -79,16 +79,22 @@ void add_pce_changes(CLI::App& app, const Options& options) {
             ->allow_extra_args();
     link->callback([&options, words] { std::cout << change_link(options, words->results()); });
 
+    app.add_subcommand("reoptimize", "Have the PCE compute all its paths and trees again")
+        ->callback([&options] { std::cout << reoptimize(options); });
+}
+
+void add_changes(CLI::App& app, const Options& options) {
     CLI::App* apply =
-        app.add_subcommand("apply", "Add or replace policies and trees, all or nothing");
+        app.add_subcommand("apply", "Add or replace the entries of a file, all or nothing");
     const CLI::Option* file = apply->add_option("file", "Or - for standard input")->required();
     apply->callback(
         [&options, file] { std::cout << apply_file(options, file->as<std::string>()); });
 
-    CLI::App* remove = app.add_subcommand("delete", "Delete a policy or a tree that was applied");
-    const CLI::Option* kind =
-        remove->add_option("kind")->required()->check(CLI::IsMember({"policy", "multicast"}));
-    const CLI::Option* name = remove->add_option("name")->required();
+    CLI::App* remove = app.add_subcommand("delete", "Delete one entry");
+    const CLI::Option* kind = remove->add_option("kind")->required()->check(
+        CLI::IsMember({"policy", "multicast", "route", "label", "neighbor"}));
+    const CLI::Option* name =
+        remove->add_option("name", "Or a route's prefix, or an incoming label")->required();
     const CLI::Option* headend =
         remove->add_option("--headend,--ingress", "Whose, if several have that name")
             ->type_name("NODE");
@@ -97,8 +103,8 @@ void add_pce_changes(CLI::App& app, const Options& options) {
                                   headend->as<std::string>());
     });
 
-    app.add_subcommand("reoptimize", "Have the PCE compute all its paths and trees again")
-        ->callback([&options] { std::cout << reoptimize(options); });
+    app.add_subcommand("reload", "Have the daemon read its file again, and change what differs")
+        ->callback([&options] { std::cout << reload(options); });
 }
 
 void add_lab(CLI::App& app, const Options& options) {
@@ -210,6 +216,7 @@ int run(int argc, char** argv) {
     for (const bool wanted : {true, false}) {
         add_delegation(app, options, wanted);
     }
+    add_changes(app, options);
     add_pce_changes(app, options);
     add_lab(app, options);
     add_decode(app, options, status);

@@ -162,6 +162,21 @@ def test_answers_have_the_described_fields_and_no_others(lab):
         call(router, method, "/v1/joins/{group}", "239.1.1.1")
         call(router, method, "/v1/joins/{group}/{source}", "232.1.1.2", "198.51.100.9")
 
+    for daemon in (router, pce):
+        call(daemon, "POST", "/v1/reload")
+    call(router, "POST", "/v1/apply", body={"text": json.dumps({
+        "neighbors": [{"name": "e", "port": "p1", "mac": "02:00:00:00:0e:05"}],
+        "routes": [{"prefix": "10.9.0.0/16", "via": ["e"]}],
+        "labels": [{"in": 99, "out": "pop"}]})})
+    for path, name in (("routes/{prefix}", "10.9.0.0%2F16"), ("labels/{in}", "99"),
+                       ("neighbors/{name}", "e")):
+        call(router, "DELETE", f"/v1/{path}", name)
+        call(router, "DELETE", f"/v1/{path}", name, status=404)
+    for route, entry in (("policies", {"endpoint": "192.0.2.9", "paths": [{"labels": [16004]}]}),
+                         ("multicast", {"group": "239.2.2.3", "bits": [50]})):
+        call(router, "PUT", f"/v1/{route}/{{name}}", "new", body=entry)
+        call(router, "DELETE", f"/v1/{route}/{{name}}", "new")
+
     policy = {"headend": "A", "endpoint": "B", "bandwidth": "1G"}
     for route, entry in (("policies", policy),
                          ("multicast", {"group": "239.2.2.2", "ingress": "A", "egresses": ["B"]})):

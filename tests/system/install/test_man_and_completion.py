@@ -63,6 +63,8 @@ def test_the_version_is_that_of_the_packages(program):
 @pytest.mark.parametrize("line, offered", [
     ("braidctl sh", "show"),
     ("braidctl de", "decode delegate delete"),
+    ("braidctl re", "reload reoptimize revoke"),
+    ("braidctl delete ", "label multicast neighbor policy route"),
     ("braidctl show po", "policies ports"),
     ("braidctl --socket port -j show to", "topology"),
     ("braidctl --socket = x show --timeout 3 to", "topology"),
