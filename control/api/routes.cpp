@@ -11,6 +11,9 @@ namespace braid::api {
 namespace {
 
 constexpr int kMaxJsonDepth = 32;
+// Only a string may fill a large body: the parser's time grows with the product of these two.
+constexpr std::size_t kMaxJsonValues = 1 << 18;
+constexpr std::size_t kMaxJsonKeysAndObjects = 1 << 13;
 
 // RFC 3986 section 2.1.
 std::string percent_decode(std::string_view text) {
@@ -76,7 +79,17 @@ std::string serialize(const Json& json) {
 }
 
 Json Request::json() const {
-    const auto limit_depth = [](int depth, Json::parse_event_t, Json&) {
+    std::size_t values = 0;
+    std::size_t keys_and_objects = 0;
+    const auto limit_size = [&](int depth, Json::parse_event_t event, Json&) {
+        using Event = Json::parse_event_t;
+        values += event == Event::value || event == Event::array_start ? 1 : 0;
+        keys_and_objects += event == Event::key || event == Event::object_start ? 1 : 0;
+        if (values > kMaxJsonValues || keys_and_objects > kMaxJsonKeysAndObjects) {
+            throw Error(Status::bad_request,
+                        fmt::format("the body has more than {} values, or {} keys and objects",
+                                    kMaxJsonValues, kMaxJsonKeysAndObjects));
+        }
         if (depth > kMaxJsonDepth) {
             throw Error(Status::bad_request,
                         fmt::format("the body nests deeper than {} levels", kMaxJsonDepth));
@@ -84,9 +97,10 @@ Json Request::json() const {
         return true;
     };
     try {
-        return Json::parse(body, limit_depth);
+        return Json::parse(body, limit_size);
     } catch (const Json::exception& error) {
-        throw Error(Status::bad_request, fmt::format("the body is not JSON: {}", error.what()));
+        throw Error(Status::bad_request,
+                    fmt::format("the body is not JSON: {:.300}", error.what()));
     }
 }
 
@@ -131,6 +145,15 @@ void Routes::add_stream(std::string_view pattern, std::string_view content_type,
         respond(std::move(response));
     };
     routes_.push_back({"GET", segments_of(pattern), handle});
+}
+
+void Routes::add_feed(std::string_view pattern, std::string_view content_type,
+                      FeedHandler handler) {
+    const auto handle = [content_type, handler = std::move(handler)](const Request& request,
+                                                                     const Respond& respond) {
+        respond({.content_type = content_type, .feed = handler(request)});
+    };
+    routes_.push_back({"POST", segments_of(pattern), handle});
 }
 
 void Routes::answer(std::string_view method, std::string_view target, std::string_view body,

@@ -30,6 +30,7 @@ enum class Status : std::uint16_t {
     body_too_large = 413,
     header_too_large = 431,
     internal_error = 500,
+    unavailable = 503,
 };
 
 // Thrown by a handler; the client gets {"error": text}.
@@ -62,13 +63,15 @@ using AddRow = std::function<void(const Json& row)>;
 using ListHandler = std::function<void(const AddRow&)>;
 
 using StreamHandler = std::function<Stream()>;
+using FeedHandler = std::function<std::shared_ptr<Feed>(const Request&)>;
 
 struct Response {
     Status status = Status::ok;
     std::string body;
     std::string allowed_methods;  // with method_not_allowed
     std::string_view content_type = kJsonType;
-    Stream rest;  // of the body
+    Stream rest;                 // of the body
+    std::shared_ptr<Feed> feed;  // in place of a body
 
     static Response error(Status status, std::string_view text);
 };
@@ -82,6 +85,7 @@ public:
     void add(std::string_view method, std::string_view pattern, SlowHandler handler);
     void add_list(std::string_view pattern, ListHandler handler);
     void add_stream(std::string_view pattern, std::string_view content_type, StreamHandler handler);
+    void add_feed(std::string_view pattern, std::string_view content_type, FeedHandler handler);
     // Calls `respond` once. Whatever a handler throws becomes an error response.
     void answer(std::string_view method, std::string_view target, std::string_view body,
                 const Respond& respond) const;

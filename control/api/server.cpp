@@ -1,7 +1,6 @@
 #include "control/api/server.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <vector>
 
 #include <boost/asio/basic_socket_acceptor.hpp>
@@ -23,8 +22,9 @@ struct ListenerLimits {
     Connection::Limits each;
 };
 
-// Only its owner and group can reach the API socket, but anyone may reach the TCP address.
-constexpr ListenerLimits kApiLimits{std::numeric_limits<std::size_t>::max(), {64 << 20, 30s}};
+// Only its owner and group can reach the API socket, but anyone may reach the TCP address. Each
+// has its own limits, so that scrapers cannot lock the operator out.
+constexpr ListenerLimits kApiLimits{256, {64 << 20, 30s}};
 constexpr ListenerLimits kScrapeLimits{16, {1 << 10, 5s}};
 constexpr auto kAcceptRetry = 100ms;
 
@@ -41,22 +41,22 @@ public:
 private:
     // The routes die with the server, which tells a late completion that `this` is gone.
     void accept() {
-        acceptor_.async_accept(
-            [this, routes = routes_](const error_code& error, Protocol::socket client) {
-                if (routes.expired()) {
-                    return;
-                }
-                if (error) {
-                    accept_later();
-                    return;
-                }
-                make_room();
-                const auto connection =
-                    std::make_shared<Connection>(std::move(client), routes, limits_.each);
-                connections_.push_back(connection);
-                connection->read();
-                accept();
-            });
+        acceptor_.async_accept([this, routes = routes_](const error_code& error,
+                                                        Protocol::socket client) {
+            if (routes.expired()) {
+                return;
+            }
+            if (error) {
+                accept_later();
+                return;
+            }
+            make_room();
+            const auto connection =
+                std::make_shared<Connection>(std::move(client), routes, limits_.each, held_bytes_);
+            connections_.push_back(connection);
+            connection->read();
+            accept();
+        });
     }
 
     // Refusing the newcomer instead would let a few stalled clients lock all others out.
@@ -64,7 +64,7 @@ private:
         std::erase_if(connections_, [](const auto& connection) { return connection.expired(); });
         if (connections_.size() == limits_.connections) {
             const auto stalest = std::ranges::min_element(
-                connections_, {}, [](const auto& each) { return each.lock()->last_progress(); });
+                connections_, {}, [](const auto& each) { return each.lock()->claim_to_stay(); });
             stalest->lock()->close();
             connections_.erase(stalest);
         }
@@ -85,6 +85,7 @@ private:
     std::weak_ptr<const Routes> routes_;
     const ListenerLimits limits_;
     std::vector<std::weak_ptr<Connection>> connections_;
+    const std::shared_ptr<std::size_t> held_bytes_ = std::make_shared<std::size_t>(0);
 };
 
 Server::Server(boost::asio::io_context& io, const std::filesystem::path& socket,
@@ -117,6 +118,11 @@ void Server::get_metrics(const StreamHandler& handler) {
     for (const auto& routes : {routes_, metrics_routes_}) {
         routes->add_stream("/metrics", kMetricsType, handler);
     }
+}
+
+void Server::post_feed(std::string_view pattern, std::string_view content_type,
+                       FeedHandler handler) {
+    routes_->add_feed(pattern, content_type, std::move(handler));
 }
 
 void Server::del(std::string_view pattern, Handler handler) {

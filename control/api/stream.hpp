@@ -2,9 +2,22 @@
 
 #include <deque>
 #include <functional>
+#include <memory>
 #include <string>
 
 namespace braid::api {
+
+// Bytes that come as things happen, for as long as a client wants them.
+class Feed {
+public:
+    virtual ~Feed() = default;
+
+    // Empty while there is nothing new.
+    virtual std::string take() = 0;
+    // Asks it to end soon, and properly.
+    virtual void finish() = 0;
+    virtual bool is_done() const = 0;
+};
 
 // A long text that is written only as fast as a client takes it. So it never lies in memory whole,
 // and the thread does its other work between slices.

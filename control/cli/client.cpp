@@ -14,7 +14,6 @@
 #include <boost/beast/http/string_body.hpp>
 #include <fmt/format.h>
 
-#include "control/api/unix_socket.hpp"
 #include "control/config/socket_folders.hpp"
 
 namespace braid::cli {
@@ -90,11 +89,13 @@ std::string percent_encode(std::string_view text) {
 }
 
 Reply exchange(const fs::path& socket, std::chrono::duration<double> timeout,
-               std::string_view method, std::string_view target, std::string_view body) {
+               std::string_view method, std::string_view target, std::string_view body,
+               Answer kind) {
+    // HTTP/1.0 has no chunks, so a feed comes as it is.
     const std::string request = fmt::format(
-        "{} {} HTTP/1.1\r\nHost: braid\r\nConnection: close\r\n"
+        "{} {} HTTP/1.{}\r\nHost: braid\r\nConnection: close\r\n"
         "Content-Type: application/json\r\nContent-Length: {}\r\n\r\n{}",
-        method, target, body.size(), body);
+        method, target, kind == Answer::feed ? 0 : 1, body.size(), body);
     boost::beast::flat_buffer input;
     input.reserve(1 << 16);  // Beast reads no more at a time than the buffer already holds
     http::response_parser<http::string_body> parser;
@@ -105,8 +106,17 @@ Reply exchange(const fs::path& socket, std::chrono::duration<double> timeout,
     Protocol::socket stream(io, Protocol(), connect(socket).release());
     // A failed write shows as a failed read, unless the daemon has refused the request early.
     asio::async_write(stream, asio::buffer(request), [](const error_code&, std::size_t) {});
-    http::async_read(stream, input, parser,
-                     [&](const error_code& error, std::size_t) { outcome = error; });
+    const auto finish = [&](const error_code& error, std::size_t) { outcome = error; };
+    const auto is_feed = [&] {
+        return kind == Answer::feed && parser.get().result() == http::status::ok;
+    };
+    http::async_read_header(stream, input, parser, [&](const error_code& error, std::size_t) {
+        if (error || is_feed()) {
+            outcome = error;
+        } else {
+            http::async_read(stream, input, parser, finish);
+        }
+    });
     io.run_for(std::chrono::ceil<std::chrono::milliseconds>(timeout));
 
     if (!outcome) {
@@ -116,6 +126,11 @@ Reply exchange(const fs::path& socket, std::chrono::duration<double> timeout,
     if (*outcome) {
         throw std::runtime_error(
             fmt::format("no proper answer from {}: {}", socket.c_str(), outcome->message()));
+    }
+    if (is_feed()) {
+        return {parser.get().result_int(),
+                std::string(static_cast<const char*>(input.data().data()), input.size()),
+                api::Descriptor(stream.release())};
     }
     return {parser.get().result_int(), std::move(parser.get().body())};
 }

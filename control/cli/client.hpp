@@ -2,9 +2,12 @@
 
 #include <chrono>
 #include <filesystem>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+
+#include "control/api/unix_socket.hpp"
 
 namespace braid::cli {
 
@@ -23,10 +26,15 @@ std::string percent_encode(std::string_view text);
 struct Reply {
     unsigned status = 0;
     std::string body;
+    std::optional<api::Descriptor> rest;  // of a feed's body, to its end; it does not block
 };
+
+// A feed's answer, unless it is a refusal, has no end to wait for.
+enum class Answer : std::uint8_t { whole, feed };
 
 // One HTTP exchange with a daemon. Throws if there is no whole answer within the time-out.
 Reply exchange(const std::filesystem::path& socket, std::chrono::duration<double> timeout,
-               std::string_view method, std::string_view target, std::string_view body);
+               std::string_view method, std::string_view target, std::string_view body,
+               Answer kind = Answer::whole);
 
 }  // namespace braid::cli

@@ -24,21 +24,29 @@ constexpr unsigned kBodyTooLarge = 413;
 // Which of the daemon's refusals are the user's mistakes.
 enum class Blame : std::uint8_t { any_refusal, malformed_input };
 
-Json ask(const Options& options, std::string_view method, const std::string& target,
-         std::string_view body = {}, Blame blame = Blame::any_refusal) {
-    const std::string socket = options.socket.empty() ? default_socket().string() : options.socket;
-    const Reply reply =
-        exchange(socket, std::chrono::duration<double>(options.timeout), method, target, body);
-    Json answer = Json::parse(reply.body, nullptr, false);
-    const bool succeeded = reply.status / 100 == 2;
-    if (!answer.is_structured() || (!succeeded && !answer.contains("error"))) {
-        throw std::runtime_error(fmt::format("{} does not answer like a Braid daemon (status {})",
-                                             socket, reply.status));
+std::string socket_of(const Options& options) {
+    return options.socket.empty() ? default_socket().string() : options.socket;
+}
+
+std::runtime_error stranger(const Options& options, const Reply& reply) {
+    return std::runtime_error(fmt::format("{} does not answer like a Braid daemon (status {})",
+                                          socket_of(options), reply.status));
+}
+
+// Throws what the daemon refuses.
+Reply send_request(const Options& options, std::string_view method, const std::string& target,
+                   std::string_view body = {}, Blame blame = Blame::any_refusal,
+                   Answer kind = Answer::whole) {
+    Reply reply = exchange(socket_of(options), std::chrono::duration<double>(options.timeout),
+                           method, target, body, kind);
+    if (reply.status / 100 == 2) {
+        return reply;
     }
-    if (succeeded) {
-        return answer;
+    const Json refusal = Json::parse(reply.body, nullptr, false);
+    if (!refusal.contains("error")) {
+        throw stranger(options, reply);
     }
-    const std::string cause = printable(answer["error"].get<std::string>());
+    const std::string cause = printable(refusal["error"].get<std::string>());
     const bool is_malformed = reply.status == kBadRequest || reply.status == kBodyTooLarge;
     if (blame == Blame::any_refusal ? reply.status / 100 == 4 : is_malformed) {
         throw UsageError(cause);
@@ -46,11 +54,23 @@ Json ask(const Options& options, std::string_view method, const std::string& tar
     throw std::runtime_error(cause);
 }
 
+Json ask(const Options& options, std::string_view method, const std::string& target,
+         std::string_view body = {}, Blame blame = Blame::any_refusal) {
+    const Reply reply = send_request(options, method, target, body, blame);
+    Json answer = Json::parse(reply.body, nullptr, false);
+    if (!answer.is_structured()) {
+        throw stranger(options, reply);
+    }
+    return answer;
+}
+
+std::string body_of(const Json& json) {
+    return json.is_null() ? "" : json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
 Json change(const Options& options, std::string_view method, const std::string& target,
             const Json& body = {}) {
-    return ask(options, method, target,
-               body.is_null() ? "" : body.dump(-1, ' ', false, Json::error_handler_t::replace),
-               Blame::malformed_input);
+    return ask(options, method, target, body_of(body), Blame::malformed_input);
 }
 
 // A line for each of "added", "changed" and "removed" that has a count.
@@ -134,6 +154,19 @@ Json link_settings(std::span<const std::string> settings) {
 
 Json fetch(const Options& options, const std::string& target) {
     return ask(options, "GET", target);
+}
+
+Json ask_router(const Options& options, const std::string& target, const Json& request) {
+    return ask(options, "POST", target, body_of(request));
+}
+
+Reply open_feed(const Options& options, const std::string& target, const Json& request) {
+    Reply reply =
+        send_request(options, "POST", target, body_of(request), Blame::any_refusal, Answer::feed);
+    if (!reply.rest) {
+        throw stranger(options, reply);
+    }
+    return reply;
 }
 
 std::string show(const Options& options, const std::string& view) {

@@ -11,6 +11,7 @@
 #include "control/cli/commands.hpp"
 #include "control/cli/decode/command.hpp"
 #include "control/cli/files.hpp"
+#include "control/cli/inspect/commands.hpp"
 #include "control/cli/lab/command.hpp"
 #include "control/cli/top/command.hpp"
 #include "control/cli/views.hpp"
@@ -209,6 +210,8 @@ int run(int argc, char** argv) {
     int status = kDone;
     add_show(app, options);
     add_top(app, options);
+    inspect::add_trace(app, options);
+    inspect::add_capture(app, options);
     add_port(app, options);
     for (const bool wanted : {true, false}) {
         add_join(app, options, wanted);

@@ -10,7 +10,9 @@
 #include <rte_lcore.h>
 #include <spdlog/spdlog.h>
 
+#include "dataplane/runtime/capture_taps.hpp"
 #include "dataplane/runtime/device_faults.hpp"
+#include "dataplane/runtime/dry_run.hpp"
 #include "dataplane/runtime/eal.hpp"
 #include "dataplane/runtime/link_monitor.hpp"
 #include "dataplane/runtime/resource_plan.hpp"
@@ -85,6 +87,8 @@ public:
     std::deque<BufferPool> pools;
     std::deque<Port> ports;
     std::deque<Worker> workers;
+    std::shared_ptr<CaptureTaps> taps;
+    std::optional<DryRun> dry_run;
     std::optional<LinkMonitor> monitor;
     std::vector<std::jthread> threads;
 
@@ -120,6 +124,11 @@ Dataplane::Parts::Parts(const Settings& settings, std::function<void()> on_liven
     for (std::size_t id = 0; id < ports.size(); ++id) {
         start_port(id, owners[id]);
     }
+    std::vector<stages::Egress*> exits;
+    for (Worker& worker : workers) {
+        exits.push_back(&worker.egress());
+    }
+    taps = std::make_shared<CaptureTaps>(std::move(exits), tables->reclaimer);
 
     add_neighbors(settings, std::move(on_liveness_change));
     monitor.emplace(ports, tables->reclaimer, *neighbors, settings);
@@ -166,6 +175,9 @@ void Dataplane::Parts::add_worker(const Settings& settings, const QueueOwners& o
                                             .rates = settings.control_rates,
                                             .channels = {&channels[0], &channels[1]}};
     workers.emplace_back(*tables, context, egress, !settings.poll);
+    if (index == 0) {
+        dry_run.emplace(*tables, context, std::move(egress));
+    }
 }
 
 void Dataplane::Parts::start_port(tables::PortId id, std::span<const unsigned> owners) {
@@ -217,6 +229,14 @@ void Dataplane::start() {
 
 void Dataplane::set_enabled(tables::PortId port, bool enabled) {
     parts_->monitor->set_enabled(port, enabled);
+}
+
+Journey Dataplane::dry_run(tables::PortId port, std::span<const std::uint8_t> frame) {
+    return parts_->dry_run->follow(port, frame_filter_of(parts_->ports[port]), frame);
+}
+
+std::unique_ptr<PortCapture> Dataplane::capture(const CaptureSettings& settings) {
+    return std::make_unique<PortCapture>(parts_->taps, settings);
 }
 
 bool Dataplane::is_up(tables::PortId id) const {

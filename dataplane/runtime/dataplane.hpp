@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -12,6 +13,10 @@
 #include "dataplane/tables/tables.hpp"
 
 namespace braid::runtime {
+
+class PortCapture;
+struct CaptureSettings;
+struct Journey;
 
 struct PortStatus {
     net::Mac mac{};
@@ -62,6 +67,11 @@ public:
     void start();
 
     void set_enabled(tables::PortId port, bool enabled);
+
+    // What workers would do with that frame on that port. It counts nothing and sends nothing.
+    Journey dry_run(tables::PortId port, std::span<const std::uint8_t> frame);
+    // Throws std::length_error if too many run.
+    std::unique_ptr<PortCapture> capture(const CaptureSettings& settings);
 
     // Enabled, with a link. Unlike port_status(), it asks nothing of the device.
     bool is_up(tables::PortId id) const;

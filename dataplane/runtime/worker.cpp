@@ -26,6 +26,10 @@ constexpr auto kLinkPatience = 50ms;
 
 }  // namespace
 
+stages::FrameFilter frame_filter_of(const Port& port) {
+    return {port.mac(), port.is_promiscuous(), port.max_frame()};
+}
+
 Worker::Worker(const tables::Tables& tables, const stages::Context::Settings& settings,
                std::span<const stages::EgressPort> ports, bool may_sleep)
     : context_(tables, settings, ports), index_(settings.worker), may_sleep_(may_sleep) {
@@ -42,7 +46,7 @@ void Worker::add_rx_queue(tables::PortId id, Port& port, std::uint16_t queue) {
                           .queue = queue,
                           .port = id,
                           .reception = &port.gate().reception,
-                          .filter = {port.mac(), port.is_promiscuous(), port.max_frame()},
+                          .filter = frame_filter_of(port),
                           .waits_for = port.has_backpressure() ? waits_for : 0,
                           .patience = is_file ? stages::Egress::kPatience : kLinkPatience});
 }
@@ -105,6 +109,9 @@ unsigned Worker::poll(const RxQueue& rx) {
                           rte_eth_rx_burst(rx.device, rx.queue, mbufs.data(), mbufs.size()));
     if (burst.empty()) {
         return 0;
+    }
+    if (stages::Tap* tap = egress.tap(rx.port)) [[unlikely]] {
+        tap->receive(burst);
     }
 
     std::uint64_t bytes = 0;

@@ -10,6 +10,8 @@
 
 namespace braid::runtime {
 
+stages::FrameFilter frame_filter_of(const Port& port);
+
 // One poll-mode thread's loop: it takes bursts from its own receive queues through the stages.
 class Worker {
 public:
@@ -21,6 +23,9 @@ public:
     // Returns after stop().
     void run();
     void stop() { is_stopping_.store(true, std::memory_order_relaxed); }
+
+    // For the control thread, which sets its taps.
+    stages::Egress& egress() { return context_.egress; }
 
     // For any thread.
     tables::Traffic received(tables::PortId port) const { return received_[port].read(); }

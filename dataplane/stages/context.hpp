@@ -23,6 +23,7 @@ struct alignas(tables::kCacheLine) Context {
         rte_mempool* pool = nullptr;
         host::Rates rates{};
         std::array<host::Channel*, 2> channels{};
+        const tables::TrafficCounters* counters = nullptr;  // in place of the tables' own
     };
 
     // The ingress of what the host stack sends.
@@ -35,7 +36,8 @@ struct alignas(tables::kCacheLine) Context {
           vector_code(settings.vector_code),
           pool(settings.pool),
           max_frame(rte_pktmbuf_data_room_size(pool) - RTE_PKTMBUF_HEADROOM - kOverrun),
-          traffic(tables.counters.of_worker(settings.worker)),
+          traffic((settings.counters != nullptr ? *settings.counters : tables.counters)
+                      .of_worker(settings.worker)),
           punter({settings.worker, settings.rates, settings.channels}),
           egress(ports, drops) {}
 

@@ -119,8 +119,10 @@ void Egress::transmit(Queue& queue) {
         // What the port takes cannot be read again.
         std::uint64_t bytes =
             burst.size() == queue.end - queue.begin ? queue.bytes : bytes_in(burst);
-        const unsigned sent =
-            rte_eth_tx_burst(queue.port.device, queue.port.queue, burst.data(), burst.size());
+        Tap* tap = queue.tap.load(std::memory_order_acquire);
+        const unsigned sent = tap != nullptr ? tap->transmit(queue.port, burst)
+                                             : rte_eth_tx_burst(queue.port.device, queue.port.queue,
+                                                                burst.data(), burst.size());
         bytes -= bytes_in(burst.subspan(sent));
         queue.sent.add(sent, bytes);
         queue.bytes -= bytes;

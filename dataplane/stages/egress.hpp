@@ -12,6 +12,7 @@
 
 #include "dataplane/net/ethernet.hpp"
 #include "dataplane/stages/drop.hpp"
+#include "dataplane/stages/tap.hpp"
 #include "dataplane/tables/counter.hpp"
 #include "dataplane/tables/neighbor.hpp"
 
@@ -87,6 +88,12 @@ public:
     // Whether one of `ports` has a backlog, and has taken packets within `patience`.
     bool is_draining(PortMask ports, Clock::duration patience) const;
 
+    // Null for none. The worker may use the old one until its next quiescent state.
+    void set_tap(tables::PortId id, Tap* tap) {
+        queues_[id].tap.store(tap, std::memory_order_release);
+    }
+    Tap* tap(tables::PortId id) const { return queues_[id].tap.load(std::memory_order_acquire); }
+
     // For any thread.
     tables::Traffic sent(tables::PortId id) const { return queues_[id].sent.read(); }
     std::uint64_t queued() const { return queued_.load(std::memory_order_relaxed); }
@@ -98,6 +105,7 @@ private:
         std::uint64_t bytes = 0;    // in the backlog
         std::size_t overtaken = 0;  // packets from `begin`
         EgressPort port;
+        std::atomic<Tap*> tap{nullptr};  // the control thread writes
         tables::TrafficCounter sent;
         Clock::time_point stalled_since{};  // zero while the port keeps up
         std::array<rte_mbuf*, kBacklog> backlog;

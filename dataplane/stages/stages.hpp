@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "dataplane/stages/context.hpp"
+#include "dataplane/stages/stage.hpp"
 
 // Each stage takes its slots, and passes them to later ones. Its file lists its exits.
 namespace braid::stages {
@@ -51,36 +52,50 @@ void bier_replicate(Context& context);
 void forward(Context& context);
 [[gnu::noinline]] void forward_one(Context& context, unsigned slot, const tables::Selection& way);
 
-// Takes what an input has sorted up to the egress backlogs.
-inline void finish_burst(Context& context) {
+// Takes what an input has sorted up to the egress backlogs. `before` hears of each stage that has
+// work, which is how a dry run follows its packet.
+template <typename Observer>
+void finish_burst(Context& context, const Observer& before) {
     if (!context.mpls.empty()) {
+        before(Stage::mpls_input);
         mpls_input(context);
     }
     // A SID may decapsulate, which starts over.
     do {
         if (!context.srv6.empty()) {
+            before(Stage::srv6_input);
             srv6_input(context);
         }
         if (!context.ipv4.empty()) {
+            before(Stage::ipv4_input);
             ipv4_input(context);
         }
         if (!context.ipv6.empty()) {
+            before(Stage::ipv6_input);
             ipv6_input(context);
         }
     } while (!context.srv6.empty());
     if (!context.bier_over_mpls.empty() || !context.bier_over_ethernet.empty()) {
+        before(Stage::bier_input);
         bier_input(context);
     }
     if (!context.multicast.empty()) {
+        before(Stage::bier_impose);
         bier_impose(context);
     }
     if (context.replicate_count != 0) {
+        before(Stage::bier_replicate);
         bier_replicate(context);
     }
     if (!context.forward.empty()) {
+        before(Stage::forward);
         forward(context);
     }
     context.punter.flush();
+}
+
+inline void finish_burst(Context& context) {
+    finish_burst(context, [](Stage) {});
 }
 
 // For the frames in the burst's first `count` mbufs. Returns their bytes.

@@ -34,7 +34,7 @@ def busy(router):
 
 
 def test_tables_show_what_the_router_holds(busy):
-    title, _, primary, backup = rows(busy, "policies")
+    title, _, primary, backup, *_ = rows(busy, "policies")
     assert title[:4] == ["gold:", "active,", "color", "100,"]
     assert primary == ["1", "primary", "active", "3", "16,30", "b", "10", "700", "100.0%"]
     assert backup == ["2", "backup", "down", "1", "99", "-", "0", "0", "0.0%"]
@@ -56,7 +56,9 @@ def test_tables_show_composites_reverse_paths_groups_and_joins(router):
                   {"id": 2, "labels": [17], "opposite": [1], "reverse": True}]})
     router.add("bier", {"adjacencies": []})
     router.start()
-    _, headings, constituent, _, _, pair_headings, _, back = rows(router, "policies")
+    (_, headings, constituent, *_), (_, pair_headings, _, back, *_) = (
+        [line.split() for line in policy.splitlines()]
+        for policy in router.braidctl("show", "policies").stdout.split("\n\n"))
     assert constituent[headings.index("COLOR")] == "2"
     assert (back[1], back[pair_headings.index("OPPOSITE")]) == ("reverse", "1")
     assert ["8", "7", "yes", "pair"] in [row[:2] + row[-2:] for row in rows(router, "associations")]

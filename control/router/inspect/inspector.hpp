@@ -5,11 +5,11 @@
 
 namespace braid::router {
 
-// Serves `trace` and `capture`. It is destroyed before the data plane and the io_context are.
+// Serves `trace` and `capture`. A capture belongs to its client's connection.
 class Inspector {
 public:
-    Inspector(boost::asio::io_context& /*io*/, api::Server& /*server*/, const Views& /*views*/,
-              runtime::Dataplane& /*dataplane*/) {}
+    Inspector(boost::asio::io_context& io, api::Server& server, const Views& views,
+              runtime::Dataplane& dataplane);
 };
 
 }  // namespace braid::router

@@ -1,0 +1,267 @@
+// Why a flow has its candidate path, its path and its next hop.
+
+#include <algorithm>
+
+#include "control/router/inspect/trace_report.hpp"
+
+namespace braid::router::inspect {
+namespace {
+
+using tables::Liveness;
+using tables::Path;
+using tables::PathSet;
+
+constexpr std::uint32_t kHashSlots = tables::HashRanges::kSlots;
+
+// A path's counter is its candidate's alone. Null for plain next hops.
+const Candidate* owner_of(const Report& report, const PathSet& set) {
+    const tables::CounterId counter = set.paths().front().counter;
+    if (counter == tables::kNoCounter) {
+        return nullptr;
+    }
+    for (const Candidate* candidate : report.views.forwarding.policies().candidates()) {
+        if (!candidate->paths().empty() && candidate->paths().front().counter == counter) {
+            return candidate;
+        }
+    }
+    return nullptr;
+}
+
+// The set's path that `way` is, or that leads to it in a composite; else null.
+const Path* taken_in(const PathSet& set, const tables::Selection& way) {
+    const auto paths = set.paths();
+    const auto path = std::ranges::find_if(paths, [&](const Path& each) {
+        return &each == way.path ||
+               (each.counter != tables::kNoCounter && each.counter == way.composite_counter);
+    });
+    return path != paths.end() ? &*path : nullptr;
+}
+
+std::string why_passed_over(const Report& report, const Path& path, const model::Path& model) {
+    if (model.color) {
+        return fmt::format("the policy of color {} has no path that is up", *model.color);
+    }
+    if (path.hop_count == 0) {
+        return model.labels.empty() && model.sids.empty() ? "it has no segments"
+                                                          : "its first segment leads nowhere";
+    }
+    std::vector<std::string> states;
+    for (const tables::NeighborId hop : path.next_hops()) {
+        states.push_back(neighbor_state(report, hop));
+    }
+    return fmt::format("{}", fmt::join(states, "; "));
+}
+
+// One candidate path, as workers have it and as people know it.
+class CandidateStory {
+public:
+    CandidateStory(Report& report, const PathSet& set, const Candidate& candidate)
+        : report_(report), set_(set), model_(candidate.model()) {}
+
+    void tell_failure() {
+        std::vector<std::string> causes;
+        for (const Path& path : set_.paths()) {
+            causes.push_back(fmt::format("path {}: {}", id_of(path),
+                                         why_passed_over(report_, path, model_of(path))));
+        }
+        report_.step("candidate", "{} is passed over ({})", title(), fmt::join(causes, "; "));
+    }
+
+    // Returns its part of the answer.
+    Json tell_choice(const Path& taken, std::uint32_t hash, bool is_first) {
+        report_.step("candidate", "{} is the {} that has a way", title(),
+                     is_first ? "most preferred" : "next");
+        const Path& primary = set_.primary_for(hash);
+        const Json range = tell_hash(primary, hash);
+        const model::Path& path = model_of(taken);
+        const char* reason = "hash";
+        if (&taken != &primary) {
+            const bool is_backup = (primary.detail().backups >> index_of(taken) & 1) != 0;
+            reason = is_backup ? "backup" : "redrawn";
+            report_.step("failover", "path {} is passed over ({}), so {} path {}", id_of(primary),
+                         why_passed_over(report_, primary, model_of(primary)),
+                         is_backup ? "the flow takes its backup,"
+                                   : "with no backup of it left, the flow is drawn again, onto",
+                         id_of(taken));
+        }
+        Json sids = Json::array();
+        for (const model::IpAddress& sid : path.sids) {
+            sids.push_back(sid.to_string());
+        }
+        tell_path(taken, sids);
+        return {{"name", model_.name},
+                {"color", model_.color ? Json(*model_.color) : Json()},
+                {"endpoint", model_.endpoint.to_string()},
+                {"preference", model_.preference},
+                {"fallback", !is_first},
+                {"hashed-path", model_of(primary).id},
+                {"hash-range", range},
+                {"reason", reason},
+                {"path",
+                 {{"id", path.id},
+                  {"weight", path.weight},
+                  {"backup", path.pure_backup},
+                  {"labels", path.labels},
+                  {"sids", sids}}}};
+    }
+
+private:
+    std::size_t index_of(const Path& path) const { return &path - set_.paths().data(); }
+    const model::Path& model_of(const Path& path) const { return model_.paths.at(index_of(path)); }
+    std::string id_of(const Path& path) const {
+        const model::PathId id = model_of(path).id;
+        return id != 0 ? fmt::to_string(id) : fmt::format("#{}", index_of(path) + 1);
+    }
+    std::string title() const {
+        return fmt::format("{} ({}endpoint {}, preference {})", model_.name,
+                           model_.color ? fmt::format("color {}, ", *model_.color) : "",
+                           model_.endpoint.to_string(), model_.preference);
+    }
+
+    // The range and the share are found by asking the set about every slot.
+    Json tell_hash(const Path& primary, std::uint32_t hash) {
+        const auto owns = [&](std::uint32_t slot) {
+            return &set_.primary_for(slot << 16) == &primary;
+        };
+        const std::uint32_t slot = hash >> 16;
+        std::uint32_t first = slot, last = slot, owned = 0;
+        while (first > 0 && owns(first - 1)) {
+            --first;
+        }
+        while (last + 1 < kHashSlots && owns(last + 1)) {
+            ++last;
+        }
+        for (std::uint32_t each = 0; each < kHashSlots; ++each) {
+            owned += owns(each) ? 1 : 0;
+        }
+        std::uint64_t weights = 0;
+        for (const model::Path& path : model_.paths) {
+            weights += path.pure_backup ? 0 : path.weight;
+        }
+        report_.step("hash",
+                     "{:#010x} is slot {} of {}; {} to {} are path {}'s, which has weight {} of {} "
+                     "and {:.1f}% of all slots",
+                     hash, slot, kHashSlots, first, last, id_of(primary), model_of(primary).weight,
+                     weights, 100.0 * owned / kHashSlots);
+        return Json::array({first, last});
+    }
+
+    void tell_path(const Path& taken, const Json& sids) {
+        const model::Path& path = model_of(taken);
+        if (path.color) {
+            report_.step("path", "{} leads into the policy of color {}, with a new hash",
+                         id_of(taken), *path.color);
+        } else if (!sids.empty()) {
+            report_.step("path", "{} has the SIDs {}", id_of(taken),
+                         fmt::join(sids.get<std::vector<std::string>>(), ","));
+        } else if (!path.labels.empty()) {
+            report_.step("path", "{} has the labels {}", id_of(taken), fmt::join(path.labels, ","));
+        } else {
+            report_.step("path", "{} goes straight to a neighbor", id_of(taken));
+        }
+    }
+
+    Report& report_;
+    const PathSet& set_;
+    const model::CandidatePath model_;
+};
+
+void explain_hop(Report& report, const Path& path, std::uint32_t hash, tables::NeighborId taken) {
+    const tables::NeighborId usual = tables::usual_hop(path, hash);
+    const std::string state = neighbor_state(report, taken);
+    if (taken != usual) {
+        report.step("neighbor", "the hash picks one of {} next hops, but {}; {}", path.hop_count,
+                    neighbor_state(report, usual), state);
+    } else if (path.hop_count > 1) {
+        report.step("neighbor", "the hash picks one of {} next hops: {}", path.hop_count, state);
+    } else {
+        report.step("neighbor", "{}", state);
+    }
+    if (tables::is_held(report.tables.neighbors[taken].liveness)) {
+        report.step("neighbor", "it is used all the same, since nothing better is left");
+    }
+}
+
+// The sets that a target falls back on, as far as the one that `way` is in.
+void explain_chain(Report& report, tables::TargetId target, std::uint32_t hash,
+                   const tables::Selection& way) {
+    const PathSet* first = &report.tables.targets.reader().find(target);
+    for (const PathSet* set = first; set != nullptr; set = set->fallback()) {
+        const Path* taken = taken_in(*set, way);
+        if (const Candidate* candidate = owner_of(report, *set)) {
+            CandidateStory story(report, *set, *candidate);
+            if (taken == nullptr) {
+                story.tell_failure();
+                continue;
+            }
+            const bool is_composite = taken != way.path;
+            report.answer[is_composite ? "composite" : "policy"] =
+                story.tell_choice(*taken, hash, set == first);
+            if (is_composite) {
+                return explain_chain(report, taken->constituent,
+                                     net::rehash(hash, tables::kConstituentSalt), way);
+            }
+        } else if (taken == nullptr) {
+            for (const tables::NeighborId hop : set->paths().front().next_hops()) {
+                report.step("neighbor", "{}", neighbor_state(report, hop));
+            }
+            continue;
+        } else if (set != first) {
+            report.step("failover", "the policy has no way left, so the route's own via serves");
+        }
+        return explain_hop(report, *taken, hash, way.neighbor - report.tables.neighbors.data());
+    }
+}
+
+}  // namespace
+
+tables::NeighborId explain_choice(Report& report, const Visit& visit) {
+    const tables::Selection way = report.tables.selector().select(visit.target, visit.hash);
+    report.answer["hash"] = visit.hash;
+    explain_chain(report, visit.target, visit.hash, way);
+    return way.neighbor != nullptr ? way.neighbor - report.tables.neighbors.data()
+                                   : tables::kNoNeighbor;
+}
+
+const Policy* policy_behind(const Report& report, tables::TargetId target) {
+    const Candidate* candidate = owner_of(report, report.tables.targets.reader().find(target));
+    return candidate != nullptr ? candidate->policy() : nullptr;
+}
+
+Json neighbor_name(const Report& report, tables::NeighborId id) {
+    const auto& neighbors = report.views.config.neighbors;
+    const auto found = neighbors.find(report.views.dataplane.neighbors().parent(id));
+    return found != neighbors.end() ? Json(found->second.name) : Json();
+}
+
+std::string neighbor_state(const Report& report, tables::NeighborId id) {
+    const tables::Neighbor& neighbor = report.tables.neighbors[id];
+    const Json known = neighbor_name(report, id);
+    const std::string name = known.is_null() ? "the host" : known.get<std::string>();
+    const Liveness liveness = neighbor.liveness;
+    const Liveness own =
+        report.tables.neighbors[report.views.dataplane.neighbors().parent(id)].liveness;
+    if (liveness == Liveness::up) {
+        return name + " is up";
+    }
+    if (own == Liveness::up) {
+        return fmt::format("{} is up, but the path's S-BFD session {}", name,
+                           liveness == Liveness::down ? "is down" : "is new or was down lately");
+    }
+    if (!report.views.dataplane.is_up(neighbor.port)) {
+        return fmt::format("{} is down, as port {} is", name,
+                           report.views.config.ports[neighbor.port].name);
+    }
+    switch (own) {
+    case Liveness::down:
+        return name + " is down, by BFD or for want of an answer to ARP or ND";
+    case Liveness::held:
+        return name + " has yet to answer";
+    case Liveness::damped:
+        return name + " is held, since it flaps";
+    default:
+        return name + " is repaired, but held until revert-after has passed";
+    }
+}
+
+}  // namespace braid::router::inspect
