@@ -18,6 +18,8 @@ struct Reflector {
     std::vector<model::Prefix> allowed;          // RFC 7881 section 7; empty: any source
 
     bool allows(const model::IpAddress& source) const;
+
+    bool operator==(const Reflector&) const = default;
 };
 
 // A neighbor's `bfd`; absent for `false`.

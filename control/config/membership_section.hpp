@@ -24,6 +24,8 @@ struct Membership {
     std::chrono::milliseconds query_interval{125000};
     std::chrono::milliseconds response_interval{10000};
     std::chrono::milliseconds last_member_interval{1000};
+
+    bool operator==(const Membership&) const = default;
 };
 
 Membership read_membership(const Value& section);

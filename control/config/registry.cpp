@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "control/config/error.hpp"
+
 namespace braid::config {
 
 void fail_as_duplicate(const Value& place, std::string_view what, std::uint32_t first_line) {
@@ -44,6 +46,16 @@ void LabelSpace::claim(std::uint32_t first, std::uint32_t last, const Value& pla
     } else if (const Range& taken = next->second; owner.empty() || owner != taken.owner) {
         place.fail(fmt::format("duplicate use of {}, which is already {} on line {}",
                                std::max(first, taken.first), taken.use, taken.line));
+    }
+}
+
+void LabelSpace::check_free(std::uint32_t value, const std::filesystem::path& file,
+                            std::string_view use) const {
+    if (const auto next = by_last_.lower_bound(value);
+        next != by_last_.end() && next->second.first <= value) {
+        throw Error(file, next->second.line,
+                    fmt::format("{} cannot be {}: in the running router it is {}", value,
+                                next->second.use, use));
     }
 }
 

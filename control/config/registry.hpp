@@ -40,6 +40,8 @@ public:
     explicit Names(std::string_view kind) : kind_(kind) {}
 
     void declare(const std::string& name, const Value& place);
+    // One of a running router, which keeps its number.
+    void inherit(const std::string& name, std::uint32_t number) { declarations_[name] = {number}; }
     std::optional<std::uint32_t> find(std::string_view name) const;
     std::uint32_t resolve(const Value& reference) const;
 
@@ -71,6 +73,9 @@ public:
     // `use` completes "already ...". A claim that repeats a non-empty `owner` is no clash.
     void claim(std::uint32_t first, std::uint32_t last, const Value& place, std::string_view use,
                const std::string& owner = {});
+    // Blames the claim on a value that a running router already has another `use` for.
+    void check_free(std::uint32_t value, const std::filesystem::path& file,
+                    std::string_view use) const;
 
 private:
     struct Range {

@@ -12,6 +12,8 @@ struct Resolution {
     std::chrono::milliseconds reachable_time{30000};  // after which a MAC is asked for again
     std::chrono::milliseconds retry_interval{1000};
     std::size_t max_hosts = 16384;  // of connected subnets
+
+    bool operator==(const Resolution&) const = default;
 };
 
 Resolution read_resolution(const Value& section);

@@ -1,8 +1,8 @@
 #include "control/config/router_config.hpp"
 
 #include <algorithm>
+#include <set>
 
-#include <boost/container_hash/hash.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <fmt/core.h>
 #include <tbb/parallel_for.h>
@@ -13,6 +13,9 @@
 #include "control/config/huge_pages.hpp"
 #include "control/config/pcep_section.hpp"
 #include "control/config/port_sections.hpp"
+#include "control/config/prefix_hash.hpp"
+#include "control/config/router_change.hpp"
+#include "control/config/running_entries.hpp"
 #include "control/config/sections.hpp"
 #include "control/config/srv6_section.hpp"
 
@@ -24,13 +27,6 @@ constexpr model::Label kIpv4ExplicitNull = 0;
 constexpr model::Label kIpv6ExplicitNull = 2;
 
 constexpr std::size_t kMaxEgresses = 2000;  // they must fit one PCEP message
-
-struct PrefixHash {
-    std::size_t operator()(const model::Prefix& prefix) const {
-        const auto bytes = prefix.address.bytes();
-        return boost::hash_range(bytes.data(), bytes.data() + bytes.size()) + prefix.length;
-    }
-};
 
 PolicyReference to_policy_reference(const Value& value) {
     if (!value.is_mapping()) {
@@ -91,41 +87,57 @@ PolicyDefaults read_policy_defaults(const Value& value) {
 // Reads the sections in the order in which they refer to each other.
 class RouterReader {
 public:
-    RouterConfig read(const Mapping& root) && {
-        config_.router_id = to_host_address(root.required("router-id"));
-        config_.name = config_.router_id.to_string();
-        root.read("name", config_.name, to_name);
-        config_.api = read_api(root, config_.name);
+    RouterReader() = default;
+    // For a text that changes a running router. What it doesn't mention stays.
+    explicit RouterReader(const RouterConfig& running)
+        : config_(without_long_lists(running)), is_change_(true) {}
+
+    RouterConfig read(const Value& document) && {
+        const Mapping root(document, {"name",       "router-id", "api",           "dataplane",
+                                      "ports",      "neighbors", "routes",        "labels",
+                                      "policies",   "bier",      "multicast",     "joins",
+                                      "srgb",       "pcep",      "srv6",          "policy-defaults",
+                                      "resolution", "sbfd",      "control-rates", "metrics"});
+        read_identity(root);
         root.read("pcep", config_.pcep, read_pcep);
         root.read("srgb", config_.srgb, read_srgb);
         root.read("dataplane", config_.dataplane, read_dataplane);
-        if (const auto ports = root.find("ports")) {
-            read_ports(*ports, ports_, config_);
-        }
-        if (const auto neighbors = root.find("neighbors")) {
-            config_.neighbors = read_neighbors(*neighbors, config_.interfaces, ports_, neighbors_);
-        }
+        add_ports(root.find("ports"));
+        add_neighbors(root.find("neighbors"));
         root.read("metrics", config_.metrics, read_metrics);
         root.read("resolution", config_.resolution, read_resolution);
         root.read("sbfd", config_.reflector, read_reflector);
         root.read("control-rates", config_.control_rates, read_control_rates);
-        config_.srv6 = read_srv6(root.find("srv6"), config_, neighbors_);
-        std::ranges::transform(root.list("policy-defaults"),
-                               std::back_inserter(config_.policy_defaults), read_policy_defaults);
-        add_routes(root.list("routes"));
-        for (const Value& label : root.list("labels")) {
-            add_label(label);
+        if (!is_change_ || root.find("srv6")) {
+            config_.srv6 = read_srv6(root.find("srv6"), config_, neighbors_);
         }
+        if (const auto defaults = root.find("policy-defaults")) {
+            config_.policy_defaults.clear();
+            std::ranges::transform(defaults->list(), std::back_inserter(config_.policy_defaults),
+                                   read_policy_defaults);
+        }
+        add_routes(root.list("routes"));
+        std::vector<LabelEntry> labels;
+        for (const Value& label : root.list("labels")) {
+            labels.push_back(read_label(label));
+        }
+        merge_labels(config_.labels, labels);
         const std::vector<Value> policies = root.list("policies");
         reserve_on_huge_pages(config_.policies, policies.size());
         for (const Value& policy : policies) {
             add_policy(policy);
         }
-        config_.bier = read_sub_domains(root.list("bier"), ports_, neighbors_, headend_.labels());
+        const std::vector<SubDomain> domains =
+            read_sub_domains(root.list("bier"), ports_, neighbors_, headend_.labels());
+        merge_sub_domains(config_.bier, domains);
+        if (is_change_) {
+            check_against_staying(headend_.labels(), config_, labels, domains, document);
+        }
         place_queriers();
         for (const Value& tree : root.list("multicast")) {
             add_tree(tree);
         }
+        running_joins_.insert(config_.joins.begin(), config_.joins.end());
         for (const Value& join : root.list("joins")) {
             add_join(join);
         }
@@ -134,6 +146,59 @@ public:
     }
 
 private:
+    void read_identity(const Mapping& root) {
+        if (is_change_) {
+            root.read("router-id", config_.router_id, to_host_address);
+            root.read("name", config_.name, to_name);
+            // The text has no folder of its own, and the router runs in that of its file.
+            std::error_code ignored;
+            if (const auto api = root.find("api");
+                api && !std::filesystem::equivalent(to_text(*api), config_.api, ignored)) {
+                config_.api = to_text(*api);
+            }
+            needs_names_ = !root.find("router-id");
+            return;
+        }
+        config_.router_id = to_host_address(root.required("router-id"));
+        config_.name = config_.router_id.to_string();
+        root.read("name", config_.name, to_name);
+        config_.api = read_api(root, config_.name);
+    }
+
+    void add_ports(const std::optional<Value>& section) {
+        if (!section) {
+            for (std::size_t i = 0; i < config_.interfaces.size(); ++i) {
+                ports_.inherit(config_.interfaces[i].name, i);
+            }
+            return;
+        }
+        const RouterConfig before = config_;
+        config_.ports.clear();
+        config_.interfaces.clear();
+        read_ports(*section, ports_, config_);
+        if (is_change_) {  // now, since the entries that stay refer to ports by position
+            check_no_restart(before, config_);
+        }
+    }
+
+    void add_neighbors(const std::optional<Value>& section) {
+        if (section) {
+            Names given("neighbor");
+            merge_neighbors(config_.neighbors,
+                            read_neighbors(*section, config_.interfaces, ports_, given), *section);
+        }
+        for (const auto& [number, neighbor] : config_.neighbors) {
+            neighbors_.inherit(neighbor.name, number);
+        }
+    }
+
+    // A name by position would replace whatever entry has that position in the router's file.
+    void check_named(const Mapping& entry) const {
+        if (needs_names_) {
+            entry.required("name");
+        }
+    }
+
     std::vector<NeighborIndex> read_via(const Mapping& entry) const {
         if (entry.list("via").empty()) {
             return {};
@@ -177,7 +242,7 @@ private:
         }
     }
 
-    void add_label(const Value& value) {
+    LabelEntry read_label(const Value& value) {
         const Mapping entry(value, {"in", "out", "via"});
         LabelEntry label{.in = to_unreserved_label(entry.required("in")), .via = read_via(entry)};
         entry.read("out", label.out, to_out_label);
@@ -185,7 +250,7 @@ private:
             entry.place_of("out").fail("a swap needs `via`");
         }
         headend_.labels().claim(label.in, label.in, entry.place_of("in"), "an incoming label");
-        config_.labels.push_back(std::move(label));
+        return label;
     }
 
     void add_policy(const Value& value) {
@@ -193,6 +258,7 @@ private:
                                     "explicit-null", "paths", "setup", "association", "delegate",
                                     "request", "bandwidth", "metric", "max-metric", "objective",
                                     "max-paths", "sbfd", "entropy-label", "reduced-srh"});
+        check_named(entry);
         Policy policy{.candidate = read_candidate(entry, config_.policies.size() + 1),
                       .control = read_control(entry, config_.pcep)};
         model::CandidatePath& candidate = policy.candidate;
@@ -230,6 +296,7 @@ private:
         const Mapping entry(
             value, {"name", "source", "group", "sub-domain", "bits", "egresses", "delegate",
                     "request", "bandwidth", "metric", "max-metric", "objective"});
+        check_named(entry);
         std::uint8_t id = config_.bier.size() == 1 ? config_.bier.front().id : 0;
         entry.read("sub-domain", id, to_number<std::uint8_t>);
         const auto domain = std::ranges::find(config_.bier, id, &SubDomain::id);
@@ -286,8 +353,11 @@ private:
         if (config_.bier.empty()) {
             value.fail("a join needs a sub-domain under `bier`");
         }
-        const model::MulticastFlow& flow = config_.joins.emplace_back(read_flow(entry));
+        const model::MulticastFlow flow = read_flow(entry);
         joins_.claim(flow, entry.place_of("group"), "join " + flow.to_string());
+        if (!running_joins_.contains(flow)) {
+            config_.joins.push_back(flow);
+        }
     }
 
     // One length code speaks for every sub-domain, and a subobject has room for 248 bytes.
@@ -297,7 +367,7 @@ private:
             if (form != BierForm::automatic && form != BierForm::number &&
                 (domain.bitstring_length != config_.bier.front().bitstring_length ||
                  domain.bitstring_length > 1024)) {
-                root.required("pcep")
+                root.place_of("pcep")
                     .at("bier-form")
                     .fail("needs one `bitstring-length`, of at most 1024, in every sub-domain");
             }
@@ -305,9 +375,12 @@ private:
     }
 
     RouterConfig config_;
+    bool is_change_ = false;
+    bool needs_names_ = false;
     Names ports_{"port"};
     Names neighbors_{"neighbor"};
     Unique<model::MulticastFlow> joins_;
+    std::set<model::MulticastFlow> running_joins_;
     Headend headend_;
 };
 
@@ -315,12 +388,13 @@ private:
 
 RouterConfig read_router_config(const std::filesystem::path& file) {
     const Document document(file);
-    return RouterReader().read(
-        Mapping(Value(document), {"name",       "router-id", "api",           "dataplane",
-                                  "ports",      "neighbors", "routes",        "labels",
-                                  "policies",   "bier",      "multicast",     "joins",
-                                  "srgb",       "pcep",      "srv6",          "policy-defaults",
-                                  "resolution", "sbfd",      "control-rates", "metrics"}));
+    return RouterReader().read(Value(document));
+}
+
+RouterChange read_router_change(std::string_view text, const std::filesystem::path& origin,
+                                const RouterConfig& running) {
+    const Document document(text, origin);
+    return {.next = RouterReader(running).read(Value(document))};
 }
 
 }  // namespace braid::config

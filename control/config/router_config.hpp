@@ -48,6 +48,8 @@ struct Dataplane {
     std::optional<std::uint32_t> hash_seed;  // default: derived from the router ID
     VectorCode vector_code = VectorCode::best;
     unsigned buffers = 0;  // for each worker; 0: worked out from the ports
+
+    bool operator==(const Dataplane&) const = default;
 };
 
 struct Port {
@@ -59,6 +61,8 @@ struct Port {
     std::optional<bool> promiscuous;   // the default depends on the device
     std::optional<bool> backpressure;  // likewise
     unsigned queues = 0;               // 0: chosen from the device and the workers
+
+    bool operator==(const Port&) const = default;
 };
 
 // A port's untagged frames, or one of its VLANs.
@@ -78,6 +82,8 @@ struct Neighbor {
     std::optional<model::IpAddress> address;  // present with `bfd`, and without `mac`
     std::optional<model::MacAddress> mac;
     std::optional<model::BfdTimers> bfd;
+
+    bool operator==(const Neighbor&) const = default;
 };
 
 // A file's are numbered from 0. A running router keeps each one's number through changes.
@@ -94,6 +100,8 @@ struct ControlRates {
     std::uint32_t sbfd = 100000;
     // For each kind of ICMP error. By default none if no interface has an address.
     std::optional<std::uint32_t> errors;
+
+    bool operator==(const ControlRates&) const = default;
 };
 
 // RFC 8986 section 4.
@@ -103,11 +111,15 @@ struct LocalSid {
     model::IpAddress sid;
     Behavior behavior = Behavior::end;
     std::vector<NeighborIndex> via;  // of End.X
+
+    bool operator==(const LocalSid&) const = default;
 };
 
 struct Srv6 {
     model::IpAddress source;  // of what this router encapsulates
     std::vector<LocalSid> sids;
+
+    bool operator==(const Srv6&) const = default;
 };
 
 // For the policies of that color, or of any. Where several match, the first that has an option sets
@@ -115,6 +127,8 @@ struct Srv6 {
 struct PolicyDefaults {
     std::optional<std::uint32_t> color;
     model::PathOptions options;
+
+    bool operator==(const PolicyDefaults&) const = default;
 };
 
 struct ColorAndEndpoint {
@@ -131,12 +145,16 @@ struct Route {
     model::Prefix prefix;
     std::optional<PolicyReference> policy;
     std::vector<NeighborIndex> via;  // not empty without a policy
+
+    bool operator==(const Route&) const = default;
 };
 
 struct LabelEntry {
     model::Label in = 0;
     std::optional<model::Label> out;  // absent: pop
     std::vector<NeighborIndex> via;   // empty only with pop: the label ends here
+
+    bool operator==(const LabelEntry&) const = default;
 };
 
 // What an LSP asks of the PCE that computes it, in a PCReq or when it is delegated.
@@ -145,6 +163,8 @@ struct Constraints {
     std::optional<Metric> metric;             // to minimize
     std::optional<std::uint32_t> max_metric;  // a bound on `metric`, which is then present
     std::optional<std::uint16_t> objective;   // an OF code; names have become their numbers
+
+    bool operator==(const Constraints&) const = default;
 };
 
 // An entry that is neither delegated nor requested keeps its own paths.
@@ -171,20 +191,30 @@ struct Adjacency {
     struct Connected {
         NeighborIndex neighbor = 0;
         bool do_not_clear = false;
+
+        bool operator==(const Connected&) const = default;
     };
     struct Ecmp {
         std::vector<NeighborIndex> neighbors;
+
+        bool operator==(const Ecmp&) const = default;
     };
     struct Routed {
         std::variant<model::IpAddress, std::vector<model::Label>> to;
+
+        bool operator==(const Routed&) const = default;
     };
     struct Decap {
         std::vector<InterfaceIndex> interfaces;
+
+        bool operator==(const Decap&) const = default;
     };
     // Another way to the same router. Without `via`, the first label says where it starts.
     struct Backup {
         std::vector<NeighborIndex> via;
         std::vector<model::Label> labels;
+
+        bool operator==(const Backup&) const = default;
     };
 
     std::uint32_t bit = 0;
@@ -193,6 +223,8 @@ struct Adjacency {
     std::optional<std::uint32_t> bift_id;
     std::optional<std::uint32_t> multi_set_bift_id;
     std::optional<Backup> backup;
+
+    bool operator==(const Adjacency&) const = default;
 };
 
 enum class Encapsulation : std::uint8_t { mpls, ethernet };
@@ -206,6 +238,8 @@ struct SubDomain {
     std::uint32_t bift_id = 0;
     std::optional<std::uint32_t> multi_set_bift_id;
     std::vector<Adjacency> adjacencies;
+
+    bool operator==(const SubDomain&) const = default;
 };
 
 struct Pce {
@@ -218,12 +252,16 @@ struct Pce {
     std::optional<model::TlsSettings> tls;
     std::optional<std::string> tls_name;  // in its certificate; absent: its address
     std::optional<std::string> md5_key;
+
+    bool operator==(const Pce&) const = default;
 };
 
 // The IDs that the operator, not a PCE, gives to bidirectional groups (RFC 8697 section 5).
 struct AssociationRange {
     std::uint16_t first = 1;
     std::uint16_t last = 1000;
+
+    bool operator==(const AssociationRange&) const = default;
 };
 
 // How this router spells BitPositions. `automatic`: si8 up to BSL 256, else the number form.
@@ -233,12 +271,16 @@ enum class BierForm : std::uint8_t { automatic, si8, si16, si24, number };
 struct Srgb {
     model::Label first = 0;
     model::Label last = 0;
+
+    bool operator==(const Srgb&) const = default;
 };
 
 // What a speaker proposes in its Open; 0 turns the timer off (RFC 5440 section 7.3).
 struct PcepTimers {
     std::chrono::seconds keepalive{30};
     std::chrono::seconds dead_timer{120};  // default: four keepalives, at most 255 s
+
+    bool operator==(const PcepTimers&) const = default;
 };
 
 struct Pcep {
@@ -251,6 +293,8 @@ struct Pcep {
     AssociationRange association_range;
     BierForm bier_form = BierForm::automatic;
     model::BierCodePoints bier_code_points;
+
+    bool operator==(const Pcep&) const = default;
 };
 
 struct RouterConfig {
@@ -264,7 +308,7 @@ struct RouterConfig {
     Neighbors neighbors;
     std::vector<Route> routes;
     std::vector<LabelEntry> labels;
-    std::vector<Policy> policies;  // the router empties this once it has installed them
+    std::vector<Policy> policies;  // the router empties this and `multicast` once installed
     std::vector<SubDomain> bier;
     std::vector<Multicast> multicast;
     std::vector<model::MulticastFlow> joins;  // reported to the PCE, for it to extend a tree here

@@ -19,6 +19,8 @@ struct BierCodePoints {
     bool displace_srv6() const {
         return setup_type == 3 || capability_tlv == 27 || subobject == 40;
     }
+
+    bool operator==(const BierCodePoints&) const = default;
 };
 
 }  // namespace braid::model

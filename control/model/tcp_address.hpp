@@ -9,6 +9,8 @@ namespace braid::model {
 struct TcpAddress {
     IpAddress address;
     std::uint16_t port = 0;
+
+    bool operator==(const TcpAddress&) const = default;
 };
 
 }  // namespace braid::model

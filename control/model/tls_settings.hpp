@@ -18,6 +18,8 @@ struct TlsSettings {
     std::optional<std::string> ca;
     std::optional<std::string> crl;
     std::vector<Fingerprint> fingerprints;
+
+    bool operator==(const TlsSettings&) const = default;
 };
 
 }  // namespace braid::model

@@ -82,7 +82,8 @@ model::PathOptions options_of(const model::CandidatePath& path,
 const Via& first_hops(const model::Path& path, const model::CandidatePath& candidate,
                       const NextHops& next_hops) {
     if (path.neighbor && !candidate.is_reverse()) {
-        return *next_hops.find(*path.neighbor);
+        const Via* via = next_hops.find(*path.neighbor);  // it may have been removed since
+        return via != nullptr ? *via : next_hops.via_of({});
     }
     return path.sids.empty() ? next_hops.via_of(path.labels) : *next_hops.resolve(path.sids).via;
 }

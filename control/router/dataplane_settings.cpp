@@ -45,6 +45,8 @@ host::Rates rates_of(const config::RouterConfig& config) {
             errors,           errors,    errors,           errors};
 }
 
+}  // namespace
+
 tables::Delivery delivery_of(const config::Interface& interface) {
     if (!interface.has_querier) {
         return tables::Delivery::all;
@@ -57,8 +59,6 @@ tables::Delivery delivery_of(const config::Interface& interface) {
                ? tables::Delivery::all
                : tables::Delivery::joined_or_unknown;
 }
-
-}  // namespace
 
 runtime::Settings dataplane_settings(const config::RouterConfig& config) {
     const config::Dataplane& dataplane = config.dataplane;

@@ -5,6 +5,7 @@
 
 namespace braid::router {
 
+tables::Delivery delivery_of(const config::Interface& interface);
 runtime::Settings dataplane_settings(const config::RouterConfig& config);
 
 }  // namespace braid::router

@@ -5,53 +5,133 @@
 namespace braid::router {
 namespace {
 
-bool has_routed_adjacency(const config::SubDomain& domain) {
+// Whether an adjacency depends on the router's labels, routes or neighbors' addresses.
+bool has_indirect_adjacency(const config::SubDomain& domain) {
     return std::ranges::any_of(domain.adjacencies, [](const config::Adjacency& adjacency) {
-        return std::holds_alternative<config::Adjacency::Routed>(adjacency.kind);
+        return std::holds_alternative<config::Adjacency::Routed>(adjacency.kind) ||
+               (adjacency.backup && adjacency.backup->via.empty());
     });
+}
+
+bool may_start_srv6_paths(const config::Route& route) {
+    return !route.prefix.address.is_ipv4() && !route.via.empty();
 }
 
 }  // namespace
 
 Forwarding::Forwarding(const config::RouterConfig& config, tables::Tables& tables, Prober* prober)
-    : tables_(tables),
+    : config_(config),
+      tables_(tables),
       next_hops_(config, tables, prober),
       routes_(tables),
       policies_({tables, routes_, next_hops_}, changed_),
-      route_targets_(load_routes(config)),
-      trees_(
-          config, tables, next_hops_,
-          [&](const model::IpAddress& address) { return tunnel_to(address, config); }, changed_),
-      trees_may_ride_on_policies_(std::ranges::any_of(config.bier, has_routed_adjacency)) {}
+      trees_(tables, next_hops_, changed_) {
+    routes_.load(config, with_targets(config.routes));
+    for (const config::SubDomain& domain : config.bier) {
+        rebuild(domain);
+    }
+}
 
 tables::TargetId Forwarding::target_of(const config::Route& route, Payload payload) {
     return route.policy ? policies_.steer(*route.policy, payload, route.via)
                         : next_hops_.target_for(route.via);
 }
 
-std::vector<tables::TargetId> Forwarding::load_routes(const config::RouterConfig& config) {
-    std::vector<tables::TargetId> targets;
-    std::vector<RouteTable::Route> routes;
-    targets.reserve(config.routes.size());
-    routes.reserve(config.routes.size());
-    for (const config::Route& route : config.routes) {
-        targets.push_back(target_of(route, payload_of(route.prefix.address)));
-        routes.push_back({route.prefix, targets.back()});
+void Forwarding::release(const config::Route& route, Payload payload) {
+    if (route.policy) {
+        policies_.unsteer(*route.policy, payload, route.via);
     }
-    routes_.load(config, std::move(routes));
-    return targets;
 }
 
-tables::TargetId Forwarding::tunnel_to(const model::IpAddress& address,
-                                       const config::RouterConfig& config) {
-    const config::Route* best = nullptr;
-    for (const config::Route& route : config.routes) {
-        if ((best == nullptr || route.prefix.length > best->prefix.length) &&
-            route.prefix.contains(address)) {
-            best = &route;
+std::vector<RouteTable::Route> Forwarding::with_targets(const std::vector<config::Route>& routes) {
+    std::vector<RouteTable::Route> targeted;
+    targeted.reserve(routes.size());
+    for (const config::Route& route : routes) {
+        targeted.push_back({route.prefix, target_of(route, payload_of(route.prefix.address))});
+    }
+    policies_.match_steerings();
+    return targeted;
+}
+
+void Forwarding::rebuild(const config::SubDomain& domain) {
+    std::vector<config::Route> tunnels;
+    trees_.set_sub_domain(domain, [&](const model::IpAddress& address) {
+        const config::Route* best = nullptr;
+        for (const config::Route& route : config_.routes) {
+            if ((best == nullptr || route.prefix.length > best->prefix.length) &&
+                route.prefix.contains(address)) {
+                best = &route;
+            }
+        }
+        return best != nullptr ? target_of(tunnels.emplace_back(*best), Payload::labelled)
+                               : tables::kNoRoute;
+    });
+    for (const config::Route& old : tunnels_[domain.id]) {
+        release(old, Payload::labelled);
+    }
+    tunnels_[domain.id] = std::move(tunnels);
+}
+
+void Forwarding::change(const TableEdits& edits, const std::function<void()>& put_lsps,
+                        const std::function<void()>& remove_lsps) {
+    policies_.note_liveness(next_hops_.read_liveness());  // of the new neighbors too
+    std::set<model::Label> new_labels;
+    for (const config::LabelEntry& label : edits.new_labels) {
+        next_hops_.set_label(label);
+        new_labels.insert(label.in);
+    }
+    // Paths that start with these go on working until routes have had their chance to move.
+    for (const model::Label label : edits.removed_labels) {
+        tables_.labels.set(label, {});
+    }
+    if (edits.has_other_addresses) {
+        next_hops_.index_neighbors();
+    }
+    const bool has_other_ipv6_routes = std::ranges::any_of(edits.new_routes, may_start_srv6_paths) ||
+                                       std::ranges::any_of(edits.old_routes, may_start_srv6_paths);
+    if (has_other_ipv6_routes) {
+        next_hops_.index_routes();
+    }
+    std::vector<RouteTable::Route> routes = with_targets(edits.new_routes);
+    put_lsps();
+    renew_paths(new_labels, edits.has_other_addresses || has_other_ipv6_routes,
+                edits.has_other_defaults);
+    routes_.update(std::move(routes), edits.removed_routes);
+
+    for (const model::Label label : edits.removed_labels) {
+        next_hops_.forget_label(label);
+    }
+    const bool has_other_ways = !new_labels.empty() || !edits.removed_labels.empty() ||
+                                edits.has_other_addresses || !edits.new_routes.empty() ||
+                                !edits.removed_routes.empty();
+    for (const config::SubDomain& domain : config_.bier) {
+        if (edits.sub_domains.contains(domain.id) ||
+            (has_other_ways && has_indirect_adjacency(domain))) {
+            rebuild(domain);
         }
     }
-    return best != nullptr ? target_of(*best, Payload::labelled) : tables::kNoRoute;
+    for (const config::Route& route : edits.old_routes) {
+        release(route, payload_of(route.prefix.address));
+    }
+    remove_lsps();
+    renew_paths(edits.removed_labels, false, false);
+    if (!edits.removed_neighbors.empty()) {
+        next_hops_.forget_neighbors(edits.removed_neighbors);
+    }
+    trees_.follow_liveness();
+}
+
+void Forwarding::renew_paths(const std::set<model::Label>& labels, bool by_address, bool all) {
+    if (labels.empty() && !by_address && !all) {
+        return;
+    }
+    const auto is_affected = [&](const model::Path& path) {
+        return (by_address && (path.neighbor || !path.sids.empty())) ||
+               std::ranges::any_of(path.labels, [&](auto label) { return labels.contains(label); });
+    };
+    policies_.renew([&](const model::CandidatePath& candidate) {
+        return all || std::ranges::any_of(candidate.paths, is_affected);
+    });
 }
 
 std::optional<model::Refusal> Forwarding::install(LspId id, model::Lsp lsp) {
@@ -70,6 +150,16 @@ std::optional<model::Refusal> Forwarding::install(LspId id, model::Lsp lsp) {
     changed_.erase(id);
     observer_(id);
     return std::nullopt;
+}
+
+void Forwarding::install_admitted(LspId id, model::Lsp lsp) {
+    if (auto* tree = std::get_if<model::Tree>(&lsp)) {
+        trees_.install_admitted(id, std::move(*tree));
+    } else {
+        policies_.install_admitted(id, std::get<model::CandidatePath>(lsp));
+    }
+    changed_.erase(id);
+    observer_(id);
 }
 
 void Forwarding::remove(LspId id) {
@@ -95,7 +185,7 @@ model::LspStatus Forwarding::status(LspId id) const {
 }
 
 std::vector<LspId> Forwarding::take_changed() {
-    if (trees_may_ride_on_policies_) {
+    if (std::ranges::any_of(tunnels_, [](const auto& each) { return !each.second.empty(); })) {
         trees_.follow_liveness();
     }
     std::vector<LspId> ids(changed_.begin(), changed_.end());

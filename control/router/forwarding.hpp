@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <set>
 #include <vector>
 
@@ -8,6 +9,7 @@
 #include "control/router/lsp_table.hpp"
 #include "control/router/next_hops.hpp"
 #include "control/router/policy_table.hpp"
+#include "control/router/table_edits.hpp"
 #include "control/router/tree_table.hpp"
 
 namespace braid::router {
@@ -20,10 +22,16 @@ public:
                Prober* prober = nullptr);
 
     std::optional<model::Refusal> install(LspId id, model::Lsp lsp) override;
+    void install_admitted(LspId id, model::Lsp lsp) override;
     void remove(LspId id) override;
     model::Lsp lsp(LspId id) const override;
     model::LspStatus status(LspId id) const override;
     std::vector<LspId> take_changed() override;
+
+    // Takes the tables to the configuration as it now is. `put_lsps` installs the LSPs that are new
+    // or changed, and `remove_lsps` removes the old, each when that loses no packet.
+    void change(const TableEdits& edits, const std::function<void()>& put_lsps,
+                const std::function<void()>& remove_lsps);
 
     // It hears of each LSP that is installed, replaced or removed, or whose status changes.
     void observe(std::function<void(LspId)> observer) { observer_ = std::move(observer); }
@@ -39,22 +47,27 @@ public:
     const NextHops& next_hops() const { return next_hops_; }
     const PolicyTable& policies() const { return policies_; }
     const TreeTable& trees() const { return trees_; }
-    tables::TargetId target_of_route(std::size_t route) const { return route_targets_[route]; }
+    tables::TargetId target_of_route(std::size_t route) const {
+        return routes_.target_of(config_.routes[route].prefix);
+    }
 
 private:
     tables::TargetId target_of(const config::Route& route, Payload payload);
-    std::vector<tables::TargetId> load_routes(const config::RouterConfig& config);
-    tables::TargetId tunnel_to(const model::IpAddress& address, const config::RouterConfig& config);
+    void release(const config::Route& route, Payload payload);
+    std::vector<RouteTable::Route> with_targets(const std::vector<config::Route>& routes);
+    void rebuild(const config::SubDomain& domain);
+    void renew_paths(const std::set<model::Label>& labels, bool by_address, bool all);
 
+    const config::RouterConfig& config_;
     tables::Tables& tables_;
     std::set<LspId> changed_;
     std::function<void(LspId)> observer_ = [](LspId) {};
     NextHops next_hops_;
     RouteTable routes_;
     PolicyTable policies_;
-    std::vector<tables::TargetId> route_targets_;
+    // The routes that each sub-domain's routed adjacencies follow.
+    std::map<std::uint8_t, std::vector<config::Route>> tunnels_;
     TreeTable trees_;
-    bool trees_may_ride_on_policies_;
 };
 
 }  // namespace braid::router

@@ -17,6 +17,9 @@ public:
 
     // Validates, then creates or replaces the LSP, whole or not at all. Workers see it on return.
     virtual std::optional<model::Refusal> install(LspId id, model::Lsp lsp) = 0;
+    // For the LSPs of a change that has been checked as a whole. Until it is complete, they may
+    // share a binding SID, a flow or a group with those that it removes.
+    virtual void install_admitted(LspId id, model::Lsp lsp) { install(id, std::move(lsp)); }
     virtual void remove(LspId id) = 0;
 
     // `id` must be installed.

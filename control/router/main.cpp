@@ -15,6 +15,7 @@
 #include "control/api/server.hpp"
 #include "control/daemon/daemon.hpp"
 #include "control/router/api_routes.hpp"
+#include "control/router/change/routes.hpp"
 #include "control/router/dataplane_settings.hpp"
 #include "control/router/forwarding.hpp"
 #include "control/router/inspect/inspector.hpp"
@@ -30,7 +31,7 @@ using namespace std::chrono_literals;
 // Joins the data plane, the tables, PCEP and the API on the control thread.
 class Router {
 public:
-    explicit Router(const config::RouterConfig& config)
+    Router(config::RouterConfig& config, const std::filesystem::path& file)
         : config_(config),
           api_(std::in_place, io_, config.api, config.metrics.listen),
           dataplane_(dataplane_settings(config), [this] { follow_liveness_soon(); }),
@@ -43,9 +44,12 @@ public:
                 [this](const model::MulticastFlow& flow, bool is_wanted) {
                     report_hosts(flow, is_wanted);
                 }),
-          views_{config, dataplane_, forwarding_, pcep_, interfaces_, host_, probes_} {
+          views_{config, dataplane_, forwarding_, pcep_, interfaces_, host_, probes_},
+          changes_(io_, {config, dataplane_, interfaces_, probes_, forwarding_, pcep_, joins_, host_},
+                   file, [this] { follow_liveness(); }) {
         forwarding_.observe([this](LspId id) { state_log_.note(id); });
         add_view_routes(*api_, views_);
+        add_change_routes(*api_, changes_);
         add_api_routes(*api_, views_, pcep_, joins_, [this](tables::PortId port, bool enabled) {
             dataplane_.set_enabled(port, enabled);
             follow_liveness();
@@ -59,8 +63,9 @@ public:
         await_exceptions();
         tick();
         spdlog::info("router {:?} is ready", config_.name);
-        daemon::serve(io_, [] {});
+        daemon::serve(io_, [this] { changes_.reload(); });
 
+        changes_.stop();
         api_.reset();
         is_stopping_ = true;
         ticker_.cancel();
@@ -146,6 +151,7 @@ private:
     Joins joins_;
     HostStack host_;
     Views views_;
+    ChangeQueue changes_;
     StateLog state_log_{views_};
     Inspector inspector_{io_, *api_, views_, dataplane_};
     boost::asio::posix::stream_descriptor exceptions_{io_, dup(host_.descriptor())};
@@ -162,11 +168,16 @@ void run(const daemon::Options& options) {
         return;
     }
     // Device strings go to DPDK verbatim, and the files in them are relative to this one.
-    std::filesystem::current_path(std::filesystem::absolute(options.config).parent_path());
-    Router router(config);
-    config.policies = std::vector<config::Policy>();  // the tables hold them now
+    const std::filesystem::path file = std::filesystem::absolute(options.config);
+    std::filesystem::current_path(file.parent_path());
+    Router router(config, file);
+    // The tables hold them now.
+    config.policies = std::vector<config::Policy>();
+    config.multicast = std::vector<config::Multicast>();
     // oneTBB has had every CPU so far. It must not stay on those that workers now take.
-    tbb::finalize(scheduler, std::nothrow);
+    if (!tbb::finalize(scheduler, std::nothrow)) {
+        spdlog::warn("the threads that loaded the routes linger, asleep");
+    }
     const tbb::global_control alone(tbb::global_control::max_allowed_parallelism, 1);
     malloc_trim(0);
     router.run();

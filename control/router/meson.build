@@ -9,6 +9,8 @@ forwarding = declare_dependency(
   link_with: static_library('forwarding',
     'candidate.cpp',
     'choice.cpp',
+    'claims.cpp',
+    'dataplane_settings.cpp',
     'forwarding.cpp',
     'next_hops.cpp',
     'policy.cpp',
@@ -31,12 +33,12 @@ host_stack = declare_dependency(
     neighbors_sources,
     dependencies: [forwarding, json, spdlog]))
 
+subdir('change')
 subdir('show')
 subdir('inspect')
 
 executable('braid-router',
   'api_routes.cpp',
-  'dataplane_settings.cpp',
   'main.cpp',
-  dependencies: [config, daemon, inspect, show, tbb],
+  dependencies: [change, daemon, inspect, show, tbb],
   install: true)

@@ -13,10 +13,6 @@ namespace {
 
 const Via kNowhere;
 
-const model::Prefix& prefix_of(const config::Route* route) {
-    return route->prefix;
-}
-
 // Of the longest connected subnet that holds the address, else 0.
 std::uint8_t connected_length(const model::IpAddress& address, const config::RouterConfig& config) {
     std::uint8_t length = 0;
@@ -62,32 +58,61 @@ NextHops::Watch::~Watch() {
 NextHops::NextHops(const config::RouterConfig& config, tables::Tables& tables, Prober* prober)
     : config_(config), tables_(tables), prober_(prober), liveness_(tables::kNoNeighbor) {
     for (const config::LabelEntry& label : config.labels) {
-        labels_.emplace(label.in, &label);
-        tables_.labels.set(label.in, entry_for(label));
-    }
-    for (const auto& [id, neighbor] : config.neighbors) {
-        if (neighbor.address) {
-            by_address_.try_emplace(*neighbor.address, Via{id});
-        }
+        set_label(label);
     }
     for (const config::LocalSid& sid : config.srv6.sids) {
         own_sids_.emplace(sid.sid, &sid);
         tables_.local_sids.push_back({static_cast<tables::LocalSid::Behavior>(sid.behavior),
                                       sid.via.empty() ? tables::kNoRoute : target_for(sid.via)});
     }
-    for (const config::Route& route : config.routes) {
+    index_neighbors();
+    index_routes();
+    read_liveness();
+}
+
+void NextHops::set_label(const config::LabelEntry& label) {
+    labels_[label.in] = {label.out, lasting(label.via)};
+    tables_.labels.set(label.in, entry_for(label));
+}
+
+void NextHops::index_neighbors() {
+    by_address_.clear();
+    for (const auto& [id, neighbor] : config_.neighbors) {
+        if (neighbor.address) {
+            by_address_.try_emplace(*neighbor.address, lasting({id}));
+        }
+    }
+}
+
+void NextHops::index_routes() {
+    ipv6_routes_.clear();
+    ipv6_lengths_.clear();
+    for (const config::Route& route : config_.routes) {
         if (!route.prefix.address.is_ipv4() && !route.via.empty()) {
-            ipv6_routes_.push_back(&route);
+            ipv6_routes_.push_back({route.prefix, lasting(route.via)});
             ipv6_lengths_.insert(route.prefix.length);
         }
     }
-    std::ranges::sort(ipv6_routes_, {}, prefix_of);
-    read_liveness();
+    std::ranges::sort(ipv6_routes_, {}, &Ipv6Route::prefix);
+}
+
+void NextHops::forget_neighbors(const std::set<config::NeighborIndex>& removed) {
+    const auto is_stale = [&removed](const Via& via) {
+        return std::ranges::any_of(via, [&](auto hop) { return removed.contains(hop); });
+    };
+    std::erase_if(vias_, is_stale);
+    std::erase_if(targets_, [&](const auto& entry) {
+        if (is_stale(entry.first.first)) {
+            tables_.targets.release(entry.second);
+            return true;
+        }
+        return false;
+    });
 }
 
 const Via* NextHops::find(const model::IpAddress& neighbor) const {
     const auto found = by_address_.find(neighbor);
-    return found != by_address_.end() ? &found->second : nullptr;
+    return found != by_address_.end() ? found->second : nullptr;
 }
 
 tables::LabelEntry NextHops::entry_for(const config::LabelEntry& label) {
@@ -99,25 +124,25 @@ tables::LabelEntry NextHops::entry_for(const config::LabelEntry& label) {
                      : tables::LabelEntry::pop(target_for(label.via), balanced);
 }
 
-const config::LabelEntry* NextHops::look_up(std::span<const model::Label>& labels) const {
+const NextHops::Switching* NextHops::look_up(std::span<const model::Label>& labels) const {
     for (; !labels.empty(); labels = labels.subspan(1)) {
         const auto found = labels_.find(labels.front());
         if (found == labels_.end()) {
             break;
         }
-        if (!found->second->via.empty()) {
-            return found->second;
+        if (!found->second.via->empty()) {
+            return &found->second;
         }
     }
     return nullptr;
 }
 
 ResolvedStack NextHops::resolve(std::span<const model::Label> labels) const {
-    const config::LabelEntry* entry = look_up(labels);
+    const Switching* entry = look_up(labels);
     if (entry == nullptr) {
         return {&kNowhere, {}};
     }
-    ResolvedStack stack{&entry->via, {labels.begin() + (entry->out ? 0 : 1), labels.end()}};
+    ResolvedStack stack{entry->via, {labels.begin() + (entry->out ? 0 : 1), labels.end()}};
     if (entry->out) {
         stack.labels.front() = *entry->out;
     }
@@ -125,8 +150,8 @@ ResolvedStack NextHops::resolve(std::span<const model::Label> labels) const {
 }
 
 const Via& NextHops::via_of(std::span<const model::Label> labels) const {
-    const config::LabelEntry* entry = look_up(labels);
-    return entry != nullptr ? entry->via : kNowhere;
+    const Switching* entry = look_up(labels);
+    return entry != nullptr ? *entry->via : kNowhere;
 }
 
 ResolvedSids NextHops::resolve(std::span<const model::IpAddress> sids) const {
@@ -150,9 +175,9 @@ ResolvedSids NextHops::resolve(std::span<const model::IpAddress> sids) const {
             break;
         }
         const model::Prefix prefix{sids.front().masked(length), length};
-        const auto route = std::ranges::lower_bound(ipv6_routes_, prefix, {}, prefix_of);
-        if (route != ipv6_routes_.end() && (*route)->prefix == prefix) {
-            return {&(*route)->via, sids};
+        const auto route = std::ranges::lower_bound(ipv6_routes_, prefix, {}, &Ipv6Route::prefix);
+        if (route != ipv6_routes_.end() && route->prefix == prefix) {
+            return {route->via, sids};
         }
     }
     return {&kNowhere, {}};

@@ -75,6 +75,15 @@ public:
     // The neighbor with that address, as a `via`; nullptr if there is none.
     const Via* find(const model::IpAddress& neighbor) const;
 
+    // These follow a change of the configuration. What was resolved before stays as it was.
+    void set_label(const config::LabelEntry& label);
+    // Only resolve() forgets it; the table's entry may have another use by now.
+    void forget_label(model::Label label) { labels_.erase(label); }
+    void index_neighbors();
+    void index_routes();
+    // Once nothing goes via them.
+    void forget_neighbors(const std::set<config::NeighborIndex>& removed);
+
     // A target that pushes `labels` and spreads flows over `via`. Equal requests share one.
     tables::TargetId target_for(const Via& via, const std::vector<model::Label>& labels = {});
 
@@ -87,18 +96,29 @@ public:
     tables::Liveness best_liveness(const Via& via) const;
 
 private:
+    struct Switching {
+        std::optional<model::Label> out;
+        const Via* via;
+    };
+    struct Ipv6Route {
+        model::Prefix prefix;
+        const Via* via;
+    };
+
+    const Via* lasting(const Via& via) { return &*vias_.insert(via).first; }
     // Drops the router's own SIDs from `labels`. Null if the next one leads nowhere.
-    const config::LabelEntry* look_up(std::span<const model::Label>& labels) const;
+    const Switching* look_up(std::span<const model::Label>& labels) const;
     tables::LabelEntry entry_for(const config::LabelEntry& label);
 
     const config::RouterConfig& config_;
     tables::Tables& tables_;
     Prober* prober_;
-    std::unordered_map<model::Label, const config::LabelEntry*> labels_;
+    std::set<Via> vias_;  // paths point here, so that the configuration can change under them
+    std::unordered_map<model::Label, Switching> labels_;
     std::map<std::pair<Via, std::vector<model::Label>>, tables::TargetId> targets_;
-    std::map<model::IpAddress, Via> by_address_;
+    std::map<model::IpAddress, const Via*> by_address_;
     std::map<model::IpAddress, const config::LocalSid*> own_sids_;
-    std::vector<const config::Route*> ipv6_routes_;  // those with `via`, sorted
+    std::vector<Ipv6Route> ipv6_routes_;  // those with `via`, sorted
     std::set<std::uint8_t, std::greater<>> ipv6_lengths_;
     std::vector<tables::Liveness> liveness_;  // by NeighborId
     std::uint64_t epoch_ = 0;

@@ -26,6 +26,7 @@ public:
         Payload payload;
         tables::TargetId id;
         Via via;
+        std::size_t uses = 0;
     };
     using RouteTargets = boost::container::small_vector<RouteTarget, 1>;
 

@@ -30,11 +30,15 @@ std::size_t hash_of(const config::PolicyReference& key) {
     return seed;
 }
 
-config::PolicyReference key_of(const model::CandidatePath& path) {
-    if (path.color) {
-        return config::ColorAndEndpoint{*path.color, path.endpoint};
-    }
-    return path.name;
+// A route may give the color and endpoint, or the name of the policy or of any candidate in it.
+std::array<config::PolicyReference, 3> references_to(const model::CandidatePath& path) {
+    return {policy_key_of(path), path.name, path.policy_name};
+}
+
+auto find_use(Policy::RouteTargets& targets, Payload payload, const Via& via) {
+    return std::ranges::lower_bound(
+        targets, std::tuple<const Payload&, const Via&>(payload, via), {},
+        [](const Policy::RouteTarget& each) { return std::tie(each.payload, each.via); });
 }
 
 config::PolicyReference key_of_constituent(const model::CandidatePath& parent, std::size_t path) {
@@ -43,6 +47,13 @@ config::PolicyReference key_of_constituent(const model::CandidatePath& parent, s
 
 }  // namespace
 
+config::PolicyReference policy_key_of(const model::CandidatePath& path) {
+    if (path.color) {
+        return config::ColorAndEndpoint{*path.color, path.endpoint};
+    }
+    return path.name;
+}
+
 tables::TargetId PolicyTable::steer(const Key& policy, Payload payload, const Via& via) {
     Steering* steering = find_steering(policy);
     if (steering == nullptr) {
@@ -50,18 +61,49 @@ tables::TargetId PolicyTable::steer(const Key& policy, Payload payload, const Vi
         steering = fresh.get();
         steering->key = policy;
         steerings_.insert(hash_of(policy), std::move(fresh));
+        if (candidates_.size() > 0) {
+            unmatched_.push_back(hash_of(policy));
+        }
     }
-    const auto use_of = [](const Policy::RouteTarget& each) {
-        return std::tie(each.payload, each.via);
-    };
-    const std::tuple<const Payload&, const Via&> use(payload, via);
-    auto target = std::ranges::lower_bound(steering->targets, use, {}, use_of);
-    if (target == steering->targets.end() || use_of(*target) != use) {
+    auto target = find_use(steering->targets, payload, via);
+    if (target == steering->targets.end() || target->payload != payload || target->via != via) {
         target =
             steering->targets.insert(target, {payload, around_.tables.targets.allocate(), via});
-        Policy::publish(*target, nullptr, around_);
+        Policy::publish(*target, steering->into, around_);
     }
+    ++target->uses;
     return target->id;
+}
+
+void PolicyTable::match_steerings() {
+    std::ranges::sort(unmatched_);
+    const auto is_unmatched = [this](std::uint32_t hash) {
+        return std::ranges::binary_search(unmatched_, hash);
+    };
+    for (auto id = candidates_.next(0); id && !unmatched_.empty(); id = candidates_.next(*id)) {
+        const Entry& entry = *candidates_.find(*id);
+        if (std::ranges::any_of(entry.reference_hashes, is_unmatched) &&
+            !entry.candidate->traits().is_reverse) {
+            match(*id, steerings_matching(entry.candidate->model()));
+        }
+    }
+    unmatched_ = {};
+}
+
+void PolicyTable::unsteer(const Key& policy, Payload payload, const Via& via) {
+    Steering& steering = *find_steering(policy);
+    const auto target = find_use(steering.targets, payload, via);
+    if (--target->uses == 0) {
+        around_.tables.targets.release(target->id);
+        steering.targets.erase(target);
+    }
+    if (steering.targets.empty()) {
+        if (steering.into != nullptr) {
+            steering.into->remove_routes(steering.targets);
+        }
+        steerings_.erase(hash_of(policy),
+                         [&steering](const auto& each) { return each.get() == &steering; });
+    }
 }
 
 std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath&& path) {
@@ -71,12 +113,30 @@ std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath&& pat
         return refusal;
     }
     groups_.share_tunnel_id({.id = id}, path);
+    replace(id, old, path);
+    return std::nullopt;
+}
+
+void PolicyTable::install_admitted(LspId id, const model::CandidatePath& path) {
+    const Candidate* present = find(id);
+    replace(id, present != nullptr ? present->model() : model::CandidatePath{}, path);
+}
+
+void PolicyTable::renew(const std::function<bool(const model::CandidatePath&)>& is_affected) {
+    for (auto id = candidates_.next(0); id; id = candidates_.next(*id)) {
+        if (const model::CandidatePath path = at(*id).model(); is_affected(path)) {
+            place(*id, path, path);
+        }
+    }
+}
+
+void PolicyTable::replace(LspId id, const model::CandidatePath& old,
+                          const model::CandidatePath& path) {
     const Candidate* left = partner_of(id, old);
     const Candidate* joined = partner_of(id, path);
     place(id, old, path);
     renew_probes(left);
     renew_probes(joined);
-    return std::nullopt;
 }
 
 void PolicyTable::place(LspId id, const model::CandidatePath& old,
@@ -90,6 +150,8 @@ void PolicyTable::place(LspId id, const model::CandidatePath& old,
     const Ties old_ties = entry != nullptr ? unlink(candidate, old, steerings) : Ties{};
     const auto old_paths =
         candidate.update(old, path, partner, around_.next_hops, around_.tables.counters);
+    std::ranges::transform(references_to(path), candidates_.find(id)->reference_hashes.begin(),
+                           hash_of);
     // The new first, so that traffic which follows the candidate elsewhere finds its place ready.
     link(candidate, path, steerings);
     tidy(old_ties);
@@ -194,6 +256,17 @@ std::map<config::PolicyReference, model::Label> PolicyTable::binding_sids() cons
     return bound;
 }
 
+const Candidate* PolicyTable::holder_of(model::Label binding_sid,
+                                        const std::set<LspId>& excepted) const {
+    for (auto holder = binding_sids_.lower_bound({binding_sid, 0});
+         holder != binding_sids_.end() && holder->first == binding_sid; ++holder) {
+        if (!excepted.contains(holder->second)) {
+            return find(holder->second);
+        }
+    }
+    return nullptr;
+}
+
 std::optional<Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& old,
                                           const model::CandidatePath& path) const {
     if (auto refusal = model::validate(path)) {
@@ -211,9 +284,8 @@ std::optional<Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& 
         return Refusal{Cause::table_full,
                        fmt::format("the limit of {} flowspecs has been reached", kMaxFlowspecs)};
     }
-    // Its own policy may need three targets, and so may each constituent.
     if (around_.tables.counters.available() < path.paths.size() ||
-        around_.tables.targets.available() < 3 * (1 + path.paths.size())) {
+        around_.tables.targets.available() < most_targets_for(path)) {
         return Refusal{Cause::table_full, "the forwarding tables are full"};
     }
     return path.is_reverse() ? std::nullopt : admit_steering(id, path);
@@ -234,13 +306,13 @@ std::optional<Refusal> PolicyTable::admit_steering(LspId id,
             return Refusal{Cause::binding_sid_in_use,
                            fmt::format("binding SID {} is a configured label or BIFT-id", *sid)};
         }
-        if (is_held_elsewhere(binding_sids_, *sid, id, key_of(path))) {
+        if (is_held_elsewhere(binding_sids_, *sid, id, policy_key_of(path))) {
             return Refusal{Cause::binding_sid_in_use,
                            fmt::format("binding SID {} belongs to another policy", *sid)};
         }
     }
     for (const model::Flowspec& flowspec : path.flowspecs) {
-        if (is_held_elsewhere(flowspecs_, flowspec.destination, id, key_of(path))) {
+        if (is_held_elsewhere(flowspecs_, flowspec.destination, id, policy_key_of(path))) {
             return Refusal{Cause::prefix_in_use, fmt::format("another policy's flowspec steers {}",
                                                              flowspec.destination.to_string())};
         }
@@ -266,10 +338,9 @@ PolicyTable::Steering* PolicyTable::find_steering(const Key& key) const {
     return found != nullptr ? found->get() : nullptr;
 }
 
-// A route may give the color and endpoint, or the name of the policy or of any candidate in it.
 PolicyTable::Steerings PolicyTable::steerings_matching(const model::CandidatePath& path) const {
     Steerings matching;
-    for (const Key& reference : std::array<Key, 3>{key_of(path), path.name, path.policy_name}) {
+    for (const Key& reference : references_to(path)) {
         if (Steering* found = find_steering(reference);
             found != nullptr && std::ranges::count(matching, found) == 0) {
             matching.push_back(found);
@@ -306,9 +377,13 @@ void PolicyTable::link(Candidate& candidate, const model::CandidatePath& path,
     for (std::size_t i = 0; path.is_composite() && i < path.paths.size(); ++i) {
         candidate.attach(i, policy_at(key_of_constituent(path, i)).add_parent(candidate));
     }
-    Policy& policy = policy_at(key_of(path));
+    Policy& policy = policy_at(policy_key_of(path));
     policy.add(candidate, path);
     settle_with_parents(policy, &candidate);
+    match(id, steerings);
+}
+
+void PolicyTable::match(LspId id, const Steerings& steerings) {
     for (Steering* steering : steerings) {
         if (const auto next = std::ranges::lower_bound(steering->matches, id);
             next == steering->matches.end() || *next != id) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -13,21 +15,34 @@
 
 namespace braid::router {
 
+config::PolicyReference policy_key_of(const model::CandidatePath& path);
+
 // All candidate paths: which are let in, which policy each is in, and which routes follow it.
 class PolicyTable {
 public:
     static constexpr std::size_t kMaxCandidates = 1'000'000;
     static constexpr std::size_t kMaxFlowspecs = 200'000;
 
+    // Its own policy may need three, and so may each constituent.
+    static std::size_t most_targets_for(const model::CandidatePath& path) {
+        return kPayloads.size() * (1 + (path.is_composite() ? path.paths.size() : 0));
+    }
+
     // The IDs of candidates whose status changes are added to `changed`.
     PolicyTable(const Policy::Surroundings& around, std::set<LspId>& changed)
         : around_(around), changed_(changed) {}
 
-    // A target that follows the policy, and uses `via` while that is down or absent. Routes come
-    // before candidates: only what is installed afterwards is matched.
+    // A target that follows the policy, and uses `via` while that is down or absent. It finds the
+    // candidates that are already installed in the next match_steerings(), which must follow.
     tables::TargetId steer(const config::PolicyReference& policy, Payload payload, const Via& via);
+    void match_steerings();
+    // Undoes one steer(), once its route is withdrawn.
+    void unsteer(const config::PolicyReference& policy, Payload payload, const Via& via);
 
     std::optional<model::Refusal> install(LspId id, model::CandidatePath&& path);
+    void install_admitted(LspId id, const model::CandidatePath& path);
+    // Resolves the paths of those candidates again.
+    void renew(const std::function<bool(const model::CandidatePath&)>& is_affected);
     void remove(LspId id);
 
     // Workers have already switched; catch_up() follows them, a few dozen policies at a time.
@@ -35,6 +50,7 @@ public:
     bool is_behind() const { return sweep_.neighbors != 0; }
     void catch_up();
 
+    std::size_t size() const { return candidates_.size(); }
     // Null if there is none.
     const Candidate* find(LspId id) const;
     // Throws std::out_of_range if there is none.
@@ -43,6 +59,8 @@ public:
     std::vector<const Candidate*> candidates() const;
     // The policies that have a binding SID.
     std::map<config::PolicyReference, model::Label> binding_sids() const;
+    // A candidate with that binding SID, other than the `excepted`; else null.
+    const Candidate* holder_of(model::Label binding_sid, const std::set<LspId>& excepted) const;
     const model::Groups& groups() const { return groups_; }
 
 private:
@@ -51,6 +69,7 @@ private:
     struct Entry {
         std::unique_ptr<Candidate> candidate;
         NeighborFilter interests = 0;  // here, so that a sweep reads nothing else of the unaffected
+        std::array<std::uint32_t, 3> reference_hashes{};  // likewise, for match_steerings()
     };
 
     // A pass over the candidates that depend on some neighbors.
@@ -88,12 +107,14 @@ private:
     bool is_held_elsewhere(const Holders<Thing>& holders, const Thing& thing, LspId id,
                            const Key& policy) const;
 
+    void replace(LspId id, const model::CandidatePath& old, const model::CandidatePath& path);
     void place(LspId id, const model::CandidatePath& old, const model::CandidatePath& path);
     const Candidate* partner_of(LspId id, const model::CandidatePath& path) const;
     void renew_probes(const Candidate* candidate);
 
     Steering* find_steering(const Key& key) const;
     Steerings steerings_matching(const model::CandidatePath& path) const;
+    void match(LspId id, const Steerings& steerings);
     Policy& policy_at(const Key& key);
     void link(Candidate& candidate, const model::CandidatePath& path, const Steerings& steerings);
     // It stays among the matches of `kept`, which may be many, for the link() that follows.
@@ -114,6 +135,7 @@ private:
     Holders<model::Prefix> flowspecs_{&policy_pool()};
     model::Groups groups_;
     Sweep sweep_;
+    std::vector<std::uint32_t> unmatched_;  // the hashes of new steerings
 };
 
 }  // namespace braid::router

@@ -33,6 +33,42 @@ bool is_martian(const Prefix& prefix) {
     });
 }
 
+// Of equal prefixes the first counts.
+std::vector<RouteTable::Route> built_in_routes(const config::RouterConfig& config) {
+    using Route = RouteTable::Route;
+    std::vector<Route> routes;
+    for (const config::LocalSid& sid : config.srv6.sids) {
+        const auto index = static_cast<tables::TargetId>(&sid - config.srv6.sids.data());
+        routes.push_back({host_prefix(sid.sid), tables::kFirstLocalSid + index});
+    }
+    // Without these, a packet for the router would follow a default route out again.
+    for (const model::IpAddress& own : {config.router_id, config.srv6.source}) {
+        routes.push_back({host_prefix(own), tables::kLocalAddress});
+    }
+    std::vector<Route> subnets;
+    for (const config::Interface& interface : config.interfaces) {
+        for (const Prefix& own : interface.addresses) {
+            routes.push_back({host_prefix(own.address), tables::kLocalAddress});
+            if (!own.address.is_link_local()) {
+                subnets.push_back(
+                    {{own.address.masked(own.length), own.length}, tables::kConnected});
+            }
+        }
+    }
+    routes.insert(routes.end(), subnets.begin(), subnets.end());
+    for (const Prefix& martian : martians()) {
+        routes.push_back({martian, tables::kMartianAddress});
+    }
+    std::ranges::stable_sort(routes, {}, &Route::prefix);
+    return routes;
+}
+
+// Null if the sorted routes have none with that prefix.
+auto* find_route(auto& routes, const Prefix& prefix) {
+    const auto found = std::ranges::lower_bound(routes, prefix, {}, &RouteTable::Route::prefix);
+    return found != routes.end() && found->prefix == prefix ? &*found : nullptr;
+}
+
 }  // namespace
 
 void RouteTable::load(const config::RouterConfig& config, std::vector<Route> routes) {
@@ -43,33 +79,10 @@ void RouteTable::load(const config::RouterConfig& config, std::vector<Route> rou
     } else {
         std::ranges::sort(routes_, is_before);
     }
-    const std::ptrdiff_t in_file = std::ssize(routes_);
-    for (const config::LocalSid& sid : config.srv6.sids) {
-        const auto index = static_cast<tables::TargetId>(&sid - config.srv6.sids.data());
-        routes_.push_back({host_prefix(sid.sid), tables::kFirstLocalSid + index});
-    }
-    // Without these, a packet for the router would follow a default route out again.
-    for (const model::IpAddress& own : {config.router_id, config.srv6.source}) {
-        routes_.push_back({host_prefix(own), tables::kLocalAddress});
-    }
-    std::vector<Route> subnets;
-    for (const config::Interface& interface : config.interfaces) {
-        for (const Prefix& own : interface.addresses) {
-            routes_.push_back({host_prefix(own.address), tables::kLocalAddress});
-            if (!own.address.is_link_local()) {
-                subnets.push_back(
-                    {{own.address.masked(own.length), own.length}, tables::kConnected});
-            }
-        }
-    }
-    routes_.insert(routes_.end(), subnets.begin(), subnets.end());
-    for (const Prefix& martian : martians()) {
-        routes_.push_back({martian, tables::kMartianAddress});
-    }
-
+    built_in_ = built_in_routes(config);
+    const auto own = routes_.insert(routes_.end(), built_in_.begin(), built_in_.end());
     // Of equal prefixes the first stays, so the file has the last word.
-    std::ranges::stable_sort(routes_.begin() + in_file, routes_.end(), is_before);
-    std::ranges::inplace_merge(routes_, routes_.begin() + in_file, is_before);
+    std::ranges::inplace_merge(routes_, own, is_before);
     const auto is_same = [](const Route& a, const Route& b) { return a.prefix == b.prefix; };
     routes_.erase(std::unique(routes_.begin(), routes_.end(), is_same), routes_.end());
     const std::size_t ipv4_count = std::ranges::count_if(
@@ -79,6 +92,48 @@ void RouteTable::load(const config::RouterConfig& config, std::vector<Route> rou
     for (const auto& [prefix, target] : routes_) {
         trie_of(prefix).insert(prefix.address.bytes(), prefix.length, target);
     }
+}
+
+void RouteTable::update(std::vector<Route> routes, std::vector<Prefix> removed) {
+    std::erase_if(removed, [&](const Prefix& prefix) {
+        const Route* hidden = find_route(built_in_, prefix);
+        if (hidden != nullptr) {
+            routes.push_back(*hidden);
+        }
+        return hidden != nullptr;
+    });
+    std::vector<Route> added;
+    for (const Route& route : routes) {
+        if (Route* old = find_route(routes_, route.prefix)) {
+            old->target = route.target;
+        } else {
+            added.push_back(route);
+        }
+    }
+    std::ranges::sort(added, {}, &Route::prefix);
+    std::ranges::inplace_merge(routes_, routes_.insert(routes_.end(), added.begin(), added.end()),
+                               {}, &Route::prefix);
+    if (!removed.empty()) {
+        std::ranges::sort(removed);
+        std::erase_if(routes_, [&](const Route& route) {
+            return std::ranges::binary_search(removed, route.prefix);
+        });
+    }
+
+    // A prefix sorts before those within it. It comes after them, and goes before them.
+    std::ranges::sort(routes, std::greater{}, &Route::prefix);
+    for (const Route& route : routes) {
+        publish(route.prefix);
+        publish_hosts_within(route.prefix);
+    }
+    for (const Prefix& prefix : removed) {
+        publish_hosts_within(prefix);
+        publish(prefix);
+    }
+}
+
+tables::TargetId RouteTable::target_of(const Prefix& route) const {
+    return find_route(routes_, route)->target;
 }
 
 void RouteTable::steer(const Prefix& prefix, tables::TargetId target, bool as_route) {
@@ -122,6 +177,10 @@ void RouteTable::publish_within(const Prefix& outer) {
          inner != flowspecs_.end() && outer.contains(inner->first.address); ++inner) {
         publish(inner->first);
     }
+    publish_hosts_within(outer);
+}
+
+void RouteTable::publish_hosts_within(const Prefix& outer) {
     for (auto host = hosts_.upper_bound(outer);
          host != hosts_.end() && outer.contains(host->first.address); ++host) {
         publish(host->first);
@@ -129,8 +188,8 @@ void RouteTable::publish_within(const Prefix& outer) {
 }
 
 void RouteTable::publish(const Prefix& prefix) {
-    const auto route = std::ranges::lower_bound(routes_, prefix, {}, &Route::prefix);
-    const bool is_in_file = route != routes_.end() && route->prefix == prefix;
+    const Route* route = find_route(routes_, prefix);
+    const bool is_in_file = route != nullptr;
     const auto host = hosts_.find(prefix);
     const bool is_routed =
         is_in_file || (host != hosts_.end() && (is_own(host->second) || is_on_link(prefix)));
@@ -154,8 +213,7 @@ bool RouteTable::is_on_link(const Prefix& host) const {
         if (flowspecs_.contains(outer)) {
             return false;
         }
-        const auto route = std::ranges::lower_bound(routes_, outer, {}, &Route::prefix);
-        if (route != routes_.end() && route->prefix == outer) {
+        if (const Route* route = find_route(routes_, outer)) {
             return route->target == tables::kConnected;
         }
     }

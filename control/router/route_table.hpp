@@ -20,9 +20,14 @@ public:
     explicit RouteTable(tables::Tables& tables) : tables_(tables) {}
 
     // Publishes the routes, beside the martian prefixes, the connected subnets and the router's own
-    // addresses and SIDs. Call it
-    // once, before any steer().
+    // addresses and SIDs. Call it once, before any steer().
     void load(const config::RouterConfig& config, std::vector<Route> routes);
+
+    // Adds or replaces some of the file's routes, and removes others. No address is routed in a
+    // third way meanwhile.
+    void update(std::vector<Route> routes, std::vector<model::Prefix> removed);
+    // Of one of the file's.
+    tables::TargetId target_of(const model::Prefix& route) const;
 
     // A flowspec takes all of its prefix, more specific routes included, unless it is `as_route`
     // (RFC 9168 section 5). Among flowspecs the more specific wins.
@@ -45,6 +50,7 @@ private:
     };
 
     void publish_within(const model::Prefix& outer);
+    void publish_hosts_within(const model::Prefix& outer);
     void publish(const model::Prefix& prefix);
     bool is_on_link(const model::Prefix& host) const;
     std::optional<tables::TargetId> overriding(const model::Prefix& prefix) const;
@@ -52,6 +58,7 @@ private:
 
     tables::Tables& tables_;
     std::vector<Route> routes_;  // sorted
+    std::vector<Route> built_in_;  // sorted; a route of the file may hide one
     std::map<model::Prefix, Flowspec> flowspecs_;
     std::map<model::Prefix, tables::TargetId> hosts_;
 };

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "control/config/bift_ids.hpp"
+
 namespace braid::router {
 namespace {
 
@@ -69,7 +71,10 @@ unsigned mtu_of_adjacency(const tables::AdjacencySpec& adjacency, const tables::
 }  // namespace
 
 SubDomain::SubDomain(const config::SubDomain& domain, const TunnelTo& tunnel_to,
-                     tables::Tables& tables, NextHops& next_hops) {
+                     tables::Tables& tables, NextHops& next_hops)
+    : id_(domain.id),
+      is_mpls_(domain.encapsulation == config::Encapsulation::mpls),
+      bift_ids_(config::bift_ids_of(domain)) {
     for (const Adjacency& adjacency : domain.adjacencies) {
         const tables::AdjacencySpec common{
             .bit = adjacency.bit,
@@ -82,21 +87,27 @@ SubDomain::SubDomain(const config::SubDomain& domain, const TunnelTo& tunnel_to,
     }
     std::ranges::stable_sort(adjacencies_, {}, &tables::AdjacencySpec::bit);
 
-    const bool mpls = domain.encapsulation == config::Encapsulation::mpls;
     tables.publish_bift(domain.id, {.bitstring_bytes = domain.bitstring_length / 8U,
-                                    .mpls = mpls,
+                                    .mpls = is_mpls_,
                                     .multi_set = domain.multi_set_bift_id.has_value(),
                                     .bfr_id = domain.bfr_id,
                                     .adjacencies = adjacencies_});
-    tables::LabelTable& bift_ids = mpls ? tables.labels : tables.ethernet_bift_ids;
-    for (unsigned set = 0; set < std::max(tables.bift(domain.id)->set_count(), 1U); ++set) {
-        bift_ids.set(domain.bift_id + set, tables::LabelEntry::bier(domain.id, set));
-    }
-    if (domain.multi_set_bift_id) {
-        bift_ids.set(*domain.multi_set_bift_id,
-                     tables::LabelEntry::bier(domain.id, tables::LabelEntry::kMultiSet));
+    for (const std::uint32_t id : bift_ids_) {
+        const unsigned set =
+            id == domain.multi_set_bift_id ? tables::LabelEntry::kMultiSet : id - domain.bift_id;
+        bift_id_table(tables).set(id, tables::LabelEntry::bier(domain.id, set));
     }
     follow_liveness(tables, next_hops);
+}
+
+void SubDomain::withdraw_but_for(const SubDomain& successor, tables::Tables& tables) const {
+    for (const std::uint32_t id : bift_ids_) {
+        const tables::LabelEntry entry = bift_id_table(tables).find(id);
+        if (entry.action() == tables::LabelAction::bier && entry.sub_domain() == id_ &&
+            std::ranges::count(successor.bift_ids_, id) == 0) {
+            bift_id_table(tables).set(id, {});
+        }
+    }
 }
 
 bool SubDomain::follow_liveness(const tables::Tables& tables, const NextHops& next_hops) {

@@ -36,6 +36,9 @@ public:
         interfaces_.push_back(interface);
     }
 
+    // Later too, if nothing is yet decapsulated there.
+    void set_delivery(InterfaceId id, Delivery delivery) { interfaces_[id].delivery = delivery; }
+
     const Interface& operator[](InterfaceId id) const { return interfaces_[id]; }
     std::optional<InterfaceId> find(PortId port, unsigned vlan) const {
         const InterfaceId entry = by_vlan_[port * kVlanCount + vlan];

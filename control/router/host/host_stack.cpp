@@ -40,6 +40,11 @@ void HostStack::receive(Time now) {
     }
 }
 
+void HostStack::follow_config(const config::Neighbors& old, Time now) {
+    resolver_.follow_neighbors(old, now);
+    membership_.follow_config();
+}
+
 void HostStack::advance(Time now) {
     resolver_.advance(now);
     icmp_.advance(now);

@@ -18,6 +18,8 @@ public:
     // Takes some packets, and leaves the rest for after the thread's other work.
     void receive(Time now);
     void advance(Time now);
+    // After a change of the configuration.
+    void follow_config(const config::Neighbors& old, Time now);
 
     const Resolver& resolver() const { return resolver_; }
     const Icmp& icmp() const { return icmp_; }

@@ -19,6 +19,7 @@ enum class Diagnostic : std::uint8_t {
     time_expired = 1,
     neighbor_signaled = 3,
     path_down = 5,
+    administratively_down = 7,
 };
 
 std::string_view name_of(State state);

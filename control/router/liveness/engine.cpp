@@ -7,6 +7,8 @@ namespace {
 
 constexpr unsigned kTimersAtOnce = 128;
 constexpr std::chrono::seconds kDemandPeriod{1000};
+// RFC 5880 section 6.8.16 asks for a detection time, and the packets now come a second apart.
+constexpr std::chrono::seconds kShortestParting{3};
 
 // RFC 5881 section 4.
 std::uint16_t neighbor_port(tables::NeighborId id) {
@@ -31,7 +33,7 @@ Engine::Engine(const config::RouterConfig& config, const Interfaces& interfaces,
       budget_(std::max(config.control_rates.sbfd / 2, 1U)) {
     for (const auto& [id, neighbor] : config.neighbors) {
         if (neighbor.bfd) {
-            add_neighbor(id);
+            add_neighbor(id, neighbor, false);
         }
     }
 }
@@ -44,16 +46,34 @@ std::uint32_t Engine::draw_discriminator() {
     return discriminator;
 }
 
-void Engine::add_neighbor(tables::NeighborId id) {
-    const config::Neighbor& neighbor = config_.neighbors.at(id);
+void Engine::set_neighbor(tables::NeighborId id, const config::Neighbor& neighbor, bool is_in_use,
+                          Now now) {
+    if (const auto running = neighbors_.find(id); running != neighbors_.end()) {
+        Entry& entry = entries_.at(by_id_.at(id));
+        if (neighbor.bfd && entry.envelope.destination == neighbor.address) {
+            running->second->retime(*neighbor.bfd);
+            return step(entry, now);
+        }
+        unwatch(id, now);
+    }
+    if (neighbor.bfd) {
+        add_neighbor(id, neighbor, is_in_use);
+    }
+}
+
+void Engine::add_neighbor(tables::NeighborId id, const config::Neighbor& neighbor, bool is_in_use) {
     const auto source = interfaces_.source_for(&interfaces_[neighbor.interface], *neighbor.address);
     if (!source) {
         throw std::runtime_error("BFD with " + neighbor.address->to_string() +
                                  " needs an IPv4 address on the neighbor's port");
     }
     const std::uint32_t discriminator = draw_discriminator();
-    auto session = std::make_unique<NeighborSession>(*neighbor.bfd, discriminator);
-    neighbors_.emplace_back(session.get(), discriminator);
+    auto session = std::make_unique<NeighborSession>(*neighbor.bfd, discriminator, is_in_use);
+    neighbors_.emplace(id, session.get());
+    if (const auto old = by_address_.find({neighbor.interface, *neighbor.address});
+        old != by_address_.end() && entries_.at(old->second).ends_at) {
+        erase(old->second);
+    }
     by_address_[{neighbor.interface, *neighbor.address}] = discriminator;
     add({.session = std::move(session),
          .envelope = {.way = host::Injection::Way::neighbor,
@@ -62,7 +82,8 @@ void Engine::add_neighbor(tables::NeighborId id) {
                       .destination = *neighbor.address,
                       .source_port = neighbor_port(id),
                       .destination_port = host::kBfdPort},
-         .report = {id, discriminator}});
+         .report = {id, discriminator},
+         .interface = neighbor.interface});
 }
 
 void Engine::watch(tables::NeighborId alias, const ProbedPath& path, tables::NeighborId hop,
@@ -107,10 +128,33 @@ void Engine::return_over(tables::NeighborId alias, const Segments& way_back) {
     entries_.at(by_id_.at(alias)).envelope.way_back = way_back;
 }
 
-void Engine::unwatch(tables::NeighborId alias) {
-    const auto entry = entries_.extract(by_id_.extract(alias).mapped());
-    timers_.erase({entry.mapped().due, entry.key()});
-    set_demand(demand_ - entry.mapped().demand);
+void Engine::unwatch(tables::NeighborId id, Now now) {
+    const auto discriminator = by_id_.extract(id);
+    if (!discriminator) {
+        return;
+    }
+    const auto neighbor = neighbors_.extract(id);
+    Entry& entry = entries_.at(discriminator.mapped());
+    // If another neighbor has taken the address over, its session speaks for both.
+    const auto speaker = by_address_.find({entry.interface, entry.envelope.destination});
+    if (!neighbor || speaker == by_address_.end() || speaker->second != discriminator.mapped()) {
+        return erase(discriminator.mapped());
+    }
+    entry.ends_at =
+        now.real + std::max<Micros>(entry.report.status.detection_time, kShortestParting);
+    neighbor.mapped()->shut_down(Diagnostic::administratively_down);
+    step(entry, now);
+}
+
+void Engine::erase(std::uint32_t discriminator) {
+    const auto node = entries_.extract(discriminator);
+    const Entry& entry = node.mapped();
+    timers_.erase({entry.due, discriminator});
+    set_demand(demand_ - entry.demand);
+    if (const auto known = by_address_.find({entry.interface, entry.envelope.destination});
+        known != by_address_.end() && known->second == discriminator) {
+        by_address_.erase(known);
+    }
 }
 
 // Answers beyond the workers' rate would be dropped, and sound paths would fail. So all probes slow
@@ -123,9 +167,9 @@ void Engine::set_demand(std::uint64_t demand) {
 }
 
 bool Engine::shut_down(Now now) {
-    for (const auto& [session, discriminator] : neighbors_) {
-        session->shut_down();
-        step(entries_.at(discriminator), now);
+    for (const auto& [id, session] : neighbors_) {
+        session->shut_down(Diagnostic::path_down);
+        step(entries_.at(by_id_.at(id)), now);
     }
     return !neighbors_.empty();
 }
@@ -165,7 +209,7 @@ Engine::Entry* Engine::find(const Incoming& incoming, const host::Exception& arr
     const bool matches =
         sent.destination_port == host::kBfdPort
             ? incoming.destination_port == host::kBfdPort && incoming.ip.ttl == UINT8_MAX &&
-                  arrival.interface == config_.neighbors.at(entry.report.id).interface &&
+                  arrival.interface == entry.interface &&
                   incoming.ip.source.family() == sent.source.family()
             : incoming.destination_port == sent.source_port && !packet.demand &&
                   packet.my_discriminator == entry.report.status.remote_discriminator;
@@ -179,14 +223,18 @@ void Engine::advance(Now now) {
 }
 
 void Engine::step(Entry& entry, Now now) {
+    const Time ends_at = entry.ends_at.value_or(Time::max());
+    if (ends_at <= now.real) {
+        return erase(entry.report.discriminator);
+    }
     if (const auto packet = entry.session->advance(now)) {
         send(entry.envelope.wrap(*packet), counters_.sent);
     }
-    if (const Status status = entry.session->status(); status != entry.report.status) {
+    if (const Status status = entry.session->status(); status != entry.report.status && !entry.ends_at) {
         entry.report.status = status;
         outputs_.report(entry.report);
     }
-    if (const Time due = entry.session->due(now); due != entry.due) {
+    if (const Time due = std::min(entry.session->due(now), ends_at); due != entry.due) {
         auto timer = timers_.extract({entry.due, entry.report.discriminator});
         timer.value().first = entry.due = due;
         timers_.insert(std::move(timer));

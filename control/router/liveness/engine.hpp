@@ -44,9 +44,13 @@ public:
     Engine(const config::RouterConfig& config, const Interfaces& interfaces,
            const tables::Tables& tables, Counters& counters, Outputs outputs);
 
+    // Starts, changes or ends its session, as its `bfd` says.
+    void set_neighbor(tables::NeighborId id, const config::Neighbor& neighbor, bool is_in_use,
+                      Now now);
     void watch(tables::NeighborId alias, const ProbedPath& path, tables::NeighborId hop, Now now);
     void return_over(tables::NeighborId alias, const Segments& way_back);
-    void unwatch(tables::NeighborId alias);
+    // Nothing more is reported of that alias or neighbor.
+    void unwatch(tables::NeighborId id, Now now);
     // Tells the neighbors, and returns whether there are any.
     bool shut_down(Now now);
 
@@ -62,10 +66,13 @@ private:
         Report report;
         Time due;
         std::uint64_t demand = 0;  // a path's probes in a thousand seconds
+        tables::InterfaceId interface = 0;  // a neighbor's
+        std::optional<Time> ends_at;  // until then it only tells the neighbor that it has ended
     };
 
     std::uint32_t draw_discriminator();
-    void add_neighbor(tables::NeighborId id);
+    void add_neighbor(tables::NeighborId id, const config::Neighbor& neighbor, bool is_in_use);
+    void erase(std::uint32_t discriminator);
     void add(Entry entry);
     void set_demand(std::uint64_t demand);
     Entry* find(const Incoming& incoming, const host::Exception& arrival);
@@ -85,7 +92,7 @@ private:
     std::unordered_map<std::uint32_t, Entry> entries_;  // by this router's discriminator
     std::unordered_map<tables::NeighborId, std::uint32_t> by_id_;
     std::map<std::pair<tables::InterfaceId, model::IpAddress>, std::uint32_t> by_address_;
-    std::vector<std::pair<NeighborSession*, std::uint32_t>> neighbors_;
+    std::map<tables::NeighborId, NeighborSession*> neighbors_;
     std::set<std::pair<Time, std::uint32_t>> timers_;
     std::uint64_t demand_ = 0;
     unsigned stretch_ = 1;

@@ -7,11 +7,35 @@ namespace braid::router::bfd {
 // Section 6.8.6.
 void NeighborSession::receive(const ControlPacket& packet, Now now) {
     remote_ = packet;
-    is_polling_ &= !packet.is_final;
+    if (is_polling_ && packet.is_final) {
+        is_polling_ = false;
+        agreed_interval_ = timers_.interval;
+    } else if (!is_polling_ && !packet.is_final) {
+        take_new_timers();
+    }
     if (state_ != State::admin_down) {
         follow_remote_state();
         owes_final_ = packet.poll;
         silence_.set(now, detection_time());
+    }
+}
+
+// While the session is up they wait for a packet without Final, after any poll sequence has ended,
+// so that the next Final can only answer them.
+void NeighborSession::retime(const model::BfdTimers& timers) {
+    new_timers_ = timers;
+    if (state_ != State::up) {
+        take_new_timers();
+    }
+}
+
+void NeighborSession::take_new_timers() {
+    if (const auto next = std::exchange(new_timers_, std::nullopt); next && next != timers_) {
+        timers_ = *next;
+        pacer_.set_multiplier(timers_.multiplier);
+        is_polling_ = state_ == State::up;
+        agreed_interval_ = is_polling_ ? agreed_interval_ : timers_.interval;
+        has_news_ = true;
     }
 }
 
@@ -35,12 +59,12 @@ void NeighborSession::follow_remote_state() {
     }
 }
 
-// While it is up the interval only ever shrinks, which need not wait for the poll to end (section
-// 6.8.3).
+// On the way up the interval shrinks, which need not wait for the poll to end (section 6.8.3).
 void NeighborSession::enter(State state, Diagnostic diagnostic) {
     const Micros before = desired_min_tx();
     state_ = state;
     diagnostic_ = diagnostic;
+    agreed_interval_ = timers_.interval;
     is_polling_ = state == State::up && desired_min_tx() != before;
     has_news_ = true;
 }
@@ -81,9 +105,16 @@ Micros NeighborSession::desired_min_tx() const {
     return state_ == State::up ? timers_.interval : std::max(timers_.interval, kSlowInterval);
 }
 
+// Until a poll sequence ends, the safer of the old and the new interval counts (section 6.8.3).
+Micros NeighborSession::interval() const {
+    const Micros own =
+        state_ == State::up ? std::min(timers_.interval, agreed_interval_) : desired_min_tx();
+    return std::max(own, remote_.required_min_rx);
+}
+
 // Section 6.8.4.
 Micros NeighborSession::detection_time() const {
-    return remote_.multiplier * std::max(timers_.interval, remote_.desired_min_tx);
+    return remote_.multiplier * std::max({timers_.interval, agreed_interval_, remote_.desired_min_tx});
 }
 
 // Section 6.8.7.

@@ -7,18 +7,24 @@ namespace braid::router::bfd {
 // RFC 5880 section 6.8, in the active role and asynchronous mode.
 class NeighborSession final : public Session {
 public:
-    NeighborSession(const model::BfdTimers& timers, std::uint32_t discriminator)
+    // A neighbor that `is_in_use` already is not taken for down until the session has been up.
+    NeighborSession(const model::BfdTimers& timers, std::uint32_t discriminator,
+                    bool is_in_use = false)
         : timers_(timers),
+          agreed_interval_(timers.interval),
           discriminator_(discriminator),
-          pacer_(timers.multiplier, discriminator) {}
+          pacer_(timers.multiplier, discriminator),
+          is_excused_(is_in_use) {}
 
     void receive(const ControlPacket& packet, Now now) override;
     std::optional<ControlPacket> advance(Now now) override;
     Time due(Now now) const override;
     Status status() const override;
 
-    // For good, as forwarding is about to end (section 6.8.16).
-    void shut_down() { enter(State::admin_down, Diagnostic::path_down); }
+    // Section 6.8.3.
+    void retime(const model::BfdTimers& timers);
+    // For good (section 6.8.16).
+    void shut_down(Diagnostic why) { enter(State::admin_down, why); }
 
 private:
     // What is known of a peer that has not been heard (sections 6.8.1 and 6.8.18).
@@ -27,12 +33,15 @@ private:
     void follow_remote_state();
     void enter(State state, Diagnostic diagnostic);
     Micros desired_min_tx() const;
-    Micros interval() const { return std::max(desired_min_tx(), remote_.required_min_rx); }
+    void take_new_timers();
+    Micros interval() const;
     Micros detection_time() const;
     Time next_periodic() const;
     Verdict verdict() const;
 
-    const model::BfdTimers timers_;
+    model::BfdTimers timers_;
+    std::optional<model::BfdTimers> new_timers_;  // they wait for a poll sequence to end
+    Micros agreed_interval_;  // what the peer is known to have heard
     const std::uint32_t discriminator_;
     Pacer pacer_;
     Deadline silence_;

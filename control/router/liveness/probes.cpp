@@ -10,11 +10,13 @@ namespace bfd {
 
 // What the control thread knows of a session.
 struct Row {
-    const config::Neighbor& neighbor;
+    const config::Neighbors& neighbors;
+    tables::NeighborId hop;
     std::optional<ProbedPath> path;
     Report report;
     std::uint64_t downs = 0;
 
+    const config::Neighbor& neighbor() const { return neighbors.at(hop); }
     void update(const Report& next);
     nlohmann::ordered_json to_json(tables::Liveness liveness) const;
 };
@@ -29,8 +31,8 @@ void Row::update(const Report& next) {
         return;
     }
     const std::string subject = path ? fmt::format("S-BFD on path {} of {:?} via {:?}", path->id,
-                                                   path->policy, neighbor.name)
-                                     : fmt::format("BFD with {:?}", neighbor.name);
+                                                   path->policy, neighbor().name)
+                                     : fmt::format("BFD with {:?}", neighbor().name);
     if (is_up) {
         spdlog::info("{} is up", subject);
     } else {
@@ -44,8 +46,8 @@ nlohmann::ordered_json Row::to_json(tables::Liveness liveness) const {
     const Status& status = report.status;
     nlohmann::ordered_json row;
     row["type"] = path ? "path" : "neighbor";
-    row["neighbor"] = neighbor.name;
-    row["address"] = (path ? path->endpoint : *neighbor.address).to_string();
+    row["neighbor"] = neighbor().name;
+    row["address"] = (path ? path->endpoint : *neighbor().address).to_string();
     if (path) {
         row["policy"] = path->policy;
         row["path"] = path->id;
@@ -80,7 +82,7 @@ Probes::Probes(const config::RouterConfig& config, const Interfaces& interfaces,
     : parts_(new Parts{config, dataplane, {config, interfaces, dataplane}}) {
     for (const auto& [id, neighbor] : config.neighbors) {
         if (neighbor.bfd) {
-            parts_->rows.emplace(id, bfd::Row{neighbor});
+            parts_->rows.emplace(id, bfd::Row{config.neighbors, id});
         }
     }
 }
@@ -102,13 +104,36 @@ void Probes::collect() {
                 row->second.update(*report);
             }
         } else {
-            parts_->dataplane.neighbors().remove(std::get<bfd::Unwatch>(news).alias);
+            parts_->dataplane.neighbors().remove(std::get<bfd::Unwatch>(news).id);
         }
     }
     const std::uint64_t stretch = parts_->thread.counters().stretch;
     if (std::exchange(parts_->stretch, stretch) < stretch) {
         spdlog::warn("S-BFD intervals are stretched {} times to stay within control-rates.sbfd",
                      stretch);
+    }
+}
+
+void Probes::follow_neighbors(const config::Neighbors& old) {
+    for (const auto& [id, neighbor] : parts_->config.neighbors) {
+        const auto before = old.find(id);
+        const bool is_new = before == old.end();
+        const bool had_bfd = !is_new && before->second.bfd;
+        const bool is_same_peer = !is_new && before->second.address == neighbor.address;
+        if (neighbor.bfd ? is_same_peer && before->second.bfd == neighbor.bfd : !had_bfd) {
+            continue;
+        }
+        if (is_new) {  // before any path can take it
+            parts_->dataplane.neighbors().testify(id, runtime::NeighborBoard::Witness::probe,
+                                                  bfd::Verdict::bad);
+        }
+        if (!neighbor.bfd || !is_same_peer) {
+            parts_->rows.erase(id);
+        }
+        if (neighbor.bfd) {
+            parts_->rows.emplace(id, bfd::Row{parts_->config.neighbors, id});
+        }
+        parts_->thread.order(bfd::Peering{id, neighbor, !is_new});
     }
 }
 
@@ -120,7 +145,7 @@ std::optional<tables::NeighborId> Probes::watch(const ProbedPath& path, tables::
             path.id, path.policy, tables::kNoNeighbor);
         return std::nullopt;
     }
-    parts_->rows.emplace(*alias, bfd::Row{parts_->config.neighbors.at(hop), path});
+    parts_->rows.emplace(*alias, bfd::Row{parts_->config.neighbors, hop, path});
     parts_->thread.order(bfd::Watch{*alias, hop, path});
     return alias;
 }
@@ -147,7 +172,7 @@ nlohmann::ordered_json Probes::sessions() const {
 std::vector<Probes::Health> Probes::health() const {
     std::vector<Health> all;
     for (const auto& [id, row] : parts_->rows) {
-        all.push_back({row.neighbor.name, row.path ? &*row.path : nullptr,
+        all.push_back({row.neighbor().name, row.path ? &*row.path : nullptr,
                        row.report.status.state == bfd::State::up, row.downs});
     }
     return all;

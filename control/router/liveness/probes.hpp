@@ -14,7 +14,7 @@ namespace braid::router {
 // BFD and seamless BFD, on a thread of their own. These calls are for the control thread.
 class Probes final : public Prober {
 public:
-    // Valid until the next watch(), amend() or unwatch().
+    // Valid until the next change.
     struct Health {
         std::string_view neighbor;
         const ProbedPath* path;  // null for BFD with the neighbor itself
@@ -32,6 +32,11 @@ public:
     void stop();
     // Logs what the thread has to tell, and brings sessions() up to date.
     void collect();
+
+    // After the configuration's have changed from the `old` ones.
+    void follow_neighbors(const config::Neighbors& old);
+    // Gives a neighbor that has been removed back to the board, once nothing published names it.
+    void retire(tables::NeighborId neighbor) { unwatch(neighbor); }
 
     std::optional<tables::NeighborId> watch(const ProbedPath& path,
                                             tables::NeighborId hop) override;

@@ -44,9 +44,11 @@ public:
 // Spaces periodic packets, with the jitter of RFC 5880 section 6.8.7.
 class Pacer {
 public:
-    Pacer(std::uint8_t multiplier, std::uint32_t seed)
-        : dice_(seed), percents_(75, multiplier == 1 ? 90 : 100) {}
+    Pacer(std::uint8_t multiplier, std::uint32_t seed) : dice_(seed) { set_multiplier(multiplier); }
 
+    void set_multiplier(std::uint8_t multiplier) {
+        percents_ = std::uniform_int_distribution<int>(75, multiplier == 1 ? 90 : 100);
+    }
     void note_sent(Time now) {
         last_sent_ = now;
         percent_ = percents_(dice_);

@@ -85,8 +85,14 @@ void Thread::obey(Now now) {
             engine_->watch(watch->alias, watch->path, watch->hop, now);
         } else if (const auto* change = std::get_if<ReturnOver>(&order)) {
             engine_->return_over(change->alias, change->way_back);
+        } else if (const auto* peering = std::get_if<Peering>(&order)) {
+            engine_->set_neighbor(peering->id, peering->neighbor, peering->is_in_use, now);
+            if (!peering->neighbor.bfd) {
+                dataplane_.neighbors().testify(peering->id, runtime::NeighborBoard::Witness::probe,
+                                               Verdict::good);
+            }
         } else if (const auto* unwatch = std::get_if<Unwatch>(&order)) {
-            engine_->unwatch(unwatch->alias);
+            engine_->unwatch(unwatch->id, now);
             news_.post(*unwatch);
         } else {
             ends_at_ = engine_->shut_down(now) ? Clock::now() + kFarewell : now.real;

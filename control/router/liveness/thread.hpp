@@ -19,14 +19,21 @@ struct ReturnOver {
     Segments way_back;
 };
 
-// It comes back as news once the thread has let go of the alias.
+// A neighbor whose BFD has changed.
+struct Peering {
+    tables::NeighborId id = 0;
+    config::Neighbor neighbor;
+    bool is_in_use = false;
+};
+
+// It comes back as news once the thread has let go of the alias or the neighbor.
 struct Unwatch {
-    tables::NeighborId alias = 0;
+    tables::NeighborId id = 0;
 };
 
 struct Stop {};
 
-using Order = std::variant<Watch, ReturnOver, Unwatch, Stop>;
+using Order = std::variant<Watch, ReturnOver, Peering, Unwatch, Stop>;
 using News = std::variant<Report, Unwatch>;
 
 // Runs the engine between the workers and the neighbor board. It never logs, as a log can block.

@@ -62,12 +62,17 @@ Row group_row(const std::string& interface, const IpAddress& address, const Quer
 
 Membership::Membership(const HostSurroundings& around, Reporter reporter)
     : around_(around),
-      receivers_(around.dataplane.tables().members, around.config.joins, std::move(reporter)) {
-    for (const HostInterface& interface : around.interfaces.all()) {
-        if (interface.config.has_querier) {
+      receivers_(around.dataplane.tables().members, std::move(reporter)) {
+    follow_config();
+}
+
+void Membership::follow_config() {
+    receivers_.set_static_joins(around_.config.joins);
+    for (const HostInterface& interface : around_.interfaces.all()) {
+        if (interface.config.has_querier && !links_.contains(interface.id)) {
             links_.emplace(interface.id,
                            Link{interface, membership::querier_for(interface),
-                                around.dataplane.port_status(interface.config.port).has_far_end});
+                                around_.dataplane.port_status(interface.config.port).has_far_end});
         }
     }
 }

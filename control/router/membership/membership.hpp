@@ -21,6 +21,8 @@ public:
     // Of the kind `membership`.
     void receive(const host::Punted& packet, Time now);
     void advance(Time now);
+    // Starts the queriers that are new, and notes the static joins.
+    void follow_config();
 
     // `show groups`.
     nlohmann::ordered_json groups() const;

@@ -1,5 +1,7 @@
 #include "control/router/membership/receivers.hpp"
 
+#include <utility>
+
 namespace braid::router::membership {
 namespace {
 
@@ -17,11 +19,17 @@ tables::FlowKey member_key(const std::optional<IpAddress>& source, const IpAddre
 
 }  // namespace
 
-Receivers::Receivers(MemberTable& table, std::span<const model::MulticastFlow> static_joins,
-                     Reporter reporter)
-    : table_(table), reporter_(std::move(reporter)) {
-    for (const model::MulticastFlow& flow : static_joins) {
-        static_groups_.insert(flow.group);
+void Receivers::set_static_joins(std::span<const model::MulticastFlow> joins) {
+    std::set<IpAddress> old = std::exchange(static_groups_, {});
+    for (const model::MulticastFlow& flow : joins) {
+        if (static_groups_.insert(flow.group).second && old.erase(flow.group) == 0) {
+            table_.erase(MemberTable::kAnyInterface, member_key({}, flow.group));
+        }
+    }
+    for (const IpAddress& group : old) {
+        if (groups_.contains(group)) {
+            table_.set(MemberTable::kAnyInterface, member_key({}, group), true);
+        }
     }
 }
 

@@ -15,10 +15,11 @@ class Receivers {
 public:
     using Reporter = std::function<void(const model::MulticastFlow& flow, bool is_wanted)>;
 
-    // The groups of `static_joins` are the operator's too, so hosts never take them from others.
-    Receivers(tables::MemberTable& table, std::span<const model::MulticastFlow> static_joins,
-              Reporter reporter);
+    Receivers(tables::MemberTable& table, Reporter reporter)
+        : table_(table), reporter_(std::move(reporter)) {}
 
+    // Their groups are the operator's too, so hosts never take them from others.
+    void set_static_joins(std::span<const model::MulticastFlow> joins);
     // What doesn't fit the table is left out, until the group's next update.
     void update(tables::InterfaceId interface, const model::IpAddress& group, const Wishes& wishes,
                 Time now);

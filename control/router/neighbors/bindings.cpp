@@ -4,10 +4,23 @@
 
 namespace braid::router::resolution {
 
-Bindings::Bindings(const HostSurroundings& around) : around_(around) {
-    for (const auto& [id, neighbor] : around.config.neighbors) {
-        if (!neighbor.mac) {
-            neighbors_.emplace(Station{neighbor.interface, *neighbor.address}, id);
+void Bindings::follow_neighbors(const config::Neighbors& old) {
+    using Board = runtime::NeighborBoard;
+    Board& board = around_.dataplane.neighbors();
+    neighbors_.clear();
+    for (const auto& [id, neighbor] : around_.config.neighbors) {
+        const auto before = old.find(id);
+        if (neighbor.mac) {
+            if (before == old.end() || before->second.mac != neighbor.mac) {
+                board.set_mac(id, neighbor.mac->bytes);
+                board.testify(id, Board::Witness::resolution, Board::Verdict::good);
+            }
+            continue;
+        }
+        neighbors_.emplace(Station{neighbor.interface, *neighbor.address}, id);
+        if (before == old.end() || before->second.address != neighbor.address) {
+            board.set_mac(id, std::nullopt);
+            board.testify(id, Board::Witness::resolution, Board::Verdict::unknown);
         }
     }
 }

@@ -9,7 +9,10 @@ namespace braid::router::resolution {
 // hop of its own, even if it is a neighbor too: so it stays within reach while its BFD is down.
 class Bindings {
 public:
-    explicit Bindings(const HostSurroundings& around);
+    explicit Bindings(const HostSurroundings& around) : around_(around) {}
+
+    // Tells the workers of the neighbors that differ from the `old` ones.
+    void follow_neighbors(const config::Neighbors& old);
 
     void bind(const Station& station, const net::Mac& mac);
     void unbind(const Station& station);

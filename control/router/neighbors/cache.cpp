@@ -19,15 +19,40 @@ constexpr Time kNever = Time::max();
 
 }  // namespace
 
-Cache::Actions Cache::configure(const Station& station, const std::optional<net::Mac>& mac) {
-    Entry& entry = entries_[station];
-    entry.is_configured = true;
-    if (!mac || entry.mac) {
-        return {};
+Cache::Actions Cache::configure(const Station& station, const std::optional<net::Mac>& mac,
+                                Time ask_at) {
+    const auto [slot, is_new] = entries_.try_emplace(station);
+    Entry& entry = slot->second;
+    if (!std::exchange(entry.is_configured, true) && !is_new) {
+        unheard_.erase({entry.created, station});
+        unproven_.erase({entry.created, station});
+        --host_count_;
     }
-    entry.state = State::fixed;
-    entry.mac = mac;
-    return {{station, Learn{*mac}}};
+    if (mac) {
+        entry.mac = mac;
+        enter(slot, State::fixed, kNever);
+    } else if (is_new || entry.state == State::fixed) {
+        enter(slot, is_new ? State::incomplete : State::probing, ask_at);
+    }
+    Actions actions;
+    if (entry.mac) {
+        actions.push_back({station, Learn{*entry.mac}});
+        flush_held(slot, actions);
+    }
+    return actions;
+}
+
+Cache::Actions Cache::unconfigure(const Station& station, bool is_host, Time now) {
+    const Slot slot = entries_.find(station);
+    slot->second.is_configured = false;
+    ++host_count_;
+    Actions actions;
+    if (!is_host || !slot->second.mac || host_count_ > settings_.max_hosts) {
+        forget(slot, actions);
+    } else if (slot->second.state == State::fixed) {
+        enter(slot, State::probing, now);
+    }
+    return actions;
 }
 
 // The cable may lead elsewhere when it returns, so all are asked at once.

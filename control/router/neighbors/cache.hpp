@@ -62,8 +62,11 @@ public:
 
     explicit Cache(const config::Resolution& settings) : settings_(settings) {}
 
-    // A neighbor of the file. It is first asked for when its link comes up.
-    Actions configure(const Station& station, const std::optional<net::Mac>& mac);
+    // A neighbor of the file. A MAC that was known serves until another is. Without one it is first
+    // asked for at `ask_at`, or when its link comes up.
+    Actions configure(const Station& station, const std::optional<net::Mac>& mac, Time ask_at);
+    // It is one no longer, but may live on as a host.
+    Actions unconfigure(const Station& station, bool is_host, Time now);
     Actions set_link(tables::InterfaceId interface, bool is_up, Time now);
     Actions hear(tables::InterfaceId interface, const Claim& claim, bool may_create, Time now);
     Actions send(const Station& station, const host::Punted& packet, Time now);

@@ -7,6 +7,25 @@
 #include "control/router/icmp/fragments.hpp"
 
 namespace braid::router {
+namespace {
+
+// Where several neighbors share a station, the first MAC that one gives is the station's.
+std::map<resolution::Station, std::optional<net::Mac>> stations_of(
+    const config::Neighbors& neighbors) {
+    std::map<resolution::Station, std::optional<net::Mac>> stations;
+    for (const auto& [id, neighbor] : neighbors) {
+        if (!neighbor.address) {
+            continue;
+        }
+        std::optional<net::Mac>& mac = stations[{neighbor.interface, *neighbor.address}];
+        if (!mac && neighbor.mac) {
+            mac = neighbor.mac->bytes;
+        }
+    }
+    return stations;
+}
+
+}  // namespace
 
 Resolver::Resolver(const HostSurroundings& around, Icmp& icmp)
     : around_(around),
@@ -15,12 +34,23 @@ Resolver::Resolver(const HostSurroundings& around, Icmp& icmp)
       bindings_(around),
       announcer_(around.config, around.interfaces),
       is_up_(around.config.ports.size()) {
-    for (const auto& [id, neighbor] : around.config.neighbors) {
-        if (neighbor.address) {
-            perform(
-                cache_.configure({neighbor.interface, *neighbor.address},
-                                 neighbor.mac ? std::optional(neighbor.mac->bytes) : std::nullopt));
-        }
+    follow_neighbors({}, {});
+}
+
+void Resolver::follow_neighbors(const config::Neighbors& old, Time now) {
+    if (old == around_.config.neighbors) {
+        return;
+    }
+    bindings_.follow_neighbors(old);
+    auto removed = stations_of(old);
+    for (const auto& [station, mac] : stations_of(around_.config.neighbors)) {
+        const bool is_up = is_up_[around_.interfaces[station.interface].config.port];
+        perform(cache_.configure(station, mac, is_up ? now : Time::max()));
+        removed.erase(station);
+    }
+    for (const auto& [station, mac] : removed) {
+        const bool is_up = is_up_[around_.interfaces[station.interface].config.port];
+        perform(cache_.unconfigure(station, is_up && bindings_.has_route(station), now));
     }
 }
 

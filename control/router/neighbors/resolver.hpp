@@ -17,6 +17,8 @@ public:
     // Of the kinds `arp`, `nd` and `unresolved`.
     void receive(const host::Punted& packet, Time now);
     void advance(Time now);
+    // After the configuration's have changed from the `old` ones.
+    void follow_neighbors(const config::Neighbors& old, Time now);
 
     // `show neighbors`: those of the file in its order, then the hosts.
     nlohmann::ordered_json neighbors() const;

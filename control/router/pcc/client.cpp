@@ -162,6 +162,10 @@ void PcepClient::stop() {
     impl_->stop();
 }
 
+ConfiguredLsps& PcepClient::configured() {
+    return impl_->pcc().configured();
+}
+
 void PcepClient::report_changes() {
     impl_->advance();
 }

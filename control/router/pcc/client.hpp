@@ -15,6 +15,8 @@ class io_context;
 
 namespace braid::router {
 
+class ConfiguredLsps;
+
 // The router as a stateful PCC. Every call belongs on the thread that runs the io_context.
 class PcepClient {
 public:
@@ -33,6 +35,8 @@ public:
     // Closes the sessions and leaves the io_context nothing to wait for.
     void stop();
 
+    // Follow a change of them with report_changes().
+    ConfiguredLsps& configured();
     // Drains LspTable::take_changed(), and tells the PCEs.
     void report_changes();
 

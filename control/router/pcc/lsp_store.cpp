@@ -66,6 +66,33 @@ void check_name_lengths(const model::Lsp& lsp) {
 
 }  // namespace
 
+Intent intent_of(const config::Policy& policy) {
+    const model::CandidatePath& path = policy.candidate;
+    Intent intent{.control = policy.control,
+                  .has_color = path.color.has_value(),
+                  .awaits_answer = policy.control.request,
+                  .delegates_as_written = policy.control.delegate,
+                  .max_paths = policy.max_paths};
+    if (path.bidirectional) {
+        intent.group = path.bidirectional->group;
+    }
+    if (policy.control.request) {
+        intent.as_written.emplace(path);
+    }
+    return intent;
+}
+
+Intent intent_of(const config::Multicast& entry) {
+    Intent intent{.control = entry.control,
+                  .egresses = entry.egresses,
+                  .awaits_answer = entry.control.request,
+                  .delegates_as_written = entry.control.delegate};
+    if (entry.control.request) {
+        intent.as_written.emplace(entry.tree);
+    }
+    return intent;
+}
+
 // IDs go round, so that a late request for a removed LSP doesn't hit a new one.
 LspId LspStore::free_id() const {
     if (records_.size() == pcep::kMaxPlspId) {
@@ -78,7 +105,7 @@ LspId LspStore::free_id() const {
     return id;
 }
 
-LspId LspStore::add(model::Lsp lsp, Record record) {
+LspId LspStore::add(model::Lsp lsp, Record record, Admission admission) {
     if (find_name(model::name_of(lsp))) {
         throw Error(Fault::name_in_use, fmt::format("{:?} is in use", model::name_of(lsp)));
     }
@@ -88,15 +115,15 @@ LspId LspStore::add(model::Lsp lsp, Record record) {
     if (record.kind == Record::Kind::join) {
         joins_.emplace(id, std::move(lsp));
     } else {
-        install(id, nullptr, std::move(lsp));
+        install(id, nullptr, std::move(lsp), admission);
     }
     records_.insert(id, std::move(record));
     names_.insert(name_hash, id);
     return last_id_ = id;
 }
 
-void LspStore::replace(LspId id, const model::Lsp& old, model::Lsp lsp) {
-    install(id, &old, std::move(lsp));
+void LspStore::replace(LspId id, const model::Lsp& old, model::Lsp lsp, Admission admission) {
+    install(id, &old, std::move(lsp), admission);
 }
 
 void LspStore::amend(LspId id, const model::Lsp& old, model::Lsp lsp) {
@@ -124,26 +151,44 @@ model::PackedLsp* LspStore::original(LspId id) {
     return originals_.find(id);
 }
 
+void LspStore::set_original(LspId id, std::optional<model::PackedLsp> original) {
+    if (originals_.contains(id)) {
+        originals_.extract(id);
+    }
+    if (original) {
+        originals_.insert(id, std::move(*original));
+    } else {
+        cancel_expiry(id);
+    }
+}
+
 Record LspStore::remove(LspId id, const model::Lsp& old) {
     if (joins_.erase(id) == 0) {
         table_.remove(id);
     }
-    cancel_expiry(id);
-    erase(names_, hash_of(model::name_of(old)), id);
-    if (const auto key = candidate_key(&old)) {
-        erase(candidate_ids_, key->hash(), id);
-    }
+    set_original(id, std::nullopt);
+    unindex(id, old);
     return records_.extract(id);
 }
 
-void LspStore::install(LspId id, const model::Lsp* old, model::Lsp lsp) {
+void LspStore::unindex(LspId id, const model::Lsp& lsp) {
+    erase(names_, hash_of(model::name_of(lsp)), id);
+    if (const auto key = candidate_key(&lsp)) {
+        erase(candidate_ids_, key->hash(), id);
+    }
+}
+
+void LspStore::install(LspId id, const model::Lsp* old, model::Lsp lsp, Admission admission) {
     check_name_lengths(lsp);
     const auto old_key = candidate_key(old);
     const auto key = candidate_key(&lsp);
-    if (key != old_key) {
-        check_candidate_id(lsp);
+    if (const LspId* other = key != old_key ? holder_of_candidate_id(lsp) : nullptr) {
+        throw Error(Fault::candidate_id_mismatch, fmt::format("{:?} has the same candidate path ID",
+                                                              model::name_of(table_.lsp(*other))));
     }
-    if (const auto refusal = table_.install(id, std::move(lsp))) {
+    if (admission == Admission::granted) {
+        table_.install_admitted(id, std::move(lsp));
+    } else if (const auto refusal = table_.install(id, std::move(lsp))) {
         throw Error(*refusal);
     }
     if (old_key && key != old_key) {
@@ -154,19 +199,13 @@ void LspStore::install(LspId id, const model::Lsp* old, model::Lsp lsp) {
     }
 }
 
-void LspStore::check_candidate_id(const model::Lsp& lsp) const {
+const LspId* LspStore::holder_of_candidate_id(const model::Lsp& lsp) const {
     const auto key = candidate_key(&lsp);
-    if (!key) {
-        return;
-    }
     const auto has_key = [&](LspId id) {
         const model::Lsp other = table_.lsp(id);
         return candidate_key(&other) == key;
     };
-    if (const LspId* other = candidate_ids_.find(key->hash(), has_key)) {
-        throw Error(Fault::candidate_id_mismatch, fmt::format("{:?} has the same candidate path ID",
-                                                              model::name_of(table_.lsp(*other))));
-    }
+    return key ? candidate_ids_.find(key->hash(), has_key) : nullptr;
 }
 
 model::Lsp LspStore::lsp(LspId id) const {

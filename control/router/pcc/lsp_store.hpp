@@ -32,7 +32,18 @@ struct Intent {
     std::optional<LspId> partner;            // the other half of a bidirectional pair
     bool has_color = false;
     bool awaits_answer = false;  // to its first request, which comes before delegation
+    // What a new file is compared with. A PCE's reply or the operator's word changes none of it.
+    bool delegates_as_written = false;
+    std::optional<std::uint8_t> max_paths;
+    std::optional<model::GroupKey> group;
+    std::optional<model::PackedLsp> as_written;  // only with `request`
 };
+
+Intent intent_of(const config::Policy& policy);
+Intent intent_of(const config::Multicast& entry);
+
+// Whether the table is yet to be asked, or has agreed to the change that brings the LSP.
+enum class Admission : std::uint8_t { needed, granted };
 
 // Who made an LSP and who may change it. Its paths are in the LspTable alone.
 struct Record {
@@ -60,16 +71,22 @@ public:
     // The ID that the next add() will give.
     LspId free_id() const;
     // A join is a tree without bits, and stays out of the table.
-    LspId add(model::Lsp lsp, Record record);
+    LspId add(model::Lsp lsp, Record record, Admission admission = Admission::needed);
     // `old` is what the table holds. The name stays.
-    void replace(LspId id, const model::Lsp& old, model::Lsp lsp);
+    void replace(LspId id, const model::Lsp& old, model::Lsp lsp,
+ Admission admission = Admission::needed);
     // The same for the holder of a delegation, whose changes restore() undoes.
     void amend(LspId id, const model::Lsp& old, model::Lsp lsp);
     void restore(LspId id, const model::Lsp& old);
     // What restore() would go back to; nullptr if no holder has changed the LSP.
     model::PackedLsp* original(LspId id);
+    void set_original(LspId id, std::optional<model::PackedLsp> original);
+    // Lets another LSP take the name and the candidate path ID of one that is about to be removed.
+    void free_keys(LspId id) { unindex(id, lsp(id)); }
     Record remove(LspId id, const model::Lsp& old);
 
+    std::size_t size() const { return records_.size(); }
+    bool has_candidate_id(const model::Lsp& lsp) const { return holder_of_candidate_id(lsp) != nullptr; }
     model::Lsp lsp(LspId id) const;
     model::LspStatus status(LspId id) const { return table_.status(id); }
     // Throws pcep::Error for an unknown ID.
@@ -87,8 +104,9 @@ public:
     std::optional<LspId> first_expired(Time now) const;
 
 private:
-    void install(LspId id, const model::Lsp* old, model::Lsp lsp);
-    void check_candidate_id(const model::Lsp& lsp) const;
+    void install(LspId id, const model::Lsp* old, model::Lsp lsp, Admission admission);
+    void unindex(LspId id, const model::Lsp& lsp);
+    const LspId* holder_of_candidate_id(const model::Lsp& lsp) const;
 
     LspTable& table_;
     LspMap<Record> records_;

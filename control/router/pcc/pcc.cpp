@@ -71,8 +71,8 @@ Pcc::Pcc(const config::RouterConfig& config, LspTable& table)
       peers_(peers_of(config, store_)),
       delegations_(store_, peers_, config.pcep.state_timeout),
       path_requests_(store_, peers_, delegations_, config.pcep.request_timeout),
-      commands_(store_, peers_, delegations_, path_requests_) {
-    add_configured(config);
+      commands_(store_, peers_, delegations_, path_requests_),
+      configured_(config, store_, peers_, delegations_, path_requests_) {
     for (const model::MulticastFlow& flow : config.joins) {
         try {
             join(flow);
@@ -81,38 +81,6 @@ Pcc::Pcc(const config::RouterConfig& config, LspTable& table)
         }
     }
     table_.take_changed();  // the synchronization covers them
-}
-
-void Pcc::add_configured(const config::RouterConfig& config) {
-    const auto add = [this](const char* kind, const auto& lsp, Intent intent) {
-        intent.awaits_answer = intent.control.request;
-        try {
-            return store_.add(lsp, {.intent = std::make_unique<Intent>(std::move(intent))});
-        } catch (const Error& error) {
-            throw std::runtime_error(fmt::format("{} {:?}: {}", kind, lsp.name, error.what()));
-        }
-    };
-    std::map<model::GroupKey, LspId> first_halves;
-    for (const config::Policy& policy : config.policies) {
-        const model::CandidatePath& candidate = policy.candidate;
-        const LspId id = add("policy", candidate,
-                             {.control = policy.control, .has_color = candidate.color.has_value()});
-        if (!candidate.bidirectional) {
-            continue;
-        }
-        const LspId first = first_halves.emplace(candidate.bidirectional->group, id).first->second;
-        if (first != id) {
-            Intent& own = *store_.at(id).intent;
-            Intent& other = *store_.at(first).intent;
-            own.partner = first;
-            other.partner = id;
-            own.control.delegate = other.control.delegate =
-                own.control.delegate || other.control.delegate;
-        }
-    }
-    for (const config::Multicast& entry : config.multicast) {
-        add("multicast", entry.tree, {.control = entry.control, .egresses = entry.egresses});
-    }
 }
 
 // Sessions open in any order, so each PCE is awaited until its first attempt is over.
@@ -199,7 +167,7 @@ void Pcc::join(const model::MulticastFlow& flow) {
 
 void Pcc::leave(const model::MulticastFlow& flow) {
     if (const auto join = joins_.extract(as_join(flow).flow)) {
-        remove(join.mapped());
+        remove_and_report(store_, peers_, join.mapped());
     }
 }
 
@@ -258,7 +226,7 @@ std::optional<Time> Pcc::deadline() const {
 // RFC 8231 section 5.7.2.2.
 void Pcc::expire(LspId id, Time now) {
     if (store_.at(id).is_initiated()) {
-        remove(id);
+        remove_and_report(store_, peers_, id);
         return;
     }
     store_.cancel_expiry(id);
@@ -270,14 +238,6 @@ void Pcc::expire(LspId id, Time now) {
     }
     note_change(peers_, id, &old);
     path_requests_.want(id, now);
-}
-
-void Pcc::remove(LspId id) {
-    const model::Lsp lsp = store_.lsp(id);
-    const Record record = store_.remove(id, lsp);
-    for (Peer& peer : peers_) {
-        peer.note_removal(id, record, lsp);
-    }
 }
 
 }  // namespace braid::router

@@ -7,6 +7,7 @@
 
 #include "control/config/router_config.hpp"
 #include "control/router/pcc/commands.hpp"
+#include "control/router/pcc/configured_lsps.hpp"
 
 namespace braid::router {
 
@@ -39,16 +40,15 @@ public:
     // When advance() is next due without an event, if ever.
     std::optional<Time> deadline() const;
 
+    ConfiguredLsps& configured() { return configured_; }
     const Peer& peer(PeerId id) const { return peers_[id]; }
     const Record& record(LspId id) const { return store_.at(id); }
     const PathRequests& path_requests() const { return path_requests_; }
     const std::map<model::MulticastFlow, LspId>& joins() const { return joins_; }
 
 private:
-    void add_configured(const config::RouterConfig& config);
     void stop_awaiting(Peer& peer, Time now);
     void expire(LspId id, Time now);
-    void remove(LspId id);
 
     LspTable& table_;
     pcep::Capabilities capabilities_;
@@ -58,6 +58,7 @@ private:
     Delegations delegations_;
     PathRequests path_requests_;
     Commands commands_;
+    ConfiguredLsps configured_;
     std::map<model::MulticastFlow, LspId> joins_;
     std::set<PeerId> never_tried_;
 };

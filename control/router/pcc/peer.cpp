@@ -8,6 +8,14 @@
 
 namespace braid::router {
 
+void Peer::set_path_limit(const std::string& policy, std::optional<std::uint8_t> limit) {
+    if (limit) {
+        terms_.path_limits[policy] = *limit;
+    } else {
+        terms_.path_limits.erase(policy);
+    }
+}
+
 void Peer::on_up(pcep::Outbox& outbox, pcep::Capabilities capabilities, Time now) {
     lasts_at_ = now + pcep::kLastingSession;
     outbox_ = &outbox;
@@ -177,6 +185,14 @@ void Peer::send_removal() {
 void note_change(Peers& peers, LspId id, const model::Lsp* old) {
     for (Peer& peer : peers) {
         peer.note_change(id, old);
+    }
+}
+
+void remove_and_report(LspStore& store, Peers& peers, LspId id) {
+    const model::Lsp lsp = store.lsp(id);
+    const Record record = store.remove(id, lsp);
+    for (Peer& peer : peers) {
+        peer.note_removal(id, record, lsp);
     }
 }
 

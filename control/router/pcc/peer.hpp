@@ -22,6 +22,7 @@ public:
     std::string name() const { return terms_.settings.address.to_string(); }
     const Terms& terms() const { return terms_; }
     void learn_from(const pcep::LspEntry& request) { terms_.learn_from(request); }
+    void set_path_limit(const std::string& policy, std::optional<std::uint8_t> limit);
 
     // `outbox` must last until on_down().
     void on_up(pcep::Outbox& outbox, pcep::Capabilities capabilities, Time now);
@@ -96,5 +97,6 @@ private:
 using Peers = std::vector<Peer>;
 
 void note_change(Peers& peers, LspId id, const model::Lsp* old = nullptr);
+void remove_and_report(LspStore& store, Peers& peers, LspId id);
 
 }  // namespace braid::router

@@ -1,0 +1,119 @@
+#include "control/router/change/change_queue.hpp"
+
+#include <algorithm>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
+#include <malloc.h>
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "control/config/error.hpp"
+
+namespace braid::router {
+
+ChangeQueue::ChangeQueue(boost::asio::io_context& io, const Reconfigurer& reconfigurer,
+                         std::filesystem::path file, std::function<void()> after_change)
+    : io_(io),
+      reconfigurer_(reconfigurer),
+      file_(std::move(file)),
+      after_change_(std::move(after_change)) {}
+
+void ChangeQueue::submit(std::string title, Read read, api::Reply reply) {
+    if (jobs_.size() > kMaxWaiting) {
+        throw api::Error(api::Status::conflict,
+                         fmt::format("the limit of {} waiting changes is reached", kMaxWaiting));
+    }
+    add({std::move(title), std::move(read), std::move(reply)});
+}
+
+void ChangeQueue::reload(api::Reply reply) {
+    submit("reload", file_reader(), std::move(reply));
+}
+
+void ChangeQueue::reload() {
+    // One that has yet to open the file will do for this signal too.
+    if (jobs_.size() < 2 || jobs_.back().reply) {
+        add({"reload", file_reader(), nullptr});
+    }
+}
+
+ChangeQueue::Read ChangeQueue::file_reader() const {
+    return [file = file_](const config::RouterConfig&) {
+        return config::RouterChange{.next = config::read_router_config(file), .is_whole = true};
+    };
+}
+
+void ChangeQueue::add(Job job) {
+    jobs_.push_back(std::move(job));
+    if (jobs_.size() == 1) {
+        start_reading();
+    }
+}
+
+void ChangeQueue::start_reading() {
+    reading_ = std::async(std::launch::async, [this, read = std::move(jobs_.front().read)] {
+        std::packaged_task task(read);
+        std::future<config::RouterChange> change = task.get_future();
+        task(reconfigurer_.config);
+        boost::asio::post(io_, [this] { finish(); });  // also if it has failed
+        return change.get();
+    });
+}
+
+void ChangeQueue::finish() {
+    if (jobs_.empty()) {
+        return;
+    }
+    const Job job = std::move(jobs_.front());
+    std::function<api::Json()> answer;
+    const auto refuse = [&](api::Status status, const std::string& cause) {
+        spdlog::warn("{} is refused, and nothing has changed: {}", job.title, cause);
+        answer = [status, cause]() -> api::Json { throw api::Error(status, cause); };
+    };
+    try {
+        answer = [counts = make_change(job.title)] { return counts; };
+    } catch (const config::Error& error) {
+        refuse(api::Status::bad_request, error.what());
+    } catch (const config::Absent& absent) {
+        refuse(api::Status::not_found, absent.what());
+    } catch (const config::Conflict& conflict) {
+        refuse(api::Status::conflict, conflict.what());
+    } catch (const api::Error& error) {
+        refuse(error.status(), error.what());
+    } catch (const std::exception& error) {
+        spdlog::error("{} has failed: {}", job.title, error.what());
+        answer = [error = std::current_exception()]() -> api::Json {
+            std::rethrow_exception(error);
+        };
+    }
+    jobs_.pop_front();
+    if (!jobs_.empty()) {
+        start_reading();
+    }
+    if (job.reply) {
+        job.reply(answer);
+    }
+}
+
+api::Json ChangeQueue::make_change(const std::string& title) {
+    config::RouterChange change = reading_.get();
+    const bool is_whole = change.is_whole;
+    const Tally tally = reconfigurer_.change(std::move(change));
+    after_change_();
+    if (is_whole) {
+        malloc_trim(0);  // a second copy of the configuration has just gone
+    }
+    api::Json counts{{"added", tally.added}, {"changed", tally.changed}, {"removed", tally.removed}};
+    std::vector<std::string> phrases;
+    for (const auto& [verb, sections] : counts.items()) {
+        for (const auto& [section, count] : sections.items()) {
+            phrases.push_back(fmt::format("{} {} {}", section, verb, count.get<std::size_t>()));
+        }
+    }
+    spdlog::info("{} is done: {}", title,
+                 phrases.empty() ? "nothing differs" : fmt::format("{}", fmt::join(phrases, ", ")));
+    return counts;
+}
+
+}  // namespace braid::router
