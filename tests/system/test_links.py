@@ -171,6 +171,29 @@ def test_af_packet_forwards_a_jumbo_frame_whole_or_not_at_all(namespace, router,
 
 
 @needs_root
+def test_af_packet_takes_nothing_from_other_interfaces_while_it_opens(namespace, router):
+    script = ("import socket\n"
+              "other = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)\n"
+              "other.bind(('lo', 0))\n"
+              "print(flush=True)\n"
+              "while True: other.send(bytes(60))")
+    subprocess.run([*namespace, "ip", "link", "set", "lo", "up"], check=True)
+    # Large rings take long enough to make.
+    router.add_port("wire", "net_af_packet", "iface=r0", "qpairs=2", "framecnt=16384")
+    with subprocess.Popen([*namespace, sys.executable, "-c", script],
+                          stdout=subprocess.PIPE) as noise:
+        try:
+            noise.stdout.readline()
+            router.start(namespace).wait_link("wire")
+        finally:
+            noise.kill()
+    send_from_host(namespace, FRAMES[0])
+    router.wait_received("wire", 1)
+    port = router.named("ports", "wire")
+    assert (port["rx-packets"], port["rx-missed"]) == (1, 0)
+
+
+@needs_root
 def test_af_packet_counts_what_overflows_its_ring(namespace, router):
     router.add_port("wire", "net_af_packet", "iface=r0")
     router.start(namespace).wait_link("wire")
