@@ -10,10 +10,11 @@ Schema = dict[str, Any]
 # A key's value, its description, and its default if that is a constant.
 Keys = dict[str, tuple[Schema, str] | tuple[Schema, str, object]]
 
-DECIMAL = r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
-WHOLE = r"\+?(0[xX][0-9a-fA-F_]+|[0-9_]+)(\.0)?"
+DECIMAL = r"([0-9][0-9_]*\.?[0-9_]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
+WHOLE = r"\+?(0[xX][0-9a-fA-F_]+|[0-9_]+(\.[0-9]*)?([eE][-+]?[0-9]+)?)"
 IP = r"([0-9]{1,3}(\.[0-9]{1,3}){3}|[0-9a-fA-F]*:[0-9a-fA-F:.]+)"
-BIT_RATE = rf"{DECIMAL} *[kKmMgGtT]?(bps|bit/s|b/s|bit|b)?"
+BITS = "bps|b/s|bE?|[bB][iI][tT][sS]?(/[sS]([eE][cC])?)?"
+BIT_RATE = rf"{DECIMAL} *[kKmMgGtT]?({BITS})?"
 MAX_LABEL = 2**20 - 1
 
 
@@ -77,12 +78,14 @@ TRUTH = also(text(any_case("true", "false", "yes", "no", "on", "off")), "boolean
 # Quotes make no difference, so a name may look like a number or a truth value.
 TEXT: Schema = {"type": ["string", "number", "boolean"], "minLength": 1}
 NAME: Schema = {**TEXT, "maxLength": 255}
-TIME_UNIT = any_case("us", "µs", "μs", "ms", "s", "sec", "m", "min", "h")
+TIME_UNIT = any_case("us", "µs", "μs", "usec", "ms", "msec", "s", "secs?", "seconds?", "m", "min",
+                     "minutes?", "h", "hours?")
 DURATION = number(0, 0, rf"{DECIMAL} *({TIME_UNIT})|0+(\.0*)?")
 RATE = {**also(text(BIT_RATE), "number"), "minimum": 0}
 ADDRESS = text(IP)
 PREFIX = text(IP + "/[0-9]+")
-MAC = text(r"[0-9a-fA-F]{2}([-:][0-9a-fA-F]{2}){5}|[0-9a-fA-F]{4}(\.[0-9a-fA-F]{4}){2}")
+# Written without quotes or separators, one may look like a number.
+MAC = also(text(r"[0-9a-fA-F]{2}([-:.]?[0-9a-fA-F]{2}){5}"), "number")
 UINT32 = number(0, 2**32 - 1)
 POSITIVE = number(1, 2**32 - 1)
 TCP_PORT = number(1, 65535)

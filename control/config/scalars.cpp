@@ -16,6 +16,7 @@ namespace {
 
 constexpr std::chrono::hours kMaxDuration{24 * 365};
 constexpr double kMaxRate = 1e18;
+constexpr double kMaxExactWhole = 0x1p53;
 
 std::string lower_case(std::string_view text) {
     std::string lower(text);
@@ -29,16 +30,20 @@ std::string lower_case(std::string_view text) {
 
 struct Quantity {
     double amount = 0;
-    std::string_view unit;
+    std::string unit;
 };
 
-std::optional<Quantity> to_quantity(std::string_view text) {
+std::optional<Quantity> to_quantity(std::string_view written) {
+    std::string digits_and_unit(written);
+    std::erase(digits_and_unit, '_');
+    const std::string_view text = digits_and_unit;
     Quantity quantity;
     const auto [end, error] = std::from_chars(text.begin(), text.end(), quantity.amount);
     if (error != std::errc{} || !std::isfinite(quantity.amount) || quantity.amount < 0) {
         return std::nullopt;
     }
-    quantity.unit = {std::find_if(end, text.end(), [](char c) { return c != ' '; }), text.end()};
+    quantity.unit.assign(std::find_if(end, text.end(), [](char c) { return c != ' '; }),
+                         text.end());
     return quantity;
 }
 
@@ -70,11 +75,18 @@ std::uint64_t to_number_within(const Value& value, std::uint64_t least, std::uin
     digits.remove_prefix(negative || digits.starts_with('+') ? 1 : 0);
     const bool hexadecimal = digits.starts_with("0x");
     digits.remove_prefix(hexadecimal ? 2 : 0);
-    // Programs that know only floating point write 1500.0.
-    digits.remove_suffix(digits.ends_with(".0") ? 2 : 0);
 
-    const auto [end, error] =
+    auto [end, error] =
         std::from_chars(digits.begin(), digits.end(), number, hexadecimal ? 16 : 10);
+    // Programs that know only floating point write 1500.0 and 1e+06.
+    if (!hexadecimal && end != digits.begin() && end != digits.end()) {
+        double real = 0;
+        const auto read = std::from_chars(digits.begin(), digits.end(), real);
+        if (read.ec == std::errc{} && real == std::floor(real) && real < kMaxExactWhole) {
+            number = static_cast<std::uint64_t>(real);
+            end = read.ptr;
+        }
+    }
     if (digits.empty() || end != digits.end()) {
         fail_as_not(value, fmt::format("a whole number from {} to {}", least, most));
     }
@@ -112,15 +124,25 @@ std::chrono::microseconds to_microseconds(const Value& value) {
     if (quantity && quantity->amount == 0 && quantity->unit.empty()) {
         return {};
     }
+    // The first µ is the micro sign, and the second the Greek letter.
     const auto scale = scale_of(quantity ? quantity->unit : "", {{"us", 1},
-                                                                 {"µs", 1},  // the micro sign
-                                                                 {"μs", 1},  // the Greek letter
+                                                                 {"µs", 1},
+                                                                 {"μs", 1},
+                                                                 {"usec", 1},
                                                                  {"ms", 1e3},
+                                                                 {"msec", 1e3},
                                                                  {"s", 1e6},
                                                                  {"sec", 1e6},
+                                                                 {"secs", 1e6},
+                                                                 {"second", 1e6},
+                                                                 {"seconds", 1e6},
                                                                  {"m", 60e6},
                                                                  {"min", 60e6},
-                                                                 {"h", 3600e6}});
+                                                                 {"minute", 60e6},
+                                                                 {"minutes", 60e6},
+                                                                 {"h", 3600e6},
+                                                                 {"hour", 3600e6},
+                                                                 {"hours", 3600e6}});
     if (!scale) {
         fail_as_not(value, "a duration with a unit (us, ms, s, min or h), such as 50ms");
     }
@@ -140,10 +162,15 @@ std::uint64_t to_rate(const Value& value) {
     std::optional<double> scale;
     auto quantity = to_quantity(value.text());
     if (quantity) {
-        // A capital B would mean bytes, so these are matched by case.
-        for (const std::string_view bits : {"bps", "bit/s", "b/s", "bit", "b"}) {
-            if (quantity->unit.ends_with(bits)) {
-                quantity->unit.remove_suffix(bits.size());
+        // A capital B would mean bytes, unless the word is spelled out.
+        std::string& unit = quantity->unit;
+        if (lower_case(unit).find("bit") != std::string::npos) {
+            unit = lower_case(unit);
+        }
+        for (const std::string_view bits :
+             {"bps", "b/s", "b", "bE", "bit", "bits", "bit/s", "bits/s", "bit/sec", "bits/sec"}) {
+            if (unit.ends_with(bits)) {
+                unit.resize(unit.size() - bits.size());
                 break;
             }
         }

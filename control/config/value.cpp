@@ -42,6 +42,21 @@ bool has_combining_accent(std::string_view text) {
     return text.find('\xcc') != std::string_view::npos;
 }
 
+std::string hint_for_unknown(std::string_view key, std::span<const std::string_view> known) {
+    const std::size_t mark = key.find_first_of(":=");
+    if (mark != std::string_view::npos) {
+        const std::string_view start = key.substr(0, key.find_first_of(":= "));
+        if (std::ranges::find(known, start) != known.end()) {
+            return fmt::format("; a colon and a space must follow {}", quote(start));
+        }
+        if (key[mark] == '=') {
+            return "; between braces, a value that holds commas needs quotes";
+        }
+    }
+    const std::string hint = suggestion(key, known);
+    return hint.empty() ? fmt::format("; known here: {}", fmt::join(known, ", ")) : hint;
+}
+
 // Quotes make no difference to a reader, so only what cannot be misspelled goes without.
 std::string scalar_json(std::string_view text) {
     const bool is_number = !text.empty() && text.size() < 16 && (text[0] != '0' || text == "0") &&
@@ -180,11 +195,8 @@ Mapping::Mapping(const Value& value, std::span<const std::string_view> known_key
     for (const Document::Child& entry : value.document_->children_of(value.place_->value)) {
         const std::string_view key = value.document_->text_of(entry.key);
         if (std::ranges::find(known_keys, key) == known_keys.end() && !key.starts_with("x-")) {
-            const std::string hint = suggestion(key, known_keys);
             Value(*value.document_, entry, key)
-                .fail("unknown key" +
-                      (hint.empty() ? fmt::format("; known here: {}", fmt::join(known_keys, ", "))
-                                    : hint));
+                .fail("unknown key" + hint_for_unknown(key, known_keys));
         }
     }
 }

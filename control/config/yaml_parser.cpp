@@ -61,6 +61,12 @@ void YamlParser::fail(const yaml_mark_t& mark, std::string_view problem,
     } else if (open_bracket) {
         cause += fmt::format(" (in the bracket opened on line {})", *open_bracket);
     }
+    if (rest.starts_with(':') && input.substr(0, mark.index).ends_with(':')) {
+        cause += "; an address that ends in :: needs quotes";
+    } else if (!open_bracket &&
+               (problem.ends_with("expected key") || problem.starts_with("mapping values"))) {
+        cause += "; check the indentation and the colons of this line and the one above";
+    }
     throw Error(file_, line, cause);
 }
 

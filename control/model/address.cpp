@@ -101,17 +101,18 @@ std::string Prefix::to_string() const {
 }
 
 std::optional<MacAddress> MacAddress::parse(std::string_view text) {
-    const bool dotted = text.size() == 14;
-    if (!dotted && text.size() != 17) {
+    // Groups of 2, 4, 6 or 12 digits, as vendors variously write them, with one kind of separator.
+    constexpr std::size_t kDigits = 12;
+    const std::size_t group = std::min(text.find_first_of(":-."), text.size());
+    if (group == 0 || group % 2 != 0 || kDigits % group != 0 ||
+        text.size() != kDigits + kDigits / group - 1) {
         return std::nullopt;
     }
-    const std::size_t period = dotted ? 5 : 3;
-    const char separator = dotted ? '.' : (text[2] == '-' ? '-' : ':');
     std::string digits;
     for (std::size_t i = 0; i < text.size(); ++i) {
-        if (i % period != period - 1) {
+        if (i % (group + 1) != group) {
             digits += text[i];
-        } else if (text[i] != separator) {
+        } else if (text[i] != text[group]) {
             return std::nullopt;
         }
     }

@@ -147,6 +147,12 @@ ROUTER_FAULTS = [
     ('name: "a', "", "quote is never closed"),
     ("name: *nowhere", "", "anchor"),
     ("name:a", "", 'a colon and a space at "name:a"'),
+    ("dataplane: {workers:1}", "workers:1", 'a colon and a space must follow "workers"'),
+    ("x-a: 1\n y: 2", "", "check the indentation"),
+    ("router-id: fc00::", "", "ends in :: needs quotes"),
+    ("  - {name: c, address: fc00::, port: p}", "", "ends in :: needs quotes"),
+    ("labels: [{in: 16,no-rx=1}]", "no-rx=1", "holds commas needs quotes"),
+    ("dataplane: {workers: 1.5}", "workers", "not a whole number"),
     ("name: a: zürich", "", 'at ": zürich"'),
     ("x-list: [a, b}", "", "in the bracket opened on line 6"),
     ("x-keys: {a: 1, b: 2, a: 3}", "a", "repeated key"),
@@ -342,3 +348,15 @@ def test_the_examples_run_together(lab):
     wait_for(lambda: working() == {"gold", "silver", "bulk", "safe", "tv", "radio", "news"},
              "every policy and tree")
     assert all(route["up"] for route in router.show("routes"))
+
+
+@pytest.mark.parametrize("key, field, value, spellings", [
+    ("capacity", "capacity", 10**10,
+     ["10_000_000_000", "10 Gbits/sec", "10Gbits/s", "10GBit/s", "10GbE", "1e10"]),
+    ("delay", "delay-us", 2_000_000, ["2000 msec", "2 seconds", "2_000_000usec"]),
+    ("metric", "metric", 1_000_000, ["1e+06", "1.0E6", "1000000.00"])])
+def test_other_programs_spellings_give_the_same_value(lab, key, field, value, spellings):
+    links = [{"a": "A", "b": "B", key: spelling} for spelling in spellings]
+    pce = lab.pce({"listen": {"port": free_port()},
+                   "topology": {"nodes": [{"name": "A"}, {"name": "B"}], "links": links}}).start()
+    assert [link[field] for link in pce.show("topology")["links"]] == [value] * len(links)

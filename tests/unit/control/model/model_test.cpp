@@ -40,7 +40,9 @@ TEST(Prefix, RefusesWhatIsNotOne) {
 }
 
 TEST(MacAddress, TakesEachUsualSpellingAndNoOther) {
-    for (const char* text : {"02:00:00:ab:0a:01", "02-00-00-AB-0A-01", "0200.00ab.0a01"}) {
+    for (const char* text :
+         {"02:00:00:ab:0a:01", "02-00-00-AB-0A-01", "0200.00ab.0a01", "0200-00ab-0a01",
+          "020000-ab0a01", "02.00.00.ab.0a.01", "020000AB0A01"}) {
         EXPECT_EQ(MacAddress::parse(text).value().to_string(), "02:00:00:ab:0a:01");
     }
     for (const char* text : {"", "02:00:00:ab:0a", "02:00-00:ab:0a:01", "02:00:00:ab:0a:0g"}) {
