@@ -39,7 +39,8 @@ pce = declare_dependency(
     'state/store.cpp',
     dependencies: [compute, pcep, json, spdlog, sqlite]))
 
-executable('braid-pce',
+pce_needs = [api, daemon, json, pce, plan]
+pce_program = executable('braid-pce',
   'api_routes.cpp',
   'changes.cpp',
   'known_lsps.cpp',
@@ -47,5 +48,5 @@ executable('braid-pce',
   'metrics.cpp',
   'server.cpp',
   'views.cpp',
-  dependencies: [api, daemon, json, pce, plan],
+  dependencies: pce_needs,
   install: true)

@@ -16,6 +16,7 @@
 #include "control/daemon/daemon.hpp"
 #include "control/router/api_routes.hpp"
 #include "control/router/change/routes.hpp"
+#include "control/router/capture_check.hpp"
 #include "control/router/dataplane_settings.hpp"
 #include "control/router/forwarding.hpp"
 #include "control/router/inspect/inspector.hpp"
@@ -164,6 +165,7 @@ void run(const daemon::Options& options) {
     // what is read there, so their pages can go back to the kernel.
     config::RouterConfig config =
         std::async(std::launch::async, config::read_router_config, options.config).get();
+    check_captures(config, options.config, options.check);
     if (options.check) {
         return;
     }

@@ -37,8 +37,10 @@ subdir('change')
 subdir('show')
 subdir('inspect')
 
-executable('braid-router',
+router_needs = [change, daemon, inspect, show, tbb]
+router_program = executable('braid-router',
   'api_routes.cpp',
+  'capture_check.cpp',
   'main.cpp',
-  dependencies: [change, daemon, inspect, show, tbb],
+  dependencies: router_needs,
   install: true)

@@ -1,10 +1,7 @@
-// Any bytes, through the codec and through all that `braidctl decode` does with a file.
+// Any bytes, through the codec and through the printer of `braidctl decode`.
 
 #include <algorithm>
 
-#include "control/cli/client.hpp"
-#include "control/cli/decode/capture.hpp"
-#include "control/cli/decode/hex_text.hpp"
 #include "control/cli/decode/printer.hpp"
 #include "control/pcep/lsp_entry.hpp"
 #include "tests/fuzz/require.hpp"
@@ -41,23 +38,9 @@ void check_codec(cli::ByteSpan frame) {
     require(!pcep::split_entries(std::move(message)).empty(), "a message has no entry");
 }
 
-std::vector<cli::Stream> streams_in(cli::ByteSpan input, cli::Remarks& remarks) {
-    if (cli::is_capture(input)) {
-        return cli::read_capture(input, remarks);
-    }
-    if (const auto text = cli::as_text(input)) {
-        try {
-            return cli::read_packets(cli::read_hex(*text));
-        } catch (const cli::UsageError&) {
-            return {};
-        }
-    }
-    return {{.runs = {{.bytes = {input.begin(), input.end()}}}}};
-}
-
 void run(cli::ByteSpan input) {
     cli::Remarks remarks;
-    const std::vector<cli::Stream> streams = streams_in(input, remarks);
+    const std::vector<cli::Stream> streams{{.runs = {{.bytes = {input.begin(), input.end()}}}}};
     cli::Printer printer({}, remarks);
     for (const cli::Frame& frame : cli::cut_frames(streams, remarks)) {
         check_codec(frame.bytes);

@@ -1,6 +1,7 @@
 """Captures that a port replays: the forms that are read, and how the rest are refused."""
 
 import gzip
+import re
 import struct
 
 import pytest
@@ -55,7 +56,14 @@ def test_a_bad_capture_is_named_with_port_file_and_cause(router, content, cause)
     if content is not None:
         (router.folder / "my.pcap").write_bytes(content)
     router.add_port("in", "net_pcap", "rx_pcap=my.pcap")
-    result = run("braid-router", "--config", router.write_config())
+    config = router.write_config()
+    result = run("braid-router", "--config", config)
     said = result.stderr.splitlines()[-1]
-    assert result.returncode == 1
-    assert 'port "in": cannot replay "my.pcap"' in said and cause in said
+    assert result.returncode == 2
+    line = re.match(r'.*:(\d+): device: port "in": cannot replay ".*my.pcap"', said)[1]
+    assert "rx_pcap=my.pcap" in config.read_text().splitlines()[int(line) - 1] and cause in said
+
+    # A file may be checked before its capture is made.
+    checked = run("braid-router", "--config", config, "--check")
+    assert (checked.returncode, checked.stderr) == ((0, "") if content is None
+                                                    else (2, said + "\n"))

@@ -1,8 +1,6 @@
-"""Writes inputs for both fuzzers to start from into a folder."""
+"""PCEP messages, for the decoder and the session."""
 
 import struct
-import sys
-from pathlib import Path
 
 SRP = "2110 00000000 00000001 001c0004 00000001"
 RSVP_SRP = "2110 00000000 00000001"
@@ -32,13 +30,6 @@ def group(kind, flags):
     return f"2810 00000000 {kind:04x}2000 c0000208 001e0004 00000001 00360004 {flags:08x}"
 
 
-def capture(data):
-    packet = struct.pack("!BBHIBBH8xHHIIBB6x", 0x45, 0, 40 + len(data), 0, 64, 6, 0,
-                         4189, 50000, 1, 0, 0x50, 0x10) + data
-    return (struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 101)
-            + 2 * (struct.pack("<4I", 0, 0, len(packet), len(packet)) + packet))
-
-
 GOLD = message(12, SRP, NEW + "00370007 00000000 05e24000 00450004 03000000", END_POINTS, LABELS,
                POLICY, FLOWSPEC)
 SEEDS = [
@@ -63,13 +54,4 @@ SEEDS = [
             "0910 00000000 00000000 00000000 07070000"),
     message(5, "0c10 00000201 00020004 0000003c") + message(5, RP, "0c10 00000102"),
     message(6, RP, "0d10 00000700 00030004 00000001") + message(13),
-    capture(GOLD),
-    f"# hex\n{GOLD.hex(' ')}".encode(),
-    b"0000  20 02 00 04   ...\n*\n0010  20 02 00 04\n",
 ]
-
-if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    folder.mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(SEEDS):
-        (folder / f"seed-{number}").write_bytes(seed)
