@@ -137,6 +137,9 @@ PCE_FILE = mapping({
         "state-timeout": (DURATION, "How long joins and reservations outlast a session.", "60s"),
         "request-timeout": (DURATION, "How long a peer has to answer.", "5s"),
         "retry-after": (DURATION, "How long a policy avoids the links of a failed path.", "60s"),
+        "max-sessions": (number(1, 1_000_000), "Connections from PCCs, up or opening.", 10_000),
+        "max-lsps": (number(1, 100_000_000), "The LSPs and joins that one PCC may report.",
+                     500_000),
         **SESSION,
     }), "Settings of every session."),
     "peers": (list_of(mapping({

@@ -160,6 +160,7 @@ PCEP = mapping({
     "state-timeout": (DURATION, "How long a PCE's paths outlive its session.", "60s"),
     "redelegation-timeout": (DURATION, "How long a lost PCE's LSPs wait for it.", "1s"),
     "request-timeout": (DURATION, "How long a PCReq waits for its reply.", "30s"),
+    "max-lsps": (number(1, 0xFFFFE), "The LSPs that PCEs may initiate, all together.", 1_000_000),
     "bier-form": (choice("auto", "si8", "si16", "si24", "number"),
                   "How bit positions are spelled.", "auto"),
     **SESSION,

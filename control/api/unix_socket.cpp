@@ -17,6 +17,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr mode_t kOwnerAndGroup = 0660;
+constexpr mode_t kWidestFolder = 0775;
+constexpr fs::perms kNarrowestFolder{0750};
 
 int checked(int result) {
     if (result < 0) {
@@ -56,6 +58,19 @@ private:
     Descriptor folder_;
     sockaddr_un address_{.sun_family = AF_UNIX};
 };
+
+// Whatever the umask, the group can reach the socket, and nobody else can put another in its place.
+void make_folder(const fs::path& folder) {
+    if (fs::exists(folder)) {
+        return;
+    }
+    make_folder(folder.parent_path());
+    if (::mkdir(folder.c_str(), kWidestFolder) == 0) {
+        fs::permissions(folder, kNarrowestFolder, fs::perm_options::add);
+    } else if (errno != EEXIST) {  // another daemon may be starting too
+        throw std::system_error(errno, std::generic_category());
+    }
+}
 
 void remove_if_stale(const fs::path& path) {
     const fs::file_status status = fs::symlink_status(path);
@@ -103,7 +118,7 @@ ListeningSocket::ListeningSocket(const fs::path& path)
             fmt::format("cannot serve the API at {}: {}", path_.c_str(), cause));
     };
     try {
-        fs::create_directories(path_.parent_path());
+        make_folder(path_.parent_path());
         remove_if_stale(path_);
         checked(::bind(socket_.get(), Address(path_).get(), sizeof(sockaddr_un)));
         // Nobody can connect before listen(), so the wider mode of the umask is never usable.

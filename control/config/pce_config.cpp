@@ -41,8 +41,9 @@ void read_listen(const Value& section, Listen& listen) {
 }
 
 void read_sessions(const Value& section, PceConfig& config) {
-    const Mapping pcep(section, {"keepalive", "dead-timer", "state-timeout", "request-timeout",
-                                 "retry-after", "association-range", "bier-code-points"});
+    const Mapping pcep(
+        section, {"keepalive", "dead-timer", "state-timeout", "request-timeout", "retry-after",
+                  "max-sessions", "max-lsps", "association-range", "bier-code-points"});
     config.timers = read_timers(pcep);
     pcep.read("state-timeout", config.state_timeout, to_milliseconds);
     pcep.read("request-timeout", config.request_timeout, to_request_timeout);
@@ -50,6 +51,8 @@ void read_sessions(const Value& section, PceConfig& config) {
     if (config.retry_after < kMinRetryAfter) {
         pcep.place_of("retry-after").fail("must be at least 10ms");
     }
+    pcep.read("max-sessions", config.max_sessions, to_number<std::uint32_t, 1, 1'000'000>);
+    pcep.read("max-lsps", config.max_lsps, to_number<std::uint32_t, 1, 100'000'000>);
     pcep.read("association-range", config.association_range, read_association_range);
     pcep.read("bier-code-points", config.bier_code_points, read_bier_code_points);
 }

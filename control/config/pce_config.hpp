@@ -60,6 +60,8 @@ struct PceConfig {
     // How long a policy avoids the links of a path that was reported down, and how often peers are
     // asked again for an ingress.
     std::chrono::milliseconds retry_after{60000};
+    std::size_t max_sessions = 10'000;
+    std::size_t max_lsps = 500'000;  // that one PCC may report, with its joins
     AssociationRange association_range;
     model::BierCodePoints bier_code_points;
     std::vector<Pce> peers;  // asked for the ingress of a source that no node has

@@ -12,6 +12,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::chrono::seconds kMaxPcepTimer = 255s;  // one byte in the OPEN object
+constexpr std::uint32_t kMostPlspIds = 0xffffe;       // RFC 8231 section 7.3
 
 std::chrono::seconds to_pcep_timer(const Value& value) {
     const std::chrono::microseconds time = to_microseconds(value);
@@ -155,9 +156,9 @@ Pce read_pce(const Mapping& entry, const std::optional<model::IpAddress>& source
 }
 
 Pcep read_pcep(const Value& section) {
-    const Mapping entry(
-        section, {"source", "pces", "state-timeout", "redelegation-timeout", "request-timeout",
-                  "keepalive", "dead-timer", "association-range", "bier-form", "bier-code-points"});
+    const Mapping entry(section, {"source", "pces", "state-timeout", "redelegation-timeout",
+                                  "request-timeout", "keepalive", "dead-timer", "max-lsps",
+                                  "association-range", "bier-form", "bier-code-points"});
     Pcep pcep{.timers = read_timers(entry)};
     entry.read("source", pcep.source, to_host_address);
     entry.read("state-timeout", pcep.state_timeout, to_milliseconds);
@@ -167,6 +168,7 @@ Pcep read_pcep(const Value& section) {
         entry.place_of("redelegation-timeout").fail("must not exceed `state-timeout`");
     }
     entry.read("request-timeout", pcep.request_timeout, to_request_timeout);
+    entry.read("max-lsps", pcep.max_lsps, to_number<std::uint32_t, 1, kMostPlspIds>);
     entry.read("association-range", pcep.association_range, read_association_range);
     entry.read("bier-form", pcep.bier_form, [](const Value& form) {
         return static_cast<BierForm>(to_choice(form, {"auto", "si8", "si16", "si24", "number"}));

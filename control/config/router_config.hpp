@@ -290,6 +290,7 @@ struct Pcep {
     std::chrono::milliseconds state_timeout{60000};
     std::chrono::milliseconds redelegation_timeout{1000};  // at most the state time-out
     std::chrono::milliseconds request_timeout{30000};
+    std::size_t max_lsps = 1'000'000;  // that PCEs have initiated, all together
     AssociationRange association_range;
     BierForm bier_form = BierForm::automatic;
     model::BierCodePoints bier_code_points;

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <list>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -9,8 +10,8 @@
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
-#include "control/pcep/connection.hpp"
-#include "control/pcep/dialer.hpp"
+#include "control/pce/peer_link.hpp"
+#include "control/pcep/connection_table.hpp"
 #include "control/pcep/session_json.hpp"
 #include "control/pcep/tcp_md5.hpp"
 
@@ -40,55 +41,25 @@ pcep::OpenObject open_for(const config::PceConfig& config) {
                                        !config.bier_code_points.displace_srv6())};
 }
 
-// Passes the events of the sessions with one peer PCE to the ingress finder.
-class PeerLink final : public pcep::Dialer::Listener {
-public:
-    PeerLink(asio::io_context& io, Controller& controller, std::size_t index)
-        : controller_(controller),
-          index_(index),
-          dialer_(io, dialing(controller.config(), index), *this) {
-        dialer_.start();
+using Md5Keys = std::map<model::IpAddress, std::string>;
+
+Md5Keys md5_keys_of(const config::PceConfig& config) {
+    Md5Keys keys;
+    const auto add = [&](const std::optional<model::IpAddress>& peer,
+                         const std::optional<std::string>& key) {
+        if (peer && key && (peer->is_ipv4() || !config.listen.address.is_ipv4())) {
+            keys[*peer] = *key;
+        }
+    };
+    for (const config::Node& node : config.topology.nodes) {
+        add(node.pcc.value_or(node.router_id), node.md5_key);
+        add(node.lab_pcc, node.md5_key);
     }
-
-    pcep::Dialer& dialer() { return dialer_; }
-    const pcep::Dialer& dialer() const { return dialer_; }
-
-private:
-    // Towards a peer this PCE is a stateless PCC that asks for nothing but ingresses.
-    static pcep::Dialer::Settings dialing(const config::PceConfig& config, std::size_t index) {
-        const config::Pce& peer = config.peers[index];
-        const model::IpAddress& own = config.listen.address;
-        const bool can_use_own = !own.is_unspecified() && own.family() == peer.address.family();
-        return {
-            peer.address,
-            peer.port,
-            peer.source || !can_use_own ? peer.source : own,
-            peer.tls,
-            peer.tls_name,
-            peer.md5_key,
-            config.timers.keepalive,
-            config.timers.dead_timer,
-            {.setup_types = {pcep::SetupType::bier_te}, .bier = open_for(config).capabilities.bier},
-            config.bier_code_points};
+    for (const config::Pce& peer : config.peers) {
+        add(peer.address, peer.md5_key);
     }
-
-    IngressFinder& finder() { return controller_.trees().finder(); }
-
-    void on_up(pcep::Outbox& outbox, const pcep::Capabilities& pce) override {
-        finder().on_up(index_, outbox, pce);
-    }
-    void on_message(pcep::Message message) override {
-        finder().on_message(index_, std::move(message));
-        controller_.advance(Clock::now());
-    }
-    void on_down() override { finder().on_down(index_); }
-    void on_room() override {}
-    void on_unreachable() override {}
-
-    Controller& controller_;
-    std::size_t index_;
-    pcep::Dialer dialer_;
-};
+    return keys;
+}
 
 }  // namespace
 
@@ -102,9 +73,6 @@ public:
           pause_(io),
           ticker_(io) {
         const config::PceConfig& config = controller.config();
-        if (config.listen.tls) {
-            options_.tls = std::make_shared<pcep::TlsContext>(pcep::Role::pce, *config.listen.tls);
-        }
         const std::string address = config.listen.address.to_string();
         try {
             listen({pcep::to_asio(config.listen.address), config.listen.port});
@@ -115,7 +83,7 @@ public:
         spdlog::info("listening on {} port {}", address, config.listen.port);
         accept();
         for (std::size_t index = 0; index < config.peers.size(); ++index) {
-            peers_.emplace_back(io, controller, index);
+            peers_.emplace_back(io, controller, index, open_.capabilities);
         }
         tick();
     }
@@ -133,6 +101,29 @@ public:
         }
     }
 
+    void secure(const config::PceConfig& config) {
+        const auto& settings = config.listen.tls;
+        const auto tls =
+            settings ? std::make_shared<pcep::TlsContext>(pcep::Role::pce, *settings) : nullptr;
+        const Md5Keys before = keyed_;
+        try {
+            set_keys(md5_keys_of(config));
+        } catch (const std::system_error&) {
+            set_keys(before);
+            throw;
+        }
+        options_.tls = tls;
+    }
+
+    void close_if(const std::function<bool(const model::IpAddress&)>& is_unwelcome,
+                  const std::string& reason) {
+        for (auto next = links_.begin(); next != links_.end();) {
+            if (const Link& link = *next++; is_unwelcome(link.address)) {
+                link.connection->close(reason);
+            }
+        }
+    }
+
     Json sessions() const {
         Json rows = Json::array();
         for (const Link& link : links_) {
@@ -140,7 +131,7 @@ public:
             Json& row = rows.emplace_back(
                 pcep::session_json(link.address, link.port, &link.connection->session()));
             row["role"] = "pcc";
-            row["headend"] = link.node != nullptr ? Json(link.node->name) : Json();
+            row["headend"] = link.node ? Json(link.node->name) : Json();
             row["tls"] = options_.tls != nullptr;
             row["md5"] = keyed_.contains(link.address);
             row["synchronized"] = peer != nullptr && peer->synchronized();
@@ -163,13 +154,14 @@ private:
 
         void on_up() override {
             spdlog::info("session with PCC {}{} is up", address.to_string(),
-                         node != nullptr ? fmt::format(", node {:?},", node->name) : "");
+                         node ? fmt::format(", node {:?},", node->name) : "");
             session = server.controller_.open(
                 address, own_address, connection->session().peer_open().capabilities, *connection);
         }
         void on_message(pcep::Message message) override {
             server.controller_.on_message(*session, std::move(message));
             server.advance_soon();
+            hold_to_limit();
         }
         void on_room() override {
             if (session) {
@@ -188,9 +180,25 @@ private:
             server.links_.erase(position);
         }
 
+        // RFC 8231 section 6.1. Joins outlast their sessions, so those of earlier ones count too.
+        void hold_to_limit() {
+            const Peer& peer = (*session)->peer;
+            const Joins& joins = server.controller_.trees().joins();
+            const std::size_t held =
+                std::max(peer.join_count(),
+                         peer.headend() != nullptr ? joins.count(peer.headend()->index) : 0);
+            if (const std::size_t limit = server.controller_.config().max_lsps;
+                peer.database().load() + held > limit) {
+                connection->send(
+                    pcep::Message{pcep::MessageType::notification}.add(pcep::NotificationObject{
+                        pcep::NotificationObject::Event::resource_limit_exceeded}));
+                connection->close(fmt::format("its reports exceed `pcep.max-lsps`, {}", limit));
+            }
+        }
+
         // A node may call from either of two addresses.
         model::IpAddress identity() const {
-            return node != nullptr ? node->pcc.value_or(node->router_id) : address;
+            return node ? node->pcc.value_or(node->router_id) : address;
         }
 
         Impl& server;
@@ -201,7 +209,7 @@ private:
         std::list<Link>::iterator position;
         bool admitted = false;
         std::shared_ptr<pcep::Connection> connection;
-        const config::Node* node = nullptr;
+        std::optional<config::Node> node;  // a copy, since a reload replaces the topology
         std::optional<Controller::SessionId> session;
     };
 
@@ -210,21 +218,21 @@ private:
         acceptor_.set_option(tcp::acceptor::reuse_address(true));
         acceptor_.bind(endpoint);
         // The keys come first, so that no PCC slips in unsigned.
-        const auto sign = [&](const std::optional<model::IpAddress>& peer,
-                              const std::optional<std::string>& key) {
-            if (peer && key && (peer->is_ipv4() || endpoint.address().is_v6())) {
-                pcep::sign_with_md5(acceptor_.native_handle(), *peer, *key);
-                keyed_.insert(*peer);
-            }
-        };
-        for (const config::Node& node : controller_.config().topology.nodes) {
-            sign(node.pcc.value_or(node.router_id), node.md5_key);
-            sign(node.lab_pcc, node.md5_key);
-        }
-        for (const config::Pce& peer : controller_.config().peers) {
-            sign(peer.address, peer.md5_key);
-        }
+        secure(controller_.config());
         acceptor_.listen();
+    }
+
+    void set_keys(const Md5Keys& keys) {
+        for (const auto& [peer, key] : Md5Keys(keyed_)) {
+            if (!keys.contains(peer)) {
+                pcep::sign_with_md5(acceptor_.native_handle(), peer, "");  // removes it
+                keyed_.erase(peer);
+            }
+        }
+        for (const auto& [peer, key] : keys) {
+            pcep::sign_with_md5(acceptor_.native_handle(), peer, key);
+            keyed_[peer] = key;
+        }
     }
 
     void tick() {
@@ -280,6 +288,13 @@ private:
             }
             return;
         }
+        const std::size_t wanted = controller_.config().max_sessions;
+        if (const std::size_t most = pcep::ConnectionTable::within_descriptors(wanted);
+            !connections_.make_room(address, most)) {
+            spdlog::warn("refused {}: {} allows {} sessions", address.to_string(),
+                         most == wanted ? "`pcep.max-sessions`" : "the limit on open files", most);
+            return;
+        }
         Link& link = links_.emplace_back(*this, remote);
         link.own_address = pcep::from_asio(socket.local_endpoint(gone).address());
         link.position = std::prev(links_.end());
@@ -288,12 +303,13 @@ private:
         };
         pcep::Connection::Options options = options_;
         if (const auto node = controller_.addresses().pcc(address)) {
-            link.node = &controller_.config().topology.nodes[*node];
+            link.node = controller_.config().topology.nodes[*node];
             options.tls_peer_name = link.node->tls_name;
         }
         link.connection = std::make_shared<pcep::Connection>(
             std::move(socket), pcep::Session::Settings{pcep::Role::pce, open_, admit}, link,
             std::move(options));
+        connections_.add(address, link.connection);
         ++open_.session_id;
         link.connection->start();
     }
@@ -306,10 +322,11 @@ private:
     asio::steady_timer ticker_;
     bool is_advancing_ = false;
     std::deque<PeerLink> peers_;
-    std::set<model::IpAddress> keyed_;  // those that must sign with TCP-MD5
+    Md5Keys keyed_;  // those that must sign with TCP-MD5
     model::IpAddress last_stranger_;
     Clock::time_point stranger_logged_;
     std::list<Link> links_;
+    pcep::ConnectionTable connections_;
     std::set<model::IpAddress> admitted_;  // one session for each PCC (RFC 5440 section 7.15)
 };
 
@@ -320,6 +337,15 @@ Server::~Server() = default;
 
 void Server::stop() {
     impl_->stop();
+}
+
+void Server::secure(const config::PceConfig& config) {
+    impl_->secure(config);
+}
+
+void Server::close_if(const std::function<bool(const model::IpAddress&)>& is_unwelcome,
+                      const std::string& reason) {
+    impl_->close_if(is_unwelcome, reason);
 }
 
 Json Server::sessions() const {

@@ -22,6 +22,13 @@ public:
     // Closes every session and leaves the io_context nothing to wait for.
     void stop();
 
+    // Takes up the TLS files and the TCP-MD5 keys, for sessions to come. Throws std::runtime_error,
+    // having changed nothing.
+    void secure(const config::PceConfig& config);
+    // Closes the connections of those PCCs.
+    void close_if(const std::function<bool(const model::IpAddress&)>& is_unwelcome,
+                  const std::string& reason);
+
     // The PCCs', oldest first, then the peers'.
     nlohmann::ordered_json sessions() const;
 

@@ -1,9 +1,11 @@
 #include "control/pcep/connection.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
+#include <fmt/core.h>
 
 #include "control/pcep/refusals.hpp"
 
@@ -17,6 +19,11 @@ using boost::system::error_code;
 // reading requests, and TCP holds back a peer that doesn't read.
 constexpr std::size_t kRoomyBacklog = 128 << 10;
 constexpr std::size_t kMaxBacklog = 8 << 20;
+
+// After this long with one peer's messages, all others get their turn.
+constexpr std::chrono::milliseconds kTurn{5};
+// For a peer that reads nothing, where our dead timer is off.
+constexpr std::chrono::seconds kDefaultPatience{120};
 
 // Closing with input unread would reset the connection, and the peer could lose our last message.
 constexpr std::chrono::milliseconds kLinger{250};
@@ -80,6 +87,13 @@ void Connection::close(std::string reason) {
     }
 }
 
+void Connection::abort(const std::string& reason) {
+    const auto self = shared_from_this();
+    error_code ignored;
+    socket_.set_option(asio::socket_base::linger(true, 0), ignored);
+    drop(reason);
+}
+
 // The write waits for the running handler to end, so that all that it sends leaves together.
 void Connection::send(const Message& message) {
     if (listener_ == nullptr) {
@@ -109,6 +123,14 @@ void Connection::read() {
         return;
     }
     reading_ = true;
+    if (is_behind_) {
+        asio::post(socket_.get_executor(), [this, self = shared_from_this()] {
+            reading_ = false;
+            deliver({});
+            read();
+        });
+        return;
+    }
     socket_.async_read_some(asio::buffer(input_), [this, self = shared_from_this()](
                                                       error_code error, std::size_t size) {
         reading_ = false;
@@ -148,8 +170,16 @@ void Connection::on_read(std::size_t size) {
 
 void Connection::deliver(std::span<const std::uint8_t> plain) {
     framer_.feed(plain);
+    is_behind_ = false;
+    const Clock::time_point turn_ends = Clock::now() + kTurn;
     try {
         while (listener_ != nullptr) {
+            const Clock::time_point now = Clock::now();
+            // A short request may have a long answer, so one read can hold too much of either.
+            if (now >= turn_ends || backlog() >= kMaxBacklog) {
+                is_behind_ = true;
+                break;
+            }
             const auto frame = framer_.next();
             if (!frame) {
                 break;
@@ -158,7 +188,7 @@ void Connection::deliver(std::span<const std::uint8_t> plain) {
                 perform(
                     {.send = {refusal(Fault::late_start_tls)}, .close = "a second StartTLS came"});
             } else {
-                perform(session_.on_message(decode(*frame, code_points_), Clock::now()));
+                perform(session_.on_message(decode(*frame, code_points_), now));
             }
         }
     } catch (const FramingError& error) {
@@ -183,7 +213,12 @@ void Connection::write() {
     }
     writing_.swap(queued_);
     session_.on_sent(Clock::now());
-    asio::async_write(socket_, asio::buffer(writing_),
+    // Asio asks this before the first part and after each.
+    const auto note_progress = [this](error_code error, std::size_t size) {
+        last_taken_ = Clock::now();
+        return asio::transfer_all()(error, size);
+    };
+    asio::async_write(socket_, asio::buffer(writing_), note_progress,
                       [this, self = shared_from_this()](error_code error, std::size_t /*size*/) {
                           if (error) {
                               drop(error.message());
@@ -191,6 +226,7 @@ void Connection::write() {
                               on_written();
                           }
                       });
+    watch_deadline();
 }
 
 void Connection::on_written() {
@@ -212,21 +248,40 @@ void Connection::on_written() {
     read();
 }
 
+// A peer that has read nothing for our dead timer should have closed the session itself (RFC 5440
+// section 7.3). If it goes on sending, it would keep its delegations and our buffers for ever.
+std::chrono::seconds Connection::patience() const {
+    const std::chrono::seconds dead_timer{session_.own_open().dead_timer};
+    return dead_timer.count() != 0 ? dead_timer : kDefaultPatience;
+}
+
+Clock::time_point Connection::stalled_at() const {
+    return writing_.empty() ? Clock::time_point::max() : last_taken_ + patience();
+}
+
 void Connection::watch_deadline() {
-    const auto deadline = session_.deadline();
+    const auto deadline =
+        std::min(session_.deadline().value_or(Clock::time_point::max()), stalled_at());
     // A timer that is early does no harm, so it is set again only for an earlier deadline.
-    if (listener_ == nullptr || !deadline || *deadline >= timer_due_) {
+    if (listener_ == nullptr || !has_session_ || deadline >= timer_due_) {
         return;
     }
-    timer_due_ = *deadline;
+    timer_due_ = deadline;
     timer_.expires_at(timer_due_);
     timer_.async_wait([this, self = shared_from_this()](error_code error) {
         if (!error && listener_ != nullptr) {
-            timer_due_ = Clock::time_point::max();
-            perform(session_.on_timer(Clock::now()));
-            watch_deadline();
+            on_deadline();
         }
     });
+}
+
+void Connection::on_deadline() {
+    timer_due_ = Clock::time_point::max();
+    if (Clock::now() >= stalled_at()) {
+        return abort(fmt::format("the peer read nothing for {} s", patience().count()));
+    }
+    perform(session_.on_timer(Clock::now()));
+    watch_deadline();
 }
 
 void Connection::perform(Session::Actions actions) {

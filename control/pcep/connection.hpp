@@ -44,11 +44,14 @@ public:
     void start();
     // Sends Close. The socket follows once that has left, or after a moment at most.
     void close(std::string reason);
+    // Resets the connection at once, and frees what the kernel holds for it.
+    void abort(const std::string& reason);
 
     void send(const Message& message) override;
     bool has_room() const override;
 
     const Session& session() const { return session_; }
+    bool is_up() const { return listener_ != nullptr && session_.state() == Session::State::up; }
 
 private:
     void start_session();
@@ -58,7 +61,10 @@ private:
     void seal();
     void write();
     void on_written();
+    std::chrono::seconds patience() const;
+    Clock::time_point stalled_at() const;
     void watch_deadline();
+    void on_deadline();
     void perform(Session::Actions actions);
     void finish(const std::string& reason);
     void drop(const std::string& reason);
@@ -76,8 +82,10 @@ private:
     Bytes unsealed_;  // plain text for TLS
     Bytes queued_;    // gathers while `writing_` is with the socket
     Bytes writing_;
-    bool has_session_ = false;  // with PCEPS, from the end of the handshake
+    Clock::time_point last_taken_;  // when the socket last took some of that
+    bool has_session_ = false;      // with PCEPS, from the end of the handshake
     bool reading_ = false;
+    bool is_behind_ = false;    // `framer_` may hold whole messages
     bool is_in_burst_ = false;  // the last read filled `input_`
     bool write_posted_ = false;
 };

@@ -73,13 +73,16 @@ std::vector<Trees::Id> Trees::trees_of(const model::IpAddress& group) const {
                : std::vector(position->second.begin(), position->second.end());
 }
 
-// By an entry or a delegation of that very flow.
-bool Trees::is_provided_for(const MulticastFlow& flow) const {
-    const auto position = by_group_.find(flow.group);
-    return position != by_group_.end() && std::ranges::any_of(position->second, [&](const Id& id) {
-               const Tree& tree = trees_.at(id);
-               return tree.origin != Origin::joins && tree.entry.tree.flow == flow;
-           });
+// Those that an entry or a delegation has a tree for.
+std::set<std::optional<model::IpAddress>> Trees::provided_sources(
+    const model::IpAddress& group) const {
+    std::set<std::optional<model::IpAddress>> sources;
+    for (const Id& id : trees_of(group)) {
+        if (const Tree& tree = trees_.at(id); tree.origin != Origin::joins) {
+            sources.insert(tree.entry.tree.flow.source);
+        }
+    }
+    return sources;
 }
 
 // A join of any source is for every tree of its group. One of a single source falls to a tree of
@@ -91,11 +94,22 @@ std::vector<NodeIndex> Trees::egresses_of(const config::TreeEntry& entry) const 
         return egresses;
     }
     std::set<NodeIndex> joined;
-    for (const auto& [source, members] : joins_.sources(flow.group)) {
-        if (!source || source == flow.source ||
-            (!flow.source && !is_provided_for({source, flow.group}))) {
-            for (const auto& [node, end] : members) {
+    const Joins::Sources& sources = joins_.sources(flow.group);
+    const auto take = [&](const std::optional<model::IpAddress>& source) {
+        if (const auto members = sources.find(source); members != sources.end()) {
+            for (const auto& [node, end] : members->second) {
                 joined.insert(node);
+            }
+        }
+    };
+    take(std::nullopt);
+    if (flow.source) {
+        take(flow.source);
+    } else {
+        const auto provided = provided_sources(flow.group);
+        for (const auto& [source, members] : sources) {
+            if (!provided.contains(source)) {
+                take(source);
             }
         }
     }
@@ -108,10 +122,11 @@ std::vector<NodeIndex> Trees::egresses_of(const config::TreeEntry& entry) const 
 
 void Trees::refresh(const model::IpAddress& group) {
     const Joins::Sources& sources = joins_.sources(group);
-    const bool has_any_source_tree = is_provided_for({std::nullopt, group});
+    const auto provided = provided_sources(group);
     const auto needs_tree = [&](const MulticastFlow& flow) {
         // A join of any source gets one that shows why nothing comes, unless something does.
-        return sources.contains(flow.source) && !has_any_source_tree && !is_provided_for(flow) &&
+        return sources.contains(flow.source) && !provided.contains(std::nullopt) &&
+               !provided.contains(flow.source) &&
                (flow.source ||
                 (sources.size() == 1 && std::ranges::all_of(trees_of(group), [&](const Id& id) {
                      return trees_.at(id).origin == Origin::joins;

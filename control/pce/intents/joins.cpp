@@ -10,6 +10,11 @@ const Joins::Sources& Joins::sources(const model::IpAddress& group) const {
     return position == groups_.end() ? kNone : position->second;
 }
 
+std::size_t Joins::count(NodeIndex node) const {
+    const auto position = flows_.find(node);
+    return position == flows_.end() ? 0 : position->second.size();
+}
+
 void Joins::join(NodeIndex node, const MulticastFlow& flow) {
     members(flow)[node].reset();
     flows_[node].insert(flow);

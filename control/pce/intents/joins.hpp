@@ -21,6 +21,7 @@ public:
 
     const std::map<model::IpAddress, Sources>& all() const { return groups_; }
     const Sources& sources(const model::IpAddress& group) const;
+    std::size_t count(NodeIndex node) const;
 
     void join(NodeIndex node, const model::MulticastFlow& flow);
     // Until that time, unless it is known already.

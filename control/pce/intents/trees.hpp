@@ -68,7 +68,7 @@ private:
     // joined_trees.cpp
     void refresh(const model::IpAddress& group);
     std::vector<Id> trees_of(const model::IpAddress& group) const;
-    bool is_provided_for(const model::MulticastFlow& flow) const;
+    std::set<std::optional<model::IpAddress>> provided_sources(const model::IpAddress& group) const;
     std::vector<NodeIndex> egresses_of(const config::TreeEntry& entry) const;
     void find_ingress(Tree& tree);
     void adopt(NodeIndex ingress, const model::Tree& reported);

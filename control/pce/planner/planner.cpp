@@ -101,12 +101,22 @@ void Planner::recompute(Bookings::iterator position) {
     }
 }
 
+// The alarm goes too, or a PCC that reconnects in a loop would pile them up.
+bool Planner::stop_expiry(Bookings::iterator position) {
+    auto& [key, booking] = *position;
+    const auto expiry = std::exchange(booking.expires, std::nullopt);
+    if (expiry && *expiry != booking.suspected_until) {
+        alarms_.erase({*expiry, key});
+    }
+    return expiry.has_value();
+}
+
 void Planner::book(const BookingKey& key, Goal goal, std::function<void()> listener,
                    Placement present) {
     const auto position = entry(key);
     Booking& booking = position->second;
     const std::uint64_t digest = digest_of(goal, topology_digest_);
-    const bool was_unclaimed = std::exchange(booking.expires, std::nullopt).has_value();
+    const bool was_unclaimed = stop_expiry(position);
     booking.goal = std::move(goal);
     booking.listener = std::move(listener);
     if (booking.placement == Placement{} && present != Placement{}) {
@@ -125,8 +135,9 @@ void Planner::hold(const BookingKey& key, Placement placement) {
     if (const Booking* booking = find(key); booking != nullptr && booking->goal) {
         cancel(key);
     }
-    Booking& booking = entry(key)->second;
-    booking.expires.reset();
+    const auto position = entry(key);
+    stop_expiry(position);
+    Booking& booking = position->second;
     booking.in_use = true;
     set_placement(booking, std::move(placement));
 }
@@ -136,6 +147,7 @@ void Planner::cancel(const BookingKey& key) {
     if (position == bookings_.end()) {
         return;
     }
+    stop_expiry(position);
     set_placement(position->second, {});
     if (position->second.goal) {
         cancelled_.push_back(key);
@@ -269,14 +281,14 @@ void Planner::reoptimize() {
 // A booking that has found a whole detour stays on it: nothing says that the old way works again.
 void Planner::expire() {
     while (!alarms_.empty() && alarms_.begin()->first <= now_) {
-        const auto alarm = alarms_.extract(alarms_.begin());
-        const auto position = bookings_.find(alarm.mapped());
+        const BookingKey key = alarms_.extract(alarms_.begin()).value().second;
+        const auto position = bookings_.find(key);
         if (position == bookings_.end()) {
             continue;
         }
         Booking& booking = position->second;
         if (booking.expires && *booking.expires <= now_) {
-            cancel(alarm.mapped());
+            cancel(key);
         } else if (!booking.suspects.all.empty() && booking.suspected_until <= now_) {
             for (const LinkIndex link : std::exchange(booking.suspects, {}).all) {
                 add(booking.displaced_by, link);

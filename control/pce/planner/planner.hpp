@@ -73,6 +73,7 @@ private:
     Bookings::iterator entry(const BookingKey& key);
     void set_placement(Booking& booking, Placement placement);
     void recompute(Bookings::iterator position);
+    bool stop_expiry(Bookings::iterator position);
     void acquit(std::span<const LinkIndex> links, bool of_any_run);
     void expire();
     void answer_questions();
@@ -99,7 +100,7 @@ private:
     std::set<BookingKey> detoured_;                        // those that avoid a link
     bool room_was_freed_ = false;
     std::vector<BookingKey> cancelled_;  // still in the store
-    std::multimap<Time, BookingKey> alarms_;
+    std::set<std::pair<Time, BookingKey>> alarms_;
     std::deque<Question> questions_;
     std::deque<std::pair<std::uint64_t, Proposal>> proposals_;  // with their orders
     bool busy_ = false;

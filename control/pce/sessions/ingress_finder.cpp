@@ -31,6 +31,7 @@ IngressFinder::Finding IngressFinder::find(const MulticastFlow& flow) {
 
 void IngressFinder::forget(const MulticastFlow& flow) {
     if (const auto search = searches_.extract(flow)) {
+        alarms_.erase({search.mapped().due, flow});
         cancel(search.mapped());
     }
 }
@@ -43,21 +44,34 @@ void IngressFinder::start(const MulticastFlow& flow, Search& search) {
     }
 }
 
-// The draft leaves END-POINTS open. They are those of the flow.
+void IngressFinder::set_alarm(const MulticastFlow& flow, Search& search, Time due) {
+    alarms_.erase({std::exchange(search.due, due), flow});
+    alarms_.emplace(due, flow);
+}
+
 void IngressFinder::ask(std::size_t peer, const MulticastFlow& flow, Search& search) {
     last_request_id_ = last_request_id_ % UINT32_MAX + 1;
     search.awaited[peer] = last_request_id_;
-    search.due = now_ + config_.request_timeout;
-    alarms_.emplace(search.due, flow);
+    set_alarm(flow, search, now_ + config_.request_timeout);
     channels_[peer].asked[last_request_id_] = flow;
-    channels_[peer].outbox->send(pcep::to_message(
-        MessageType::request,
-        {.rp =
-             pcep::RpObject{.request_id = last_request_id_, .setup_type = pcep::SetupType::bier_te},
-         .srp = pcep::SrpObject{.operation = pcep::AssistantOperation::ingress,
-                                .setup_type = pcep::SetupType::bier_te,
-                                .flow = pcep::flow_tlv(flow)},
-         .end_points = pcep::EndPointsObject{*flow.source, flow.group}}));
+    channels_[peer].unsent.insert(last_request_id_);
+    on_room(peer);
+}
+
+// The draft leaves END-POINTS open. They are those of the flow.
+void IngressFinder::on_room(std::size_t peer) {
+    Channel& channel = channels_[peer];
+    while (!channel.unsent.empty() && channel.outbox != nullptr && channel.outbox->has_room()) {
+        const std::uint32_t id = channel.unsent.extract(channel.unsent.begin()).value();
+        const MulticastFlow& flow = channel.asked.at(id);
+        channel.outbox->send(pcep::to_message(
+            MessageType::request,
+            {.rp = pcep::RpObject{.request_id = id, .setup_type = pcep::SetupType::bier_te},
+             .srp = pcep::SrpObject{.operation = pcep::AssistantOperation::ingress,
+                                    .setup_type = pcep::SetupType::bier_te,
+                                    .flow = pcep::flow_tlv(flow)},
+             .end_points = pcep::EndPointsObject{*flow.source, flow.group}}));
+    }
 }
 
 void IngressFinder::on_up(std::size_t peer, pcep::Outbox& outbox,
@@ -119,6 +133,7 @@ void IngressFinder::on_message(std::size_t peer, pcep::Message message) {
 void IngressFinder::take_answer(std::size_t peer, std::uint32_t id,
                                 const std::vector<pcep::IngressObject>& offers) {
     const MulticastFlow flow = channels_[peer].asked.extract(id).mapped();
+    channels_[peer].unsent.erase(id);
     Search& search = searches_.at(flow);
     for (const pcep::IngressObject& offer : offers) {
         if (const auto node = addresses_.node(offer.address)) {
@@ -140,7 +155,8 @@ void IngressFinder::take_answer(std::size_t peer, std::uint32_t id,
 void IngressFinder::cancel(Search& search) {
     for (const auto& [peer, id] : std::exchange(search.awaited, {})) {
         channels_[peer].asked.erase(id);
-        if (pcep::Outbox* outbox = channels_[peer].outbox) {
+        const bool was_sent = channels_[peer].unsent.erase(id) == 0;
+        if (pcep::Outbox* outbox = channels_[peer].outbox; outbox != nullptr && was_sent) {
             outbox->send(
                 pcep::Message{MessageType::notification}
                     .add(pcep::RpObject{.request_id = id, .setup_type = pcep::SetupType::bier_te})
@@ -155,8 +171,7 @@ void IngressFinder::conclude(const MulticastFlow& flow, Search& search) {
     if (search.best) {
         search.finding.ingress = search.best->node;
     } else {
-        search.due = now_ + config_.retry_after;
-        alarms_.emplace(search.due, flow);
+        set_alarm(flow, search, now_ + config_.retry_after);
     }
     listener_(flow);
 }
@@ -164,17 +179,16 @@ void IngressFinder::conclude(const MulticastFlow& flow, Search& search) {
 void IngressFinder::advance(Time now) {
     now_ = now;
     while (!alarms_.empty() && alarms_.begin()->first <= now) {
-        const auto alarm = alarms_.extract(alarms_.begin());
-        const auto position = searches_.find(alarm.mapped());
-        if (position == searches_.end() || position->second.due != alarm.key() ||
-            position->second.finding.ingress) {
+        const MulticastFlow flow = alarms_.extract(alarms_.begin()).value().second;
+        Search& search = searches_.at(flow);
+        if (search.finding.ingress) {
             continue;
         }
-        if (Search& search = position->second; search.awaited.empty()) {
-            start(alarm.mapped(), search);
+        if (search.awaited.empty()) {
+            start(flow, search);
         } else {
             cancel(search);
-            conclude(alarm.mapped(), search);
+            conclude(flow, search);
         }
     }
 }

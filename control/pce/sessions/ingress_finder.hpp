@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "control/config/pce_config.hpp"
@@ -33,6 +34,7 @@ public:
     // `outbox` must last until on_down().
     void on_up(std::size_t peer, pcep::Outbox& outbox, const pcep::Capabilities& capabilities);
     void on_down(std::size_t peer);
+    void on_room(std::size_t peer);
     void on_message(std::size_t peer, pcep::Message message);
     void advance(Time now);
 
@@ -52,12 +54,14 @@ private:
     struct Channel {
         pcep::Outbox* outbox = nullptr;
         std::map<std::uint32_t, model::MulticastFlow> asked;  // by request ID
+        std::set<std::uint32_t> unsent;  // those that wait for the peer to read
     };
 
     void start(const model::MulticastFlow& flow, Search& search);
     void ask(std::size_t peer, const model::MulticastFlow& flow, Search& search);
     void take_answer(std::size_t peer, std::uint32_t id,
                      const std::vector<pcep::IngressObject>& offers);
+    void set_alarm(const model::MulticastFlow& flow, Search& search, Time due);
     void cancel(Search& search);
     void conclude(const model::MulticastFlow& flow, Search& search);
 
@@ -66,7 +70,7 @@ private:
     Listener listener_;
     std::vector<Channel> channels_;
     std::map<model::MulticastFlow, Search> searches_;
-    std::multimap<Time, model::MulticastFlow> alarms_;
+    std::set<std::pair<Time, model::MulticastFlow>> alarms_;  // one for a search at most
     std::uint32_t last_request_id_ = 0;
     Time now_;
 };

@@ -7,6 +7,7 @@
 #include "control/pcep/convert/binding.hpp"
 #include "control/pcep/convert/group.hpp"
 #include "control/pcep/convert/tree.hpp"
+#include "control/pcep/footprint.hpp"
 
 namespace braid::pce {
 namespace {
@@ -14,6 +15,18 @@ namespace {
 using pcep::Error;
 using pcep::Fault;
 using pcep::SetupType;
+
+// More than MULTIPATH-CAP can advertise, in each direction. Comparing paths takes their square.
+constexpr std::size_t kMostReportedPaths = 512;
+constexpr std::size_t kBytesInUnitOfLoad = 4096;
+
+std::size_t load_of(const ReportedLsp& reported) {
+    // The name is its key too, here and in the index.
+    const std::size_t bytes =
+        pcep::footprint(reported.lsp) + 2 * model::name_of(reported.lsp).size() +
+        pcep::footprint(reported.constraints) + pcep::footprint(reported.leaves);
+    return 1 + bytes / kBytesInUnitOfLoad;
+}
 
 // The model's other limits are those of Braid's router, and don't bind other PCCs.
 bool binds_every_pcc(model::Refusal::Cause cause) {
@@ -114,6 +127,7 @@ void LspDatabase::apply(const pcep::LspEntry& report, const pcep::Capabilities& 
         groups_.remove({pcc_, object.plsp_id});
         if (const auto gone = lsps_.extract(object.plsp_id)) {
             ids_.erase(gone.mapped().key);
+            load_ -= load_of(gone.mapped());
         }
         return;
     }
@@ -146,6 +160,7 @@ void LspDatabase::apply(const pcep::LspEntry& report, const pcep::Capabilities& 
     if (previous == nullptr) {
         index(reported, model::name_of(reported.lsp));
     }
+    load_ = load_ + load_of(reported) - (previous != nullptr ? load_of(*previous) : 0);
     lsps_.insert_or_assign(object.plsp_id, std::move(reported));
 }
 
@@ -164,6 +179,10 @@ void LspDatabase::index(ReportedLsp& reported, std::string key) {
 
 void LspDatabase::read_candidate(const pcep::LspEntry& report, ReportedLsp& reported) {
     auto& candidate = std::get<model::CandidatePath>(reported.lsp);
+    if (report.intended.size() > kMostReportedPaths) {
+        throw Error(Fault::too_many_paths, fmt::format("{} paths; the limit is {}",
+                                                       report.intended.size(), kMostReportedPaths));
+    }
     const pcep::Dialect dialect{reported.multipath, draft_03_};
     pcep::read_paths(report, dialect, nullptr, candidate);
     reported.path_states = pcep::read_path_states(report, dialect);

@@ -68,6 +68,8 @@ public:
     void free_name(pcep::PlspId id);
 
     const Lsps& lsps() const { return lsps_; }
+    // Their number, in which a large one counts once more for each 4 KiB that it holds.
+    std::size_t load() const { return load_; }
     const ReportedLsp* find(pcep::PlspId id) const;
     const ReportedLsp* find(const std::string& key) const;
 
@@ -79,6 +81,7 @@ private:
     bool draft_03_;
     model::Groups& groups_;
     Lsps lsps_;
+    std::size_t load_ = 0;
     std::map<std::string, pcep::PlspId> ids_;
 };
 

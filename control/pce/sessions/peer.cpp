@@ -171,6 +171,7 @@ void Peer::take_lsp(const LspEntry& report) {
         if (was_pccs_own) {
             review(key);
         }
+        prune_reviews(key);
     } else if (lsp.delegate && (request ? request->is_outdated || request->step == Step::claim ||
                                               request->step == Step::unbind
                                         : !was_delegated)) {
@@ -215,6 +216,9 @@ void Peer::on_error(const pcep::Message& message) {
         }
         const std::string key = keys_.at(srp->id);
         const Request request = *close_request(key);
+        if (request.discriminator) {
+            discriminators_.erase(*request.discriminator);
+        }
         if (headend()->find(key) != nullptr) {
             note_problem(key, "the PCC refused " + errors);
             logged = true;

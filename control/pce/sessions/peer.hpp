@@ -49,6 +49,7 @@ public:
     Headend* headend() const { return identity_.headend; }
     bool synchronized() const { return synchronized_; }
     const LspDatabase& database() const { return database_; }
+    std::size_t join_count() const { return joins_.size(); }
     // Why the PCC doesn't have that LSP as it is wanted, if that is known.
     const std::string* problem(const std::string& key) const;
 
@@ -67,8 +68,9 @@ private:
     struct Request {
         Step step = Step::none;
         std::uint32_t srp_id = 0;
-        bool is_outdated = false;            // what is wanted has changed since
-        std::optional<std::uint32_t> color;  // of what it creates
+        bool is_outdated = false;                    // what is wanted has changed since
+        std::optional<std::uint32_t> color;          // of what it creates
+        std::optional<std::uint32_t> discriminator;  // the same
     };
 
     // peer.cpp
@@ -81,6 +83,7 @@ private:
     void note_problem(const std::string& key, const std::string& problem);
 
     // peer_steps.cpp
+    void prune_reviews(const std::string& removed);
     Step next_step(const std::string& key) const;
     Step step_for_unwanted(const ReportedLsp& reported) const;
     bool holds_anothers_binding(const ReportedLsp& reported, const model::Lsp& wanted) const;
@@ -88,6 +91,7 @@ private:
     void take(Step step, const std::string& key);
     void create(const std::string& key);
     pcep::Message open_request(Step step, const std::string& key, pcep::LspEntry entry);
+    pcep::Message open_creation(const std::string& key, const Wanted& wanted, pcep::LspEntry entry);
     Wanted with_own_id(Wanted wanted);
     Recipient recipient() const { return {headend()->node, identity_.capabilities}; }
 
@@ -100,6 +104,7 @@ private:
 
     std::deque<std::string> to_review_;
     std::set<std::string> queued_;               // the same keys
+    std::size_t stale_bytes_ = 0;                // of those whose LSPs are gone, at most
     std::map<std::string, Request> unanswered_;  // the last of each LSP
     std::map<std::uint32_t, std::string> keys_;  // of those, by SRP-ID
     std::set<std::string> refused_;              // to be tried again when an LSP makes way

@@ -39,6 +39,27 @@ void Peer::send_requests() {
     }
 }
 
+// Keys wait while the PCC doesn't read, and it may meanwhile report and remove LSPs without end.
+void Peer::prune_reviews(const std::string& removed) {
+    constexpr std::size_t kBytesInEntry = 128;
+    constexpr std::size_t kTolerated = 256 << 10;
+    stale_bytes_ += kBytesInEntry + removed.size();
+    // The more there is to walk, the rarer the walk.
+    if (stale_bytes_ < kTolerated + to_review_.size() * kBytesInEntry / 2) {
+        return;
+    }
+    stale_bytes_ = 0;
+    std::erase_if(to_review_, [this](const std::string& key) {
+        if (database_.find(key) != nullptr || headend()->find(key) != nullptr ||
+            unanswered_.contains(key)) {
+            return false;
+        }
+        take(Step::none, key);
+        queued_.erase(key);
+        return true;
+    });
+}
+
 Peer::Step Peer::next_step(const std::string& key) const {
     const ReportedLsp* reported = database_.find(key);
     const Wanted* wanted = headend()->find(key);
@@ -144,17 +165,19 @@ void Peer::take(Step step, const std::string& key) {
 
 // RFC 9059 section 5.1: both halves of a single-sided pair go in one PCInitiate.
 void Peer::create(const std::string& key) {
-    const Wanted& wanted = *headend()->find(key);
-    LspEntry entry = creation(with_own_id(wanted), recipient());
+    const Wanted wanted = with_own_id(*headend()->find(key));
+    LspEntry entry = creation(wanted, recipient());
+    std::optional<Wanted> companion;
     std::optional<LspEntry> other_half;
     if (!wanted.companion.empty() && !unanswered_.contains(wanted.companion) &&
         next_step(wanted.companion) == Step::create) {
-        other_half = creation(with_own_id(*headend()->find(wanted.companion)), recipient());
+        companion = with_own_id(*headend()->find(wanted.companion));
+        other_half = creation(*companion, recipient());
     }
-    pcep::Message message = open_request(Step::create, key, std::move(entry));
+    pcep::Message message = open_creation(key, wanted, std::move(entry));
     if (other_half) {
         std::ranges::move(
-            open_request(Step::create, wanted.companion, std::move(*other_half)).objects,
+            open_creation(wanted.companion, *companion, std::move(*other_half)).objects,
             std::back_inserter(message.objects));
     }
     outbox_.send(message);
@@ -167,14 +190,19 @@ pcep::Message Peer::open_request(Step step, const std::string& key, LspEntry ent
     entry.srp->id = last_srp_id_;
     unanswered_[key] = {step, last_srp_id_};
     keys_[last_srp_id_] = key;
-    if (const auto* candidate = step == Step::create
-                                    ? std::get_if<model::CandidatePath>(&headend()->find(key)->lsp)
-                                    : nullptr) {
-        unanswered_[key].color = candidate->color;
-    }
     const bool updates = step == Step::update || step == Step::unbind || step == Step::release;
     return pcep::to_message(updates ? MessageType::update : MessageType::initiate,
                             std::move(entry));
+}
+
+pcep::Message Peer::open_creation(const std::string& key, const Wanted& wanted, LspEntry entry) {
+    pcep::Message message = open_request(Step::create, key, std::move(entry));
+    if (const auto* candidate = std::get_if<model::CandidatePath>(&wanted.lsp)) {
+        Request& request = unanswered_[key];
+        request.color = candidate->color;
+        request.discriminator = candidate->id.discriminator;
+    }
+    return message;
 }
 
 // A discriminator is a position in a file, which an LSP from before an edit may still hold.

@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 
 #include "control/pce/sessions/routes.hpp"
+#include "control/pcep/footprint.hpp"
 #include "control/pcep/refusals.hpp"
 
 namespace braid::pce {
@@ -17,6 +18,7 @@ using Event = pcep::NotificationObject::Event;
 
 constexpr std::size_t kMostWithPlanner = 32;
 constexpr std::size_t kMostWaiting = 10000;
+constexpr std::size_t kMostBytes = 16 << 20;   // in queued sets, and again in incomplete ones
 constexpr std::size_t kMostSynchronized = 64;  // requests in one set, and sets that are incomplete
 constexpr std::uint32_t kOverloadSeconds = 1;
 
@@ -93,7 +95,12 @@ void RequestQueue::take(pcep::LspEntry entry, model::Groups& in_message) {
                          {peer_.capabilities(),
                           headend != nullptr ? std::optional(headend->index) : std::nullopt},
                          context_.planner.network(), context_.addresses);
+        const std::size_t bytes = pcep::footprint(request.entry);
+        if (set != incomplete_.end()) {
+            check_room(bytes);
+        }
         check_group(request, in_message);
+        own.bytes += bytes;
         std::erase(own.svec.request_ids, request.id());
         own.requests.push_back(std::move(request));
     } catch (const Error& error) {
@@ -129,6 +136,16 @@ void RequestQueue::check_group(const PathRequest& request, model::Groups& in_mes
     in_message.update({.id = request.id()}, candidate);
 }
 
+void RequestQueue::check_room(std::size_t bytes) const {
+    for (const Set& set : incomplete_) {
+        bytes += set.bytes;
+    }
+    if (bytes > kMostBytes) {
+        throw Error(Fault::unsupported_parameter,
+                    fmt::format("more than {} MiB of synchronized requests", kMostBytes >> 20));
+    }
+}
+
 // RFC 5440 section 7.13.3.
 void RequestQueue::abandon(const Set& set) {
     if (set.requests.empty() && set.is_broken) {
@@ -148,8 +165,21 @@ void RequestQueue::expire(Time now) {
     }
 }
 
+void RequestQueue::revise(const std::function<void(PathRequest&)>& change) {
+    for (; !with_planner_.empty(); with_planner_.pop_back()) {
+        waiting_requests_ += with_planner_.back()->requests.size();
+        waiting_.push_front(with_planner_.back());
+    }
+    for (Set& set : incomplete_) {
+        std::ranges::for_each(set.requests, change);
+    }
+    for (const auto& set : waiting_) {
+        std::ranges::for_each(set->requests, change);
+    }
+}
+
 void RequestQueue::enqueue(Set set) {
-    if (waiting_requests_ >= kMostWaiting) {
+    if (waiting_requests_ >= kMostWaiting || queued_bytes_ >= kMostBytes) {
         pcep::Message message{MessageType::notification};
         for (const PathRequest& request : set.requests) {
             message.add(*request.entry.rp);
@@ -158,6 +188,7 @@ void RequestQueue::enqueue(Set set) {
             message.add(pcep::NotificationObject{Event::overloaded, kOverloadSeconds}));
     }
     waiting_requests_ += set.requests.size();
+    queued_bytes_ += set.bytes;
     const auto& queued = waiting_.emplace_back(std::make_shared<Set>(std::move(set)));
     for (const PathRequest& request : queued->requests) {
         pending_[request.id()] = queued.get();
@@ -182,7 +213,7 @@ void RequestQueue::on_notification(const pcep::Message& message) {
 }
 
 void RequestQueue::feed() {
-    for (; !waiting_.empty() && with_planner_ < kMostWithPlanner && outbox_.has_room();
+    for (; !waiting_.empty() && with_planner_.size() < kMostWithPlanner && outbox_.has_room();
          waiting_.pop_front()) {
         waiting_requests_ -= waiting_.front()->requests.size();
         ask(waiting_.front());
@@ -190,20 +221,23 @@ void RequestQueue::feed() {
 }
 
 void RequestQueue::ask(const std::shared_ptr<Set>& set) {
-    Planner::Question question{.compute =
-                                   [set](const Network& network, const Ledger& ledger) {
-                                       compute(set->requests, set->svec, network, ledger);
-                                   },
-                               .answer =
-                                   [set, self = std::weak_ptr(self_)] {
-                                       if (const auto queue = self.lock()) {
-                                           (*queue)->answer(*set);
-                                       }
-                                   }};
+    const std::weak_ptr self = self_;
+    Planner::Question question;
+    // A PCC that reconnects in a loop would otherwise leave ever more work behind.
+    question.compute = [set, self](const Network& network, const Ledger& ledger) {
+        if (!self.expired()) {
+            compute(set->requests, set->svec, network, ledger);
+        }
+    };
+    question.answer = [set, self] {
+        if (const auto queue = self.lock()) {
+            (*queue)->answer(*set);
+        }
+    };
     for (PathRequest& request : set->requests) {
         question.replaces.insert(relate_to_reports(request));
     }
-    ++with_planner_;
+    with_planner_.push_back(set);
     context_.planner.ask(std::move(question));
 }
 
@@ -236,7 +270,8 @@ BookingKey RequestQueue::relate_to_reports(PathRequest& request) const {
 }
 
 void RequestQueue::answer(const Set& set) {
-    --with_planner_;
+    with_planner_.pop_front();
+    queued_bytes_ -= set.bytes;
     for (const PathRequest& request : set.requests) {
         if (const auto open = pending_.find(request.id());
             open != pending_.end() && open->second == &set) {

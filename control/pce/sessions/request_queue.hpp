@@ -32,6 +32,9 @@ public:
     void feed();
     // Gives up on the SVECs whose requests have not all come.
     void expire(Time now);
+    // The planner has dropped its questions. Has every open request changed, for feed() to ask
+    // anew.
+    void revise(const std::function<void(PathRequest&)>& change);
 
     std::size_t pending() const { return pending_.size(); }
 
@@ -41,12 +44,14 @@ private:
         pcep::SvecObject svec;  // its IDs are those that have yet to come
         std::vector<PathRequest> requests;
         Time deadline;
+        std::size_t bytes = 0;   // that they hold
         bool is_broken = false;  // one of its requests was refused
     };
 
     void expect(const pcep::SvecObject& svec, Time now);
     void take(pcep::LspEntry entry, model::Groups& in_message);
     void check_group(const PathRequest& request, model::Groups& in_message) const;
+    void check_room(std::size_t bytes) const;
     void abandon(const Set& set);
     void enqueue(Set set);
     void ask(const std::shared_ptr<Set>& set);
@@ -59,8 +64,9 @@ private:
     std::list<Set> incomplete_;
     std::deque<std::shared_ptr<Set>> waiting_;
     std::size_t waiting_requests_ = 0;
-    std::map<std::uint32_t, const Set*> pending_;  // by request ID, unless it was cancelled
-    std::size_t with_planner_ = 0;
+    std::map<std::uint32_t, const Set*> pending_;    // by request ID, unless it was cancelled
+    std::deque<std::shared_ptr<Set>> with_planner_;  // it answers in order
+    std::size_t queued_bytes_ = 0;                   // of those, and of those that wait
     // Tells an answer that comes late that the session is gone.
     std::shared_ptr<RequestQueue*> self_ = std::make_shared<RequestQueue*>(this);
 };

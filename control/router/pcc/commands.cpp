@@ -81,6 +81,9 @@ void Commands::create(Peer& peer, const LspEntry& entry, Time now) {
         replace(peer, *namesake, store_.lsp(*namesake), std::move(lsp), *entry.srp);
         return;
     }
+    if (const std::size_t limit = peer.terms().max_lsps; store_.initiated_count() >= limit) {
+        throw Error(Fault::lsp_limit, fmt::format("`pcep.max-lsps` allows {} LSPs", limit));
+    }
     const LspId id = store_.add(initiated_lsp(entry, store_.free_id(), peer.terms()),
                                 {.kind = Record::Kind::initiated, .holder = peer.id()});
     peer.answer(id, *entry.srp);
@@ -166,7 +169,7 @@ void Commands::remove(Peer& peer, const LspEntry& entry) {
         remove(peer, id, *entry.srp);
         return;
     }
-    for (auto id = store_.next(0); id; id = store_.next(*id)) {
+    for (auto id = store_.next(0); id && store_.initiated_count() > 0; id = store_.next(*id)) {
         if (const Record& record = store_.at(*id);
             record.is_initiated() && record.holder == peer.id()) {
             remove(peer, *id, *entry.srp);

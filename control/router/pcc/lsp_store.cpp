@@ -117,6 +117,7 @@ LspId LspStore::add(model::Lsp lsp, Record record, Admission admission) {
     } else {
         install(id, nullptr, std::move(lsp), admission);
     }
+    initiated_count_ += record.is_initiated() ? 1 : 0;
     records_.insert(id, std::move(record));
     names_.insert(name_hash, id);
     return last_id_ = id;
@@ -168,6 +169,7 @@ Record LspStore::remove(LspId id, const model::Lsp& old) {
     }
     set_original(id, std::nullopt);
     unindex(id, old);
+    initiated_count_ -= at(id).is_initiated() ? 1 : 0;
     return records_.extract(id);
 }
 

@@ -93,6 +93,7 @@ public:
     const Record& at(LspId id) const;
     Record& at(LspId id);
     bool contains(LspId id) const { return records_.contains(id); }
+    std::size_t initiated_count() const { return initiated_count_; }
     std::optional<LspId> find_name(const std::string& name) const;
     // The lowest ID above `id`. Walks all LSPs from 0, even while they come and go.
     std::optional<LspId> next(LspId id) const { return records_.next(id); }
@@ -111,6 +112,7 @@ private:
     LspTable& table_;
     LspMap<Record> records_;
     LspId last_id_ = 0;
+    std::size_t initiated_count_ = 0;
     HashIndex<LspId> names_;  // the table holds the keys themselves
     HashIndex<LspId> candidate_ids_;
     std::map<LspId, model::Lsp> joins_;

@@ -31,6 +31,7 @@ void Peer::on_down(Time now) {
     outbox_ = nullptr;
     exhausted_ = false;
     synchronized_to_.reset();
+    answered_ahead_.clear();
     changes_.clear();
     removals_.clear();
 }
@@ -90,7 +91,9 @@ void Peer::note_change(LspId id, const model::Lsp* old) {
 void Peer::note_removal(LspId id, const Record& record, const model::Lsp& lsp,
                         const pcep::SrpObject* cause) {
     const auto change = changes_.extract(id);
-    const bool never_reported = !change.empty() && change.mapped().is_creation;
+    // Else a PCE that stops reading within its synchronization would be owed ever more removals.
+    const bool is_ahead = answered_ahead_.erase(id) == 0 && id > synchronized_to_.value_or(id);
+    const bool never_reported = is_ahead || (!change.empty() && change.mapped().is_creation);
     if (!reads(record) || (never_reported && cause == nullptr)) {
         return;
     }
@@ -110,6 +113,9 @@ void Peer::answer(LspId id, const pcep::SrpObject& cause, const model::Lsp* old,
                   std::optional<pcep::LspErrorCode> error) {
     while (!removals_.empty()) {
         send_removal();
+    }
+    if (id > synchronized_to_.value_or(id)) {
+        answered_ahead_.insert(id);
     }
     pcep::LspEntry report = report_of(id, old);
     report.srp->id = cause.id;

@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "control/pcep/lsp_entry.hpp"
@@ -88,6 +89,7 @@ private:
     unsigned brief_sessions_ = 0;   // in a row
     bool exhausted_ = false;
     std::optional<LspId> synchronized_to_;  // the last ID sent, during synchronization
+    std::set<LspId> answered_ahead_;        // of the synchronization
     std::map<LspId, Change> changes_;
     // These go before any other report, which may reuse a name, a flow or an ID.
     std::deque<pcep::LspEntry> removals_;

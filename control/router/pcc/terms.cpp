@@ -9,6 +9,7 @@ namespace braid::router {
 Terms::Terms(const config::RouterConfig& config, config::Pce pce_settings)
     : router_id(config.router_id),
       locality{.own_addresses = {config.router_id}},
+      max_lsps(config.pcep.max_lsps),
       settings(std::move(pce_settings)) {
     if (config.srgb) {
         locality.srgb = {config.srgb->first, config.srgb->last};

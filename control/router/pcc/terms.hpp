@@ -30,6 +30,7 @@ struct Terms {
     std::map<std::string, std::uint8_t> path_limits;  // of the file's policies that have one
     std::optional<pcep::BierCapability> bier;         // the router's, which governs both directions
     std::uint8_t default_sub_domain = 0;              // of a tree that begins without bits
+    std::size_t max_lsps = SIZE_MAX;                  // PCE-initiated ones
     config::Pce settings;
     pcep::Capabilities pce;
     pcep::ColorForm color_form_seen = pcep::ColorForm::none;

@@ -4,11 +4,13 @@ import hashlib
 import socket
 import ssl
 import subprocess
+from contextlib import ExitStack
 
 import pytest
 
 from harness import free_port, pcep, wait_for
 from harness.pcep_peer import PceSession, Speaker
+from harness.pressure import is_closed
 from harness.system import TIMEOUT
 
 START_TLS = bytes.fromhex("200d0004")
@@ -199,3 +201,18 @@ def test_without_the_md5_key_the_pce_is_silent(lab, md5):
     with pytest.raises(TimeoutError):
         socket.create_connection(("127.0.0.1", port), 0.3, source_address=("127.0.0.2", 0))
     socket.create_connection(("127.0.0.1", port), TIMEOUT, source_address=("127.0.0.3", 0)).close()
+
+
+def test_handshakes_that_stall_make_way(lab, pki):
+    with ExitStack() as stack:
+        first = stack.enter_context(call_pce(lab, pki))
+        stalled = [first] + [stack.enter_context(socket.create_connection(first.getpeername()))
+                             for _ in range(7)]
+        for connection in stalled:
+            connection.sendall(START_TLS + b"\x16\x03\x01\x01")  # part of a record's header
+        newcomer = stack.enter_context(socket.create_connection(first.getpeername(), TIMEOUT))
+        newcomer.sendall(START_TLS)
+        assert newcomer.recv(4) == START_TLS
+        context = python_tls(pki, ssl.PROTOCOL_TLS_CLIENT, "a")
+        Speaker(context.wrap_socket(newcomer, server_hostname="127.0.0.1")).open().close()
+        assert [is_closed(connection) for connection in stalled] == [True] + [False] * 7

@@ -1,0 +1,79 @@
+"""Who can reach a daemon: the API socket's permissions, and every socket that listens."""
+
+import os
+import stat
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from harness import free_port, needs_root, wait_for
+
+LOOPBACK = "0100007F"  # as /proc/net spells it
+NOBODY, STRANGERS = 65534, 65533
+
+
+@pytest.fixture(params=["router", "pce"])
+def daemon(request, lab):
+    return lab.router() if request.param == "router" else lab.pce({"listen": {"port": free_port()}})
+
+
+def mode(path):
+    return stat.S_IMODE(path.stat().st_mode)
+
+
+@pytest.mark.parametrize("umask, folders", [(0o000, 0o775), (0o077, 0o750)])
+def test_no_umask_lets_others_in_or_shuts_the_group_out(daemon, umask, folders):
+    daemon.config["api"] = "run/braid/api.sock"
+    before = mode(daemon.folder)
+    daemon.start(umask=umask)
+    assert [mode(path) for path in (daemon.socket, *daemon.socket.parents[:3])] == [
+        0o660, folders, folders, before]
+
+
+@needs_root
+def test_another_user_connects_only_as_one_of_the_group(daemon):
+    def connect(group):
+        return subprocess.run(
+            [sys.executable, "-c", "import socket as s; s.socket(s.AF_UNIX).connect('api.sock')"],
+            cwd=daemon.socket.parent, user=NOBODY, group=group, extra_groups=[], text=True,
+            capture_output=True)
+
+    daemon.config["api"] = "run/api.sock"
+    daemon.start(umask=0)
+    assert "PermissionError" in connect(STRANGERS).stderr
+    assert connect(os.getegid()).returncode == 0
+
+
+def listening(daemon):
+    """The local end of each of its sockets to which a stranger could send."""
+    process = Path(f"/proc/{daemon.process.pid}")
+    inodes = set()
+    for descriptor in (process / "fd").iterdir():
+        try:
+            inodes.add(os.readlink(descriptor).removeprefix("socket:[").removesuffix("]"))
+        except FileNotFoundError:  # an API connection that has just ended
+            pass
+
+    def rows(table):
+        path = process / "net" / table
+        return [line.split() for line in path.read_text().splitlines()[1:]] if path.exists() else []
+
+    found = {(table, row[1]) for table in ("tcp", "tcp6", "udp", "udp6", "raw", "raw6")
+             for row in rows(table) if row[9] in inodes and (row[3] == "0A" or "tcp" not in table)}
+    found |= {("packet", row[4]) for row in rows("packet") if row[8] in inodes}
+    return found | {("unix", Path(row[7]).name) for row in rows("unix")
+                    if row[6] in inodes and len(row) > 7}
+
+
+def test_a_router_listens_on_its_api_alone_and_a_pce_on_loopback_too(lab):
+    port = free_port()
+    pce = lab.pce({"listen": {"port": port, "allow": ["127.0.0.1"]}}).start()
+    router = lab.router({"pcep": {"pces": [{"address": "127.0.0.1", "port": port}]}})
+    router.add_output("out", addresses=["198.51.100.1/24", "2001:db8::1/64"])
+    router.add("neighbors", {"name": "b", "port": "out", "address": "198.51.100.2", "bfd": {}})
+    router.start()
+    wait_for(lambda: router.show("sessions")[0]["state"] == "up", "the session")
+    assert listening(router) == {("unix", "api.sock")}
+    assert listening(pce) == {("unix", "api.sock"), ("tcp", f"{LOOPBACK}:{port:04X}")}
