@@ -1,6 +1,7 @@
 #include "control/config/pce_config.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include <fmt/core.h>
 
@@ -114,6 +115,43 @@ std::vector<graphs::Traffic> read_topology_file(const Mapping& section, Topology
     return std::move(imported.demands);
 }
 
+// Router IDs and SRv6 SIDs are assigned while the section is read. `imported` is from before that.
+Topology as_written(const Mapping& section, const Topology& imported, Topology topology) {
+    std::set<model::IpAddress> given;
+    std::set<model::Prefix> locators;
+    for (const Node& node : imported.nodes) {
+        given.insert(node.router_id);
+    }
+    for (const Value& node : section.list("nodes")) {
+        for (const char* key : {"router-id", "end-sid", "decap-sid"}) {
+            if (const auto address = node.find(key)) {
+                given.insert(to_address(*address));
+            }
+        }
+        if (const auto locator = node.find("locator")) {
+            locators.insert(to_network(*locator));
+        }
+    }
+    for (const Value& link : section.list("links")) {
+        if (const auto sids = link.find("end-x-sids")) {
+            std::ranges::transform(sids->list(), std::inserter(given, given.end()), to_address);
+        }
+    }
+    const auto clear_assigned = [&](model::IpAddress& address) {
+        address = given.contains(address) ? address : model::IpAddress{};
+    };
+    for (Link& link : topology.links) {
+        std::ranges::for_each(link.end_x_sids, clear_assigned);
+    }
+    for (Node& node : topology.nodes) {
+        for (auto* address : {&node.router_id, &node.end_sid, &node.decap_sid}) {
+            clear_assigned(*address);
+        }
+        node.locator = locators.contains(node.locator) ? node.locator : model::Prefix{};
+    }
+    return topology;
+}
+
 TopologyExtras read_topology_section(const Value& value, PceConfig& config) {
     const Mapping section(
         value, {"nodes", "links", "bier", "file", "default-capacity", "capacity-unit", "demands"});
@@ -124,7 +162,9 @@ TopologyExtras read_topology_section(const Value& value, PceConfig& config) {
     } else if (const auto unit = section.find("capacity-unit")) {
         unit->fail("it is for the numbers in a topology `file`");
     }
+    const Topology imported = config.topology;
     read_topology(section, config.listen, config.topology);
+    config.written = as_written(section, imported, config.topology);
     if (has_file) {
         graphs::note_islands(config.topology);
     }

@@ -67,6 +67,7 @@ struct PceConfig {
     std::vector<Pce> peers;  // asked for the ingress of a source that no node has
     unsigned threads = 0;    // that compute; 0: one for each CPU
     Topology topology;
+    Topology written;  // the same, without the SIDs, bits and addresses that are assigned
     Entries entries;
 };
 

@@ -63,6 +63,7 @@ void hold_stop_signals() {
     pthread_sigmask(SIG_BLOCK, &signals, nullptr);
     handle_stop_signals(pass_to_main_thread);
     std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
 }
 
 void release_stop_signals() {

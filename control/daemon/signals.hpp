@@ -2,8 +2,8 @@
 
 namespace braid::daemon {
 
-// Keeps SIGTERM and SIGINT pending for serve(), in this thread and every thread that it starts
-// later, and ignores SIGPIPE.
+// Keeps SIGTERM, SIGINT and SIGHUP pending for serve(), in this thread and every thread that it
+// starts later. Ignores SIGPIPE and SIGXFSZ, so that a write fails instead.
 void hold_stop_signals();
 
 // Lets them end the process again, for a run that has nothing to clean up.

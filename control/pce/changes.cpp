@@ -16,40 +16,6 @@ using api::Json;
 using api::Status;
 using Kind = Store::Kind;
 
-// In its place, if there is one by that name.
-template <typename Entry, typename Name>
-void overlay(std::vector<Entry>& entries, std::vector<Entry> stored, const Name& name_of) {
-    std::map<decltype(name_of(entries[0])), std::size_t> positions;
-    for (std::size_t i = 0; !stored.empty() && i < entries.size(); ++i) {
-        positions[name_of(entries[i])] = i;
-    }
-    for (Entry& entry : stored) {
-        if (const auto position = positions.find(name_of(entry)); position != positions.end()) {
-            entries[position->second] = std::move(entry);
-        } else {
-            entries.push_back(std::move(entry));
-        }
-    }
-}
-
-// An entry that no longer suits the topology stays in the store, for when it does again.
-config::Entries stored_entries(Store& store, const config::Topology& topology) {
-    config::Entries all;
-    for (const Store::Entry& stored : store.entries()) {
-        const char* list = stored.kind == Kind::policy ? "policies" : "multicast";
-        try {
-            config::Entries one =
-                config::read_entries(fmt::format(R"({{"{}": [{}]}})", list, stored.definition),
-                                     "the state file", topology);
-            std::ranges::move(one.policies, std::back_inserter(all.policies));
-            std::ranges::move(one.multicast, std::back_inserter(all.multicast));
-        } catch (const config::Error& error) {
-            spdlog::error("{:?} is kept, but not used: {}", stored.name, error.what());
-        }
-    }
-    return all;
-}
-
 // What the plan shows of a booking.
 Placement outcome(const Booking* booking) {
     if (booking != nullptr && booking->answers) {
@@ -81,14 +47,6 @@ std::vector<const typename Map::key_type*> in_order(const Map& items) {
 }
 
 }  // namespace
-
-Changes::Changes(Controller& controller, Store& store) : controller_(controller), store_(store) {
-    config::Entries entries = controller.config().entries;
-    config::Entries stored = stored_entries(store, controller.config().topology);
-    overlay(entries.policies, std::move(stored.policies), Policies::name_of);
-    overlay(entries.multicast, std::move(stored.multicast), Trees::id_of);
-    controller.put(std::move(entries));
-}
 
 std::string Changes::headend_name(const std::optional<NodeIndex>& node) const {
     return node ? controller_.headends()[*node].node.name : "";
@@ -131,26 +89,35 @@ void Changes::store(const config::Entries& entries) {
     transaction.commit();
 }
 
-void Changes::apply(std::string_view text, const std::string& origin, const api::Reply& reply) {
-    const auto entries = std::make_shared<config::Entries>();
-    try {
-        *entries = config::read_entries(text, origin, controller_.config().topology);
-    } catch (const config::Error& error) {
-        throw Error(Status::bad_request, error.what());
-    }
-    Planner::Proposal proposal;
-    for (const config::PolicyEntry& entry : entries->policies) {
+Planner::Goals Changes::goals_of(const config::Entries& entries) const {
+    Planner::Goals goals;
+    for (const config::PolicyEntry& entry : entries.policies) {
         if (const Policies& policies = controller_.policies(); entry.demand) {
-            proposal.goals.emplace_back(policies.booking_of(Policies::name_of(entry)),
-                                        policies.task_of(entry));
+            goals.emplace_back(policies.booking_of(Policies::name_of(entry)), policies.task_of(entry));
         }
     }
-    for (const config::TreeEntry& entry : entries->multicast) {
+    for (const config::TreeEntry& entry : entries.multicast) {
         if (auto task = controller_.trees().task_of(entry)) {
-            proposal.goals.emplace_back(controller_.trees().booking_of(Trees::id_of(entry)),
-                                        std::move(*task));
+            goals.emplace_back(controller_.trees().booking_of(Trees::id_of(entry)), std::move(*task));
         }
     }
+    return goals;
+}
+
+// The text is read only when its turn comes, since a reload ahead of it may change the topology.
+void Changes::apply(std::string text, std::string origin, const api::Reply& reply) {
+    const auto entries = std::make_shared<config::Entries>();
+    Planner::Proposal proposal;
+    proposal.prepare = [this, entries, reply, text = std::move(text),
+                        origin = std::move(origin)]() -> std::optional<Planner::Goals> {
+        try {
+            *entries = config::read_entries(text, origin, controller_.config().topology);
+        } catch (const config::Error& error) {
+            reply([&]() -> Json { throw Error(Status::bad_request, error.what()); });
+            return std::nullopt;
+        }
+        return goals_of(*entries);
+    };
     proposal.approve = [this, entries, reply](const std::string& failure) {
         try {
             check(*entries);

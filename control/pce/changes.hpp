@@ -12,11 +12,10 @@ namespace braid::pce {
 // Refusals are api::Errors.
 class Changes {
 public:
-    // Gives the controller the file's entries, and over them those that `store` holds.
-    Changes(Controller& controller, Store& store);
+    Changes(Controller& controller, Store& store) : controller_(controller), store_(store) {}
 
     // All or nothing. Replies with the plan of the entries.
-    void apply(std::string_view text, const std::string& origin, const api::Reply& reply);
+    void apply(std::string text, std::string origin, const api::Reply& reply);
     // A name that several headends have needs its headend.
     void erase(Store::Kind kind, const std::string& name,
                const std::optional<std::string>& headend);
@@ -27,6 +26,7 @@ public:
     api::Json plan() const;
 
 private:
+    Planner::Goals goals_of(const config::Entries& entries) const;
     void check(const config::Entries& entries) const;
     void store(const config::Entries& entries);
     api::Json row(const LspName& policy) const;

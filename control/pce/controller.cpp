@@ -1,6 +1,7 @@
 #include "control/pce/controller.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "control/pcep/refusals.hpp"
 
@@ -8,30 +9,47 @@ namespace braid::pce {
 
 using pcep::MessageType;
 
+namespace {
+
+void renumber_request(PathRequest& request, const Renumbering& renumbering) {
+    request.previous = {};
+    bool is_whole = renumbering.apply(request.ingress);
+    for (Goal& goal : request.goals) {
+        is_whole = renumbering.apply(goal) && is_whole;
+    }
+    if (!is_whole) {
+        request.goals.clear();
+        request.failure = "a reload has removed a node or a link that it names";
+    }
+}
+
+}  // namespace
+
+bool admits(const config::PceConfig& config, const AddressBook& addresses, const model::IpAddress& pcc) {
+    return addresses.pcc(pcc) ||
+           std::ranges::count(config.peers, pcc, &config::Pce::address) > 0 ||
+           std::ranges::any_of(config.listen.allow,
+                               [&](const model::Prefix& prefix) { return prefix.contains(pcc); });
+}
+
 Controller::Session::Session(Controller& controller, Peer::Identity identity, pcep::Outbox& outbox)
     : outbox(outbox),
       peer(std::move(identity), outbox, controller.groups_, controller),
       requests(controller.request_context_, peer, outbox) {}
 
-Controller::Controller(const config::PceConfig& config, Store& store, Computer::Post post, Time now)
-    : config_(config),
-      addresses_(config.topology),
+Controller::Controller(config::PceConfig config, Store& store, Computer::Post post, Time now)
+    : config_(std::move(config)),
+      addresses_(config_.topology),
       now_(now),
-      planner_(config, store, std::move(post), now),
-      headends_(config.topology),
-      policies_(config, planner_, headends_),
-      trees_(config, addresses_, planner_, headends_),
+      planner_(config_, store, std::move(post), now),
+      headends_(config_.topology),
+      policies_(config_, planner_, headends_),
+      trees_(config_, addresses_, planner_, headends_),
       delegations_(addresses_, groups_, planner_, headends_, trees_),
       failures_(addresses_, planner_, headends_),
-      request_context_{config, addresses_, groups_, delegations_, planner_} {
+      request_context_{config_, addresses_, groups_, delegations_, planner_} {
     advance(now);
-}
-
-bool Controller::admits(const model::IpAddress& pcc) const {
-    return addresses_.pcc(pcc) ||
-           std::ranges::count(config_.peers, pcc, &config::Pce::address) > 0 ||
-           std::ranges::any_of(config_.listen.allow,
-                               [&](const model::Prefix& prefix) { return prefix.contains(pcc); });
+    put(std::exchange(config_.entries, {}));
 }
 
 Controller::SessionId Controller::open(const model::IpAddress& pcc, const model::IpAddress& own,
@@ -118,6 +136,49 @@ void Controller::erase_tree(const Trees::Id& id) {
     trees_.erase(id);
     if (id.first) {
         delegations_.review({*id.first, id.second});
+    }
+}
+
+// To put an entry as it already is moves nothing and sends nothing.
+void Controller::revise(Revision revision) {
+    for (const LspName& name : revision.removed_policies) {
+        erase_policy(name);
+    }
+    for (const Trees::Id& id : revision.removed_trees) {
+        erase_tree(id);
+    }
+    config_ = std::move(revision.config);
+    if (revision.topology) {
+        change_topology(std::move(*revision.topology), revision.renumbering);
+    }
+    policies_.forget_order();
+    trees_.forget_order();
+    put(std::exchange(config_.entries, {}));
+    if (!revision.topology) {
+        return;
+    }
+    // What a PCC has reported may mean other nodes and links now.
+    for (Session& session : sessions_) {
+        if (const Peer& peer = session.peer; peer.headend() != nullptr && peer.synchronized()) {
+            for (const auto& [id, reported] : peer.database().lsps()) {
+                delegations_.review({peer.headend()->index, reported.key});
+            }
+        }
+        session.requests.feed();
+    }
+}
+
+void Controller::change_topology(config::Topology topology, const Renumbering& renumbering) {
+    trees_.leave_former_ingresses(topology, renumbering);
+    addresses_ = AddressBook(config_.topology);
+    planner_.change_topology(config_.topology, std::move(topology), renumbering);
+    headends_.renumber(config_.topology, renumbering);
+    policies_.renumber(renumbering);
+    trees_.renumber(renumbering);
+    delegations_.renumber(renumbering);
+    failures_.renumber(renumbering);
+    for (Session& session : sessions_) {
+        session.requests.revise([&](PathRequest& request) { renumber_request(request, renumbering); });
     }
 }
 

@@ -11,6 +11,9 @@
 
 namespace braid::pce {
 
+// Whether the topology, the peers or the allow-list name it.
+bool admits(const config::PceConfig& config, const AddressBook& addresses, const model::IpAddress& pcc);
+
 // The PCE without its sockets: all that it knows and wants, and what each event does to that.
 // Every event is followed by advance().
 class Controller final : private Peer::Observer {
@@ -25,10 +28,20 @@ public:
     };
     using SessionId = std::list<Session>::iterator;
 
-    Controller(const config::PceConfig& config, Store& store, Computer::Post post, Time now);
+    // A file that has been read again, and found acceptable.
+    struct Revision {
+        config::PceConfig config;  // with the API's entries over its own
+        // With what the API has set on its links. Absent if it is as before.
+        std::optional<config::Topology> topology;
+        Renumbering renumbering;
+        std::vector<LspName> removed_policies;  // these two in the former numbers
+        std::vector<Trees::Id> removed_trees;
+    };
 
-    // Whether the topology, the peers or the allow-list name it.
-    bool admits(const model::IpAddress& pcc) const;
+    // The entries of `config` pass to policies() and trees().
+    Controller(config::PceConfig config, Store& store, Computer::Post post, Time now);
+
+    bool admits(const model::IpAddress& pcc) const { return pce::admits(config_, addresses_, pcc); }
     // `outbox` must last until close(). `own` is this end's address.
     SessionId open(const model::IpAddress& pcc, const model::IpAddress& own,
                    const pcep::Capabilities& capabilities, pcep::Outbox& outbox);
@@ -39,6 +52,8 @@ public:
     void put(config::Entries entries);
     void erase_policy(const LspName& name);
     void erase_tree(const Trees::Id& id);
+    // Only while nothing is being computed, and no session is of a node that goes.
+    void revise(Revision revision);
 
     // Starts computations and sends what has changed.
     void advance(Time now);
@@ -56,6 +71,7 @@ public:
     const Trees& trees() const { return trees_; }
 
 private:
+    void change_topology(config::Topology topology, const Renumbering& renumbering);
     void on_synchronized(Peer& peer) override;
     void on_report(Peer& peer, const std::string& key) override;
     void on_join(NodeIndex node, const model::MulticastFlow& flow) override {
@@ -65,8 +81,8 @@ private:
         trees_.leave(node, flow);
     }
 
-    const config::PceConfig& config_;
-    const AddressBook addresses_;
+    config::PceConfig config_;
+    AddressBook addresses_;
     Time now_;
     model::Groups groups_;  // outlives the sessions, which leave it as they go
     Planner planner_;

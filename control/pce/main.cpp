@@ -8,6 +8,7 @@
 #include "control/daemon/daemon.hpp"
 #include "control/pce/api_routes.hpp"
 #include "control/pce/plan.hpp"
+#include "control/pce/stored_entries.hpp"
 
 namespace braid::pce {
 namespace {
@@ -22,15 +23,24 @@ void allow_many_sessions() {
     }
 }
 
-void serve(const config::PceConfig& config) {
+config::PceConfig read_config(const daemon::Options& options) {
+    config::PceConfig config = config::read_pce_config(options.config);
+    config.threads = options.threads.value_or(config.threads);
+    return config;
+}
+
+void serve(const daemon::Options& options, config::PceConfig config) {
     for (const std::string& assumption : config.topology.assumptions) {
         spdlog::info("{}", assumption);
     }
     allow_many_sessions();
     Store store(config.state);
+    for (const UnsuitedEntry& each : overlay_stored_entries(config, store)) {
+        spdlog::error("{:?} is kept, but not used: {}", each.entry.name, each.cause);
+    }
     boost::asio::io_context io;
     Controller controller(
-        config, store,
+        std::move(config), store,
         [&](Computer::Work done) {
             boost::asio::post(io, [&controller, done = std::move(done)] {
                 done();
@@ -40,10 +50,14 @@ void serve(const config::PceConfig& config) {
         Clock::now());
     Changes changes(controller, store);
     Server server(io, controller);
+    Reloader reloader(options.config, [&] { return read_config(options); }, controller, server, store);
     {
-        api::Server api(io, config.api, config.metrics.listen);
-        add_routes(api, server, controller, changes);
-        daemon::serve(io, [] {});
+        api::Server api(io, controller.config().api, controller.config().metrics.listen);
+        add_routes(api, server, controller, changes, reloader);
+        daemon::serve(io, [&] {
+reloader.on_signal();
+controller.advance(Clock::now());
+});
     }
     // Time for the Close messages to leave. API clients that linger don't hold up the exit.
     server.stop();
@@ -51,12 +65,11 @@ void serve(const config::PceConfig& config) {
 }
 
 void run(const daemon::Options& options) {
-    config::PceConfig config = config::read_pce_config(options.config);
-    config.threads = options.threads.value_or(config.threads);
+    config::PceConfig config = read_config(options);
     if (options.plan) {
         print_plan(config, options.svg, options.highlight);
     } else if (!options.check) {
-        serve(config);
+        serve(options, std::move(config));
     }
 }
 

@@ -23,6 +23,8 @@ public:
     void yield(const LspName& name) { forget(name); }
     void on_synchronized(NodeIndex node);
     void on_session_down(NodeIndex node);
+    // Each reported LSP must be reviewed again.
+    void renumber(const Renumbering& renumbering);
 
     // Empty if it has none.
     BookingKey booking_of(const LspName& name) const;

@@ -16,6 +16,7 @@ public:
 
     void on_report(const LspName& name) { observe(name, false); }
     void advance(Time now);
+    void renumber(const Renumbering& renumbering);
 
 private:
     void observe(const LspName& name, bool is_overdue);

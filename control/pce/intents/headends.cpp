@@ -31,14 +31,20 @@ std::string describe(std::string_view kind, const std::string& name, const Heade
     return fmt::format("{} {:?} of {:?}", kind, name, headend.node.name);
 }
 
-Headends::Headends(const config::Topology& topology) {
-    for (const config::Node& node : topology.nodes) {
-        headends_.push_back({static_cast<NodeIndex>(headends_.size()), node});
+Headends::Headends(const config::Topology& topology) : by_index_(topology.nodes.size()) {
+    add_missing(topology);
+}
+
+void Headends::add_missing(const config::Topology& topology) {
+    for (NodeIndex index = 0; index < by_index_.size(); ++index) {
+        if (by_index_[index] == nullptr) {
+            by_index_[index] = &headends_.emplace_back(Headend{index, topology.nodes[index]});
+        }
     }
 }
 
 void Headends::want(const LspName& name, Wanted wanted) {
-    Headend& headend = headends_[name.first];
+    Headend& headend = *by_index_[name.first];
     const auto [position, is_new] = headend.wanted.try_emplace(name.second);
     Wanted& before = position->second;
     const bool was_entry = !is_new && !before.is_delegated;
@@ -63,7 +69,7 @@ void Headends::want(const LspName& name, Wanted wanted) {
 }
 
 void Headends::withdraw(const LspName& name) {
-    Headend& headend = headends_[name.first];
+    Headend& headend = *by_index_[name.first];
     const auto entry = headend.wanted.extract(name.second);
     if (entry.empty()) {
         return;
@@ -77,14 +83,14 @@ void Headends::withdraw(const LspName& name) {
 }
 
 void Headends::touch(const LspName& name) {
-    if (Peer* peer = headends_[name.first].peer) {
+    if (Peer* peer = by_index_[name.first]->peer) {
         peer->review(name.second);
         touched_.insert(name.first);
     }
 }
 
 void Headends::note_reassigned(const LspName& name) {
-    const Peer* peer = headends_[name.first].peer;
+    const Peer* peer = by_index_[name.first]->peer;
     if (peer != nullptr && peer->database().find(name.second) != nullptr) {
         reassigned_.insert(name);
     }
@@ -96,7 +102,7 @@ std::set<LspName> Headends::take_reassigned() {
 
 void Headends::flush() {
     for (const NodeIndex node : std::exchange(touched_, {})) {
-        if (Peer* peer = headends_[node].peer) {
+        if (Peer* peer = by_index_[node]->peer) {
             peer->send_requests();
         }
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <list>
 #include <map>
 #include <set>
 #include <string>
@@ -7,6 +8,7 @@
 
 #include "control/config/topology.hpp"
 #include "control/pce/planner/booking.hpp"
+#include "control/pce/planner/renumbering.hpp"
 #include "control/pcep/lsp_entry.hpp"
 
 namespace braid::pce {
@@ -30,7 +32,7 @@ struct Wanted {
 // A node of the topology, and the LSPs that are wanted on it, by their keys.
 struct Headend {
     NodeIndex index = 0;
-    const config::Node& node;
+    config::Node node;
     std::map<std::string, Wanted> wanted;
     std::multiset<model::Label> binding_sids;  // those that `wanted` needs
     // This PCE's LSPs that are no longer wanted, until the PCC has been told.
@@ -48,13 +50,13 @@ std::string describe(std::string_view kind, const std::string& name, const Heade
 
 class Headends {
 public:
-    // The topology must outlast this.
     explicit Headends(const config::Topology& topology);
 
-    std::vector<Headend>& all() { return headends_; }
-    const std::vector<Headend>& all() const { return headends_; }
-    Headend& operator[](NodeIndex node) { return headends_[node]; }
-    const Headend& operator[](NodeIndex node) const { return headends_[node]; }
+    const std::list<Headend>& all() const { return headends_; }
+    Headend& operator[](NodeIndex node) { return *by_index_[node]; }
+    const Headend& operator[](NodeIndex node) const { return *by_index_[node]; }
+    // Those that stay keep their addresses, which sessions hold.
+    void renumber(const config::Topology& topology, const Renumbering& renumbering);
 
     // An entry goes before a delegation of the same name.
     void want(const LspName& name, Wanted wanted);
@@ -65,10 +67,12 @@ public:
     std::set<LspName> take_reassigned();
 
 private:
+    void add_missing(const config::Topology& topology);
     void touch(const LspName& name);
     void note_reassigned(const LspName& name);
 
-    std::vector<Headend> headends_;
+    std::list<Headend> headends_;
+    std::vector<Headend*> by_index_;
     std::set<NodeIndex> touched_;
     std::set<LspName> reassigned_;
     std::uint64_t last_order_ = 0;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "control/pce/planner/booking.hpp"
+#include "control/pce/planner/renumbering.hpp"
 
 namespace braid::pce {
 
@@ -32,6 +33,7 @@ public:
     // The node has now reported all that it has.
     Groups on_synchronized(NodeIndex node);
     Groups expire(Time now);
+    void renumber(const Renumbering& renumbering);
 
 private:
     Members& members(const model::MulticastFlow& flow) { return groups_[flow.group][flow.source]; }

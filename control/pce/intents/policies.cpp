@@ -125,17 +125,25 @@ void Policies::put(config::PolicyEntry entry) {
     const LspName name = name_of(entry);
     const auto [position, is_new] = policies_.try_emplace(name);
     Policy& policy = position->second;
-    if (is_new) {
+    if (policy.order == 0) {
         policy.order = ++last_order_;
-    } else if (is_pair(policy.entry)) {
+    }
+    if (!is_new) {
+        entry.candidate.id = policy.entry.candidate.id;  // a new position is no news to the PCC
+    }
+    if (is_pair(policy.entry)) {
         by_far_end_.erase({policy.entry.demand->to, name});
-        group_ids_.erase(policy.group_id);
+        if (!entry.demand || entry.demand->directions != policy.entry.demand->directions) {
+            group_ids_.erase(std::exchange(policy.group_id, 0));
+        }
     }
     policy.entry = std::move(entry);
     reserved_.erase(name);
     if (is_pair(policy.entry)) {
         by_far_end_.emplace(policy.entry.demand->to, name);
-        policy.group_id = take_group_id(policy);
+        if (policy.group_id == 0) {
+            policy.group_id = take_group_id(policy);
+        }
     }
     book(name);
 }
@@ -150,6 +158,12 @@ void Policies::erase(const LspName& name) {
         headends_.withdraw(lsp);
     }
     planner_.cancel(booking_of(name));
+}
+
+void Policies::forget_order() {
+    for (auto& [name, policy] : policies_) {
+        policy.order = 0;
+    }
 }
 
 void Policies::on_session(NodeIndex node) {

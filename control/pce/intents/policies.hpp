@@ -39,6 +39,10 @@ public:
     // Adds or replaces.
     void put(config::PolicyEntry entry);
     void erase(const LspName& name);
+    // Each takes a new place in the order when it is put again.
+    void forget_order();
+    // Each must be put again.
+    void renumber(const Renumbering& renumbering);
     // The node may now take more, or less, or another setup type.
     void on_session(NodeIndex node);
     // The LSP may have a path limit of its own.

@@ -85,9 +85,10 @@ std::optional<std::string> Trees::conflict(const config::TreeEntry& entry) const
 Trees::Tree& Trees::add(const Id& id, config::TreeEntry entry, Origin origin) {
     const auto [position, is_new] = trees_.try_emplace(id);
     Tree& tree = position->second;
-    if (is_new) {
+    if (tree.order == 0) {
         tree.order = ++last_order_;
-    } else if (tree.entry.tree.flow != entry.tree.flow) {
+    }
+    if (!is_new && tree.entry.tree.flow != entry.tree.flow) {
         finder_.forget(tree.entry.tree.flow);
         by_group_[tree.entry.tree.flow.group].erase(id);
         changed_groups_.insert(tree.entry.tree.flow.group);
@@ -118,6 +119,14 @@ void Trees::delegate(const LspName& name, config::TreeEntry entry, pcep::Constra
 void Trees::erase(const Id& id, bool for_now) {
     changed_groups_.insert(trees_.at(id).entry.tree.flow.group);
     remove(id, for_now);
+}
+
+void Trees::forget_order() {
+    for (auto& [id, tree] : trees_) {
+        if (tree.origin == Origin::entry) {
+            tree.order = 0;
+        }
+    }
 }
 
 void Trees::remove(const Id& id, bool for_now) {

@@ -48,6 +48,11 @@ public:
                   Placement present);
     // With `for_now`, its booking lasts until the state time-out.
     void erase(const Id& id, bool for_now = false);
+    // Each entry takes a new place in the order when it is put again.
+    void forget_order();
+    // For a new topology. The first comes while all else still has the former numbers.
+    void leave_former_ingresses(const config::Topology& topology, const Renumbering& renumbering);
+    void renumber(const Renumbering& renumbering);
 
     void join(NodeIndex node, const model::MulticastFlow& flow);
     void leave(NodeIndex node, const model::MulticastFlow& flow);

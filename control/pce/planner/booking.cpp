@@ -1,5 +1,7 @@
 #include "control/pce/planner/booking.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 namespace braid::pce {
@@ -81,6 +83,12 @@ Goal lessened(Goal goal) {
 
 }  // namespace
 
+bool has_bandwidth(const Placement& placement) {
+    return placement.tree_bandwidth > 0 ||
+           std::ranges::any_of(placement.forward,
+                               [](const Route& route) { return route.bandwidth > 0; });
+}
+
 std::uint64_t digest_of(std::string_view text, std::uint64_t seed) {
     Digest digest(seed);
     for (const char byte : text) {
@@ -95,7 +103,7 @@ std::uint64_t digest_of(const Goal& goal, std::uint64_t topology) {
 
 std::vector<Goal> fallbacks(const Booking& booking) {
     std::vector<Goal> aims{*booking.goal};
-    if (Goal less = lessened(*booking.goal); booking.answers && less != *booking.goal) {
+    if (Goal less = lessened(*booking.goal); (booking.answers || booking.lost_link) && less != *booking.goal) {
         aims.push_back(std::move(less));
     }
     std::vector<Goal> goals;

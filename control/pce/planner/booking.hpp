@@ -31,6 +31,8 @@ struct Booking {
     // Its bandwidth is in the ledger. It stays when no other is found, since the PCC still uses it.
     Placement placement;
     bool answers = false;  // the placement was made for this goal
+    bool lost_link = false;  // it did answer, until a link of it was removed
+    bool is_stored = false;
     bool in_use = false;   // a PCC has reported it
     bool pending = false;  // it is to be computed
     std::string problem;   // why it has no place, or less than it asked for
@@ -50,6 +52,8 @@ struct Booking {
 
     bool is_ready() const { return !pending && answers; }
 };
+
+bool has_bandwidth(const Placement& placement);
 
 std::uint64_t digest_of(std::string_view text, std::uint64_t seed = 0);
 std::uint64_t digest_of(const Goal& goal, std::uint64_t topology);

@@ -1,4 +1,4 @@
-// The half of Planner that hands work to the computer, one job at a time, and takes the results.
+// The part of Planner that hands work to the computer, one job at a time, and takes the results.
 
 #include <algorithm>
 #include <utility>
@@ -31,9 +31,7 @@ void Planner::advance(Time now) {
     if (busy_) {
         return;
     }
-    if (!cancelled_.empty()) {
-        save({});
-    }
+    save();
     if (waiting_.empty() && std::exchange(room_was_freed_, false)) {
         for (const BookingKey& key : troubled_) {
             if (const auto position = bookings_.find(key); position->second.lacks_room) {
@@ -118,7 +116,8 @@ void Planner::place_waiting() {
                 waiting_.emplace(position->second.order, position);
             }
         }
-        save(settled);
+        unsaved_.insert(settled.begin(), settled.end());
+        save();
         for (const BookingKey& key : settled) {
             // One listener may cancel the booking of the next, or replace itself.
             if (const Booking* booking = find(key); booking != nullptr && booking->listener) {
@@ -130,7 +129,7 @@ void Planner::place_waiting() {
 
 // Returns false if the booking must be computed once more.
 bool Planner::take_result(Bookings::iterator position, const Goal& goal, Placement result) {
-    auto& [key, booking] = *position;
+    Booking& booking = position->second;
     std::string problem = std::move(result.error);
     booking.lacks_room = result.lacks_room || (booking.attempt > 0 && booking.lacks_room) ||
                          std::holds_alternative<TreeTask>(goal);
@@ -144,13 +143,14 @@ bool Planner::take_result(Bookings::iterator position, const Goal& goal, Placeme
         }
         set_placement(booking, std::move(result));
         booking.answers = true;
+        booking.lost_link = false;
         problem = shortfall(*network_, booking, goal);
     } else if (++booking.attempt < fallbacks(booking).size()) {
         return false;
     } else if (!booking.in_use) {
         set_placement(booking, {});
         booking.answers = false;
-        cancelled_.push_back(key);
+        unsave(position);
     }
     booking.pending = false;
     set_problem(position, std::move(problem));
@@ -186,8 +186,11 @@ bool Planner::has_room_for(const Batch& batch) const {
 }
 
 void Planner::place_proposal() {
+    if (const auto& prepare = proposals_.front().second.prepare; !proposed_) {
+        proposed_ = prepare ? prepare() : Goals{};
+    }
     const auto batch = std::make_shared<Batch>();
-    for (const auto& [key, goal] : proposals_.front().second.goals) {
+    for (const auto& [key, goal] : proposed_.value_or(Goals{})) {
         const Booking* booking = find(key);
         if (booking != nullptr && booking->answers && booking->listener &&
             booking->digest == digest_of(goal, topology_digest_)) {
@@ -198,13 +201,13 @@ void Planner::place_proposal() {
     }
     run(batch, [this, batch] {
         const auto failed = std::ranges::find_if_not(batch->results, &Placement::is_placed);
-        if (batch->network != network_ ||
+        if ((batch->network != network_ && !batch->keys.empty()) ||
             (failed == batch->results.end() && !has_room_for(*batch))) {
             return;  // it is computed again
         }
         const Proposal proposal = std::move(proposals_.front().second);
         proposals_.pop_front();
-        if (!proposal.approve(failed == batch->results.end()
+        if (!std::exchange(proposed_, std::nullopt) || !proposal.approve(failed == batch->results.end()
                                   ? ""
                                   : batch->keys[failed - batch->results.begin()] + ": " +
                                         failed->error)) {
@@ -222,7 +225,8 @@ void Planner::place_proposal() {
             set_problem(position, shortfall(*network_, booking, *booking.goal));
             retire(batch->keys[i]);
         }
-        save(batch->keys);
+        unsaved_.insert(batch->keys.begin(), batch->keys.end());
+        save();
         proposal.on_booked();
     });
 }

@@ -1,11 +1,9 @@
-// The half of Planner that keeps the books.
+// The part of Planner that keeps the books.
 
 #include "control/pce/planner/planner.hpp"
 
 #include <algorithm>
 #include <utility>
-
-#include <spdlog/spdlog.h>
 
 #include "control/pce/state/store.hpp"
 
@@ -24,24 +22,10 @@ bool add(std::vector<LinkIndex>& links, LinkIndex link) {
     return true;
 }
 
-bool has_bandwidth(const Placement& placement) {
-    return placement.tree_bandwidth > 0 ||
-           std::ranges::any_of(placement.forward,
-                               [](const Route& route) { return route.bandwidth > 0; });
-}
-
-// Whether a booking that doesn't cross the link could want it now, or one that does need other
-// labels.
-bool reshapes_network(const config::Link& before, const config::Link& after) {
-    return before.metric != after.metric || before.te_metric != after.te_metric ||
-           before.delay != after.delay || before.affinities != after.affinities;
-}
-
 }  // namespace
 
 Planner::Planner(const config::PceConfig& config, Store& store, Computer::Post post, Time now)
-    : state_timeout_(config.state_timeout),
-      retry_after_(config.retry_after),
+    : config_(config),
       store_(store),
       topology_digest_(digest_of(config.topology)),
       network_(std::make_shared<Network>(store.with_link_changes(config.topology))),
@@ -51,13 +35,14 @@ Planner::Planner(const config::PceConfig& config, Store& store, Computer::Post p
     for (auto& [key, stored] : store.bookings(*network_)) {
         reserve(ledger_, stored.placement);
         stored.in_use = true;
+        stored.is_stored = true;
         if (!stored.problem.empty()) {
             troubled_.insert(key);
             stored.lacks_room = true;  // for all that is known
         }
         if (!stored.suspects.all.empty() || !stored.displaced_by.empty()) {
             detoured_.insert(key);
-            stored.suspected_until = now + retry_after_;
+            stored.suspected_until = now + config_.retry_after;
             alarms_.emplace(stored.suspected_until, key);
         }
         bookings_.emplace(key, std::move(stored));
@@ -125,6 +110,7 @@ void Planner::book(const BookingKey& key, Goal goal, std::function<void()> liste
     }
     if (std::exchange(booking.digest, digest) != digest) {
         booking.answers = false;
+        booking.lost_link = false;
         recompute(position);
     } else if (was_unclaimed && booking.pending) {
         recompute(position);
@@ -149,9 +135,7 @@ void Planner::cancel(const BookingKey& key) {
     }
     stop_expiry(position);
     set_placement(position->second, {});
-    if (position->second.goal) {
-        cancelled_.push_back(key);
-    }
+    unsave(position);
     waiting_.erase(position->second.order);
     troubled_.erase(key);
     detoured_.erase(key);
@@ -164,41 +148,13 @@ void Planner::retire(const BookingKey& key) {
         waiting_.erase(booking.order);
         booking.revision = ++counter_;
         booking.listener = nullptr;
-        booking.expires = now_ + state_timeout_;
+        booking.expires = now_ + config_.state_timeout;
         alarms_.emplace(*booking.expires, key);
     }
 }
 
 void Planner::propose(Proposal proposal) {
     proposals_.emplace_back(++counter_, std::move(proposal));
-}
-
-void Planner::change_link(LinkIndex index, config::Link link) {
-    const config::Link before = network_->topology().links[index];
-    network_ = std::make_shared<Network>(*network_, index, std::move(link));
-    const config::Link& after = network_->topology().links[index];
-
-    const bool overbooked =
-        after.capacity && std::max(ledger_[2 * index], ledger_[2 * index + 1]) > *after.capacity;
-    const bool fails = before.up && !after.up;
-    const bool reshapes = reshapes_network(before, after);
-    for (auto position = bookings_.begin(); position != bookings_.end(); ++position) {
-        Booking& booking = position->second;
-        const bool crosses = has(links_of(booking.placement), index);
-        if (crosses && fails) {
-            add(booking.displaced_by, index);
-            detoured_.insert(position->first);
-        }
-        const bool evicted = overbooked && has_bandwidth(booking.placement);
-        // A tree may have a bit that the link shares with others, and would send duplicates over
-        // it.
-        const bool may_leak = !before.up && after.up && !booking.placement.tree.empty();
-        if (reshapes || may_leak ||
-            (crosses && (fails || evicted || before.srlgs != after.srlgs)) ||
-            (after.up && !booking.problem.empty())) {
-            recompute(position);
-        }
-    }
 }
 
 void Planner::observe(const BookingKey& key, std::span<const Route* const> failed,
@@ -234,7 +190,7 @@ void Planner::observe(const BookingKey& key, std::span<const Route* const> faile
     }
     if (suspects != booking.suspects) {
         booking.suspects = std::move(suspects);
-        booking.suspected_until = now_ + retry_after_;
+        booking.suspected_until = now_ + config_.retry_after;
         booking.suspected_in_this_run = true;
         alarms_.emplace(booking.suspected_until, key);
         detoured_.insert(key);
@@ -298,39 +254,6 @@ void Planner::expire() {
             }
         }
     }
-}
-
-void Planner::save_pending() {
-    try {
-        Store::Transaction transaction(store_);
-        for (const auto& [key, booking] : bookings_) {
-            if (booking.pending) {
-                store_.mark_pending(key);
-            }
-        }
-        transaction.commit();
-    } catch (const StoreError& error) {
-        spdlog::error("a restart may leave paths as they were: {}", error.what());
-    }
-}
-
-// The routers keep their paths whether or not this succeeds.
-void Planner::save(const std::vector<BookingKey>& keys) {
-    try {
-        Store::Transaction transaction(store_);
-        for (const BookingKey& key : cancelled_) {
-            store_.erase_booking(key);
-        }
-        for (const BookingKey& key : keys) {
-            if (const Booking& booking = bookings_.at(key); booking.answers) {
-                store_.put_booking(key, booking, *network_);
-            }
-        }
-        transaction.commit();
-    } catch (const StoreError& error) {
-        spdlog::error("a restart may move paths: {}", error.what());
-    }
-    cancelled_.clear();
 }
 
 }  // namespace braid::pce

@@ -8,6 +8,7 @@
 #include "control/config/pce_config.hpp"
 #include "control/pce/planner/booking.hpp"
 #include "control/pce/planner/computer.hpp"
+#include "control/pce/planner/renumbering.hpp"
 
 namespace braid::pce {
 
@@ -24,19 +25,26 @@ public:
         std::set<BookingKey> replaces;  // their bandwidth counts as free
     };
 
-    // Goals that get their places together, or not at all.
+    using Bookings = std::map<BookingKey, Booking>;
+    using Goals = std::vector<std::pair<BookingKey, Goal>>;
+
+    // Goals that get their places together, or not at all. Proposals take turns, each after the
+    // bookings that were waiting before it.
     struct Proposal {
-        std::vector<std::pair<BookingKey, Goal>> goals;
+        // Gives the goals when its turn comes, or else nothing, which ends it. Absent: it has none.
+        std::function<std::optional<Goals>()> prepare;
         // Gets why the first that has no place has none, if any. Says whether to book them.
-        std::function<bool(const std::string& failure)> approve;
+        std::function<bool(const std::string& failure)> approve = [](const auto&) { return true; };
+        // Nothing is being computed during this call.
         std::function<void()> on_booked;
     };
 
-    // Takes up the link changes and the placements that `store` holds.
+    // Takes up the link changes and the placements that `store` holds. `config` must outlast this.
     Planner(const config::PceConfig& config, Store& store, Computer::Post post, Time now);
 
     const Network& network() const { return *network_; }
     const Ledger& ledger() const { return ledger_; }
+    const Bookings& bookings() const { return bookings_; }
     const Booking* find(const BookingKey& key) const;
 
     // Has the goal placed, unless it already is. A booking that had no place takes `present`.
@@ -51,6 +59,9 @@ public:
     void propose(Proposal proposal);
 
     void change_link(LinkIndex index, config::Link link);
+    // `topology` is the file's with what the API has set. Nothing may be in computation. Questions
+    // are dropped, and every goal must be booked again, or cancelled, before advance().
+    void change_topology(const config::Topology& of_file, config::Topology topology, const Renumbering& renumbering);
     // A PCC reports these of the booking's routes as failed, and those as working.
     void observe(const BookingKey& key, std::span<const Route* const> failed,
                  std::span<const Route* const> working);
@@ -67,7 +78,7 @@ public:
     void advance(Time now);
 
 private:
-    using Bookings = std::map<BookingKey, Booking>;
+    using FormerLinks = std::map<LinkIndex, const config::Link*>;
     struct Batch;
 
     Bookings::iterator entry(const BookingKey& key);
@@ -76,6 +87,8 @@ private:
     bool stop_expiry(Bookings::iterator position);
     void acquit(std::span<const LinkIndex> links, bool of_any_run);
     void expire();
+    void follow_links(const FormerLinks& former, bool reshapes);
+    void renumber(Bookings::iterator position, const Renumbering& renumbering, std::uint64_t former_digest);
     void answer_questions();
     void place_waiting();
     void place_proposal();
@@ -83,10 +96,10 @@ private:
     bool take_result(Bookings::iterator position, const Goal& goal, Placement result);
     void set_problem(Bookings::iterator position, std::string problem);
     bool has_room_for(const Batch& batch) const;
-    void save(const std::vector<BookingKey>& keys);
+    void save();
+    void unsave(Bookings::iterator position);
 
-    std::chrono::milliseconds state_timeout_;
-    std::chrono::milliseconds retry_after_;
+    const config::PceConfig& config_;
     Store& store_;
     std::uint64_t topology_digest_;
     std::shared_ptr<const Network> network_;
@@ -99,10 +112,13 @@ private:
     std::set<BookingKey> troubled_;                        // those with a problem
     std::set<BookingKey> detoured_;                        // those that avoid a link
     bool room_was_freed_ = false;
-    std::vector<BookingKey> cancelled_;  // still in the store
+    std::set<BookingKey> cancelled_;  // still in the store
+    std::set<BookingKey> unsaved_;
+    std::optional<Time> save_again_at_;  // while the store fails
     std::set<std::pair<Time, BookingKey>> alarms_;
     std::deque<Question> questions_;
     std::deque<std::pair<std::uint64_t, Proposal>> proposals_;  // with their orders
+    std::optional<Goals> proposed_;  // by the first of them, once it is prepared
     bool busy_ = false;
     bool answered_last_ = false;
 

@@ -30,6 +30,11 @@ public:
     Database& operator=(const Database&) = delete;
     ~Database();
 
+    // Until this call, closing leaves the file and its write-ahead log as they were found.
+    void trust() { spare_on_close(false); }
+    // SQLite would go on writing to its log, for a file that no restart can read.
+    void verify();
+
     // `sql` is a literal, and is compiled only once.
     Rows execute(const char* sql, std::initializer_list<std::string_view> values = {});
     // Undoes the open transaction, if there is one.
@@ -38,7 +43,13 @@ public:
     [[noreturn]] void fail(const std::string& cause) const { throw StoreError(file_, cause); }
 
 private:
+    void spare_on_close(bool spares);
+    [[noreturn]] void fail_as_sqlite_says() const;
+
     std::filesystem::path file_;
+    std::filesystem::path log_;
+    bool has_log_ = false;
+    std::uintmax_t size_ = 0;  // when it was last verified
     int lock_ = -1;
     sqlite3* connection_ = nullptr;
     std::map<const char*, sqlite3_stmt*> statements_;

@@ -25,6 +25,12 @@ constexpr std::array kSchema{
     "PRAGMA user_version = 1",
 };
 
+// SQLite checks its pages' structure, but not what they hold.
+constexpr const char* kDamagedRecord =
+    R"(SELECT name FROM entries WHERE NOT json_valid(definition) OR kind NOT IN ('policy', 'tree')
+       UNION ALL SELECT name FROM links WHERE NOT json_valid(change)
+       UNION ALL SELECT key FROM bookings WHERE NOT json_valid(record) LIMIT 1)";
+
 std::string_view to_string(Store::Kind kind) {
     return kind == Store::Kind::policy ? "policy" : "tree";
 }
@@ -55,6 +61,9 @@ public:
                     {"suspects", links(booking.suspects.all)},
                     {"nearest", links(booking.suspects.nearest)},
                     {"displaced-by", links(booking.displaced_by)}};
+        if (booking.pending) {
+            record["pending"] = 1;
+        }
         if (const auto* task = std::get_if<PathTask>(&*booking.goal)) {
             record["limits"] = {limits(task->limits), limits(task->far_limits)};
             record["forward"] = routes(placement.forward);
@@ -196,6 +205,11 @@ std::uint64_t digest_of(const config::Topology& topology) {
     return digest_of(text_of(json));
 }
 
+Store::Transaction::Transaction(Store& store) : store_(store) {
+    store_.verify();
+    store_.execute("BEGIN IMMEDIATE");
+}
+
 Store::Transaction::~Transaction() {
     if (store_.database_) {
         store_.database_->roll_back();
@@ -210,7 +224,7 @@ Store::Store(const std::optional<std::filesystem::path>& file) {
     database_.emplace(*file);
     const auto value = [&](const char* sql) { return execute(sql).at(0).at(0); };
     const bool is_new = value("SELECT count(*) FROM sqlite_schema") == "0";
-    if (!is_new && value("PRAGMA application_id") != kApplicationId) {
+    if (value("PRAGMA application_id") != (is_new ? "0" : kApplicationId)) {
         database_->fail("it is another program's database");
     }
     if (const std::string version = value("PRAGMA user_version");
@@ -218,9 +232,15 @@ Store::Store(const std::optional<std::filesystem::path>& file) {
         database_->fail(fmt::format("its schema has version {}, and this release reads only {}",
                                     version, kVersion));
     }
-    if (const std::string verdict = value("PRAGMA quick_check(1)"); verdict != "ok") {
+    if (const std::string verdict = value("PRAGMA integrity_check(1)"); verdict != "ok") {
         database_->fail(fmt::format("it is damaged: {:?}", verdict));
     }
+    if (!is_new) {
+        for (const auto& row : execute(kDamagedRecord)) {
+            database_->fail(fmt::format("it is damaged, in the record of {:?}", row[0]));
+        }
+    }
+    database_->trust();
     execute("PRAGMA journal_mode = WAL");
     execute("PRAGMA synchronous = FULL");
     if (is_new) {
@@ -229,6 +249,12 @@ Store::Store(const std::optional<std::filesystem::path>& file) {
             execute(statement);
         }
         transaction.commit();
+    }
+}
+
+void Store::verify() {
+    if (database_) {
+        database_->verify();
     }
 }
 
@@ -253,10 +279,12 @@ void Store::put_entry(const Entry& entry) {
 
 bool Store::erase_entry(Kind kind, const std::optional<std::string>& headend,
                         const std::string& name) {
-    return !execute(R"(DELETE FROM entries WHERE kind = ?1 AND name = ?2
+    Transaction transaction(*this);
+    const auto erased = execute(R"(DELETE FROM entries WHERE kind = ?1 AND name = ?2
                        AND (?3 = 'any' OR headend = ?4) RETURNING 1)",
-                    {to_string(kind), name, headend ? "one" : "any", headend.value_or("")})
-                .empty();
+                    {to_string(kind), name, headend ? "one" : "any", headend.value_or("")});
+    transaction.commit();
+    return !erased.empty();
 }
 
 config::Topology Store::with_link_changes(config::Topology topology) {
@@ -276,25 +304,31 @@ config::Topology Store::with_link_changes(config::Topology topology) {
 }
 
 void Store::put_link_change(const std::string& link, const std::string& change) {
+    Transaction transaction(*this);
     Json merged = Json::object();
     for (const auto& row : execute("SELECT change FROM links WHERE name = ?1", {link})) {
         merged = Json::parse(row[0]);
     }
     merged.update(Json::parse(change));
     execute("INSERT OR REPLACE INTO links VALUES (?1, ?2)", {link, text_of(merged)});
+    transaction.commit();
 }
 
 std::vector<std::pair<BookingKey, Booking>> Store::bookings(const Network& network) {
     const RecordReader reader(network);
     std::vector<std::pair<BookingKey, Booking>> bookings;
+    std::vector<BookingKey> outdated;
     for (const auto& row : execute("SELECT key, record FROM bookings")) {
         try {
             bookings.emplace_back(row[0], reader.booking(Json::parse(row[1])));
         } catch (const std::out_of_range&) {
-            erase_booking(row[0]);
+            outdated.push_back(row[0]);
         } catch (const Json::exception& error) {
             database_->fail(fmt::format("the record of {} is damaged: {}", row[0], error.what()));
         }
+    }
+    for (const BookingKey& key : outdated) {
+        erase_booking(key);
     }
     return bookings;
 }
@@ -304,10 +338,6 @@ void Store::put_booking(const BookingKey& key, const Booking& booking, const Net
         execute("INSERT OR REPLACE INTO bookings VALUES (?1, ?2)",
                 {key, text_of(RecordWriter(network).booking(booking))});
     }
-}
-
-void Store::mark_pending(const BookingKey& key) {
-    execute("UPDATE bookings SET record = json_set(record, '$.pending', 1) WHERE key = ?1", {key});
 }
 
 void Store::erase_booking(const BookingKey& key) {

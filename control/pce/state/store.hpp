@@ -29,7 +29,7 @@ public:
     // All of its changes are on the disk when commit() returns, or else none.
     class Transaction {
     public:
-        explicit Transaction(Store& store) : store_(store) { store_.execute("BEGIN IMMEDIATE"); }
+        explicit Transaction(Store& store);
         Transaction(const Transaction&) = delete;
         Transaction& operator=(const Transaction&) = delete;
         ~Transaction();
@@ -41,6 +41,9 @@ public:
     };
 
     explicit Store(const std::optional<std::filesystem::path>& file);
+
+    // Throws if the file has been removed, replaced or cut since it was opened.
+    void verify();
 
     // In the order in which they were first added.
     std::vector<Entry> entries();
@@ -55,8 +58,6 @@ public:
     // Those whose links are all still there. Of each goal only the limits are known.
     std::vector<std::pair<BookingKey, Booking>> bookings(const Network& network);
     void put_booking(const BookingKey& key, const Booking& booking, const Network& network);
-    // Until it is put again.
-    void mark_pending(const BookingKey& key);
     void erase_booking(const BookingKey& key);
 
 private:

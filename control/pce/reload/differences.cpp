@@ -1,0 +1,227 @@
+#include "control/pce/reload/differences.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace braid::pce {
+namespace {
+
+using config::PolicyEntry;
+using config::TreeEntry;
+
+struct Tally {
+    std::size_t before = 0;
+    std::size_t after = 0;
+    std::size_t kept = 0;
+    std::size_t changed = 0;  // of those kept
+
+    bool differs() const { return changed > 0 || kept != before || kept != after; }
+    void write(api::Json& counts, const char* section) const {
+        for (const auto& [verb, count] : {std::pair("added", after - kept),
+                                          std::pair("changed", changed),
+                                          std::pair("removed", before - kept)}) {
+            if (count > 0) {
+                counts[verb][section] = count;
+            }
+        }
+    }
+};
+
+// A candidate's ID follows from its position in the file.
+bool is_same(PolicyEntry running, const PolicyEntry& entry, const Renumbering& renumbering) {
+    running.candidate.id = entry.candidate.id;
+    return renumbering.apply(running) && running.candidate == entry.candidate &&
+           running.demand == entry.demand && running.setup == entry.setup &&
+           running.single_sided == entry.single_sided;
+}
+
+bool is_same(TreeEntry running, const TreeEntry& entry, const Renumbering& renumbering) {
+    return renumbering.apply(running) && running.demand == entry.demand &&
+           running.given_bits == entry.given_bits && running.tree == entry.tree;
+}
+
+// The names, binding SIDs and flows that only one entry of a headend can have. The file's entries
+// agree among themselves, but not of necessity with the API's, or with what runs.
+class Claims {
+public:
+    struct Owner {
+        std::string name;
+        bool is_new = false;  // or changed; a conflict between two that stay is not the edit's
+        std::string sharers;  // those with the same, if not empty, may have it together
+    };
+
+    void add(std::optional<NodeIndex> node, const std::string& what, const Owner& owner) {
+        const auto [position, is_first] = owners_.try_emplace({node, what}, owner);
+        const Owner& other = position->second;
+        if (!is_first && (owner.is_new || other.is_new) &&
+            (owner.sharers.empty() || owner.sharers != other.sharers)) {
+            throw api::Error(api::Status::conflict,
+                             fmt::format("{} and {} both need {} on one headend", other.name,
+                                         owner.name, what));
+        }
+    }
+    void add_name(std::optional<NodeIndex> node, const std::string& name, const Owner& owner) {
+        add(node, fmt::format("the name {:?}", name), owner);
+    }
+
+    void add(const PolicyEntry& entry, bool is_new) {
+        const model::CandidatePath& candidate = entry.candidate;
+        Owner owner{fmt::format("policy {:?}", candidate.name), is_new};
+        add_name(entry.headend, candidate.name, owner);
+        // The candidates of one policy may share its binding SID (RFC 9256 section 6.1).
+        if (candidate.binding_sid) {
+            if (candidate.color) {
+                owner.sharers =
+                    fmt::format("{} {}", *candidate.color, candidate.endpoint.to_string());
+            }
+            add(entry.headend, fmt::format("the binding SID {}", *candidate.binding_sid), owner);
+        }
+    }
+    void add(const TreeEntry& entry, bool is_new) {
+        const Owner owner{fmt::format("tree {:?}", entry.tree.name), is_new};
+        add_name(Trees::id_of(entry).first, entry.tree.name, owner);
+        add(Trees::id_of(entry).first, "the flow " + entry.tree.flow.to_string(), owner);
+    }
+
+private:
+    std::map<std::pair<std::optional<NodeIndex>, std::string>, Owner> owners_;
+};
+
+Tally compare_policies(const Policies& policies, Controller::Revision& revision, Claims& claims) {
+    const std::vector<PolicyEntry>& entries = revision.config.entries.policies;
+    const Renumbering& renumbering = revision.renumbering;
+    std::map<LspName, const PolicyEntry*> unmatched;
+    for (const PolicyEntry& entry : entries) {
+        unmatched.emplace(Policies::name_of(entry), &entry);
+    }
+    Tally tally{policies.all().size(), entries.size()};
+    for (const auto& [name, policy] : policies.all()) {
+        LspName now = name;
+        if (!renumbering.apply(now) || !unmatched.contains(now)) {
+            revision.removed_policies.push_back(name);
+            continue;
+        }
+        const PolicyEntry& entry = *unmatched.extract(now).mapped();
+        const bool has_changed = !is_same(policy.entry, entry, renumbering);
+        ++tally.kept;
+        tally.changed += has_changed;
+        claims.add(entry, has_changed);
+        for (LspName lsp : policy.lsps) {
+            if (lsp != name && renumbering.apply(lsp)) {
+                claims.add_name(lsp.first, lsp.second,
+                                {fmt::format("the way back of policy {:?}", name.second)});
+            }
+        }
+    }
+    for (const auto& [name, entry] : unmatched) {
+        claims.add(*entry, true);
+    }
+    return tally;
+}
+
+Tally compare_trees(const Trees& trees, Controller::Revision& revision, Claims& claims) {
+    const std::vector<TreeEntry>& entries = revision.config.entries.multicast;
+    const Renumbering& renumbering = revision.renumbering;
+    std::map<Trees::Id, const TreeEntry*> unmatched;
+    for (const TreeEntry& entry : entries) {
+        unmatched.emplace(Trees::id_of(entry), &entry);
+    }
+    Tally tally{0, entries.size()};
+    for (const auto& [id, tree] : trees.all()) {
+        if (tree.origin != Trees::Origin::entry) {
+            continue;
+        }
+        ++tally.before;
+        Trees::Id now = id;
+        if (!renumbering.apply(now) || !unmatched.contains(now)) {
+            revision.removed_trees.push_back(id);
+            continue;
+        }
+        const TreeEntry& entry = *unmatched.extract(now).mapped();
+        const bool has_changed = !is_same(tree.entry, entry, renumbering);
+        ++tally.kept;
+        tally.changed += has_changed;
+        claims.add(entry, has_changed);
+        if (auto found = tree.ingress; !id.first && found && renumbering.apply(found)) {
+            claims.add_name(found, id.second, {fmt::format("tree {:?}", id.second)});
+        }
+    }
+    for (const auto& [id, entry] : unmatched) {
+        claims.add(*entry, true);
+    }
+    return tally;
+}
+
+// What is merely assigned anew counts as no change.
+Tally compare_nodes(const Controller& controller, const Controller::Revision& revision) {
+    const std::vector<config::Node>& before = controller.config().written.nodes;
+    const std::vector<config::Node>& after = revision.config.written.nodes;
+    Tally tally{before.size(), after.size()};
+    for (NodeIndex index = 0; index < before.size(); ++index) {
+        if (const auto now = revision.renumbering.node(index)) {
+            ++tally.kept;
+            tally.changed += !has_same_attributes(before[index], after[*now]) ||
+                             !has_same_segments(before[index], after[*now]);
+        }
+    }
+    return tally;
+}
+
+// Nor does an edit that the API overrides.
+Tally compare_links(const Controller& controller, const Controller::Revision& revision) {
+    const std::vector<config::Link>& before = controller.planner().network().topology().links;
+    const std::vector<config::Link>& after = revision.topology->links;
+    Tally tally{before.size(), after.size()};
+    for (LinkIndex index = 0; index < before.size(); ++index) {
+        if (const auto now = revision.renumbering.link(index)) {
+            ++tally.kept;
+            tally.changed += !has_same_attributes(before[index], after[*now]) ||
+                             !has_same_segments(controller.config().written.links[index],
+                                                revision.config.written.links[*now]);
+        }
+    }
+    return tally;
+}
+
+}  // namespace
+
+void refuse_stranding(const Controller& controller, const std::vector<UnsuitedEntry>& unsuited) {
+    for (const UnsuitedEntry& each : unsuited) {
+        const auto is_it = [&](const auto& running) {
+            return running.second.entry.definition == each.entry.definition;
+        };
+        const bool is_policy = each.entry.kind == Store::Kind::policy;
+        if (is_policy ? std::ranges::any_of(controller.policies().all(), is_it)
+                      : std::ranges::any_of(controller.trees().all(), is_it)) {
+            throw api::Error(api::Status::conflict,
+                             fmt::format("{} {:?}, which came from the API, does not suit the new "
+                                         "topology; change or delete it first ({})",
+                                         is_policy ? "policy" : "tree", each.entry.name,
+                                         each.cause));
+        }
+    }
+}
+
+api::Json find_differences(const Controller& controller, Controller::Revision& revision) {
+    api::Json counts{{"added", api::Json::object()},
+                     {"changed", api::Json::object()},
+                     {"removed", api::Json::object()}};
+    const Tally nodes = compare_nodes(controller, revision);
+    const Tally links = compare_links(controller, revision);
+    nodes.write(counts, "nodes");
+    links.write(counts, "links");
+    Claims claims;
+    compare_policies(controller.policies(), revision, claims).write(counts, "policies");
+    compare_trees(controller.trees(), revision, claims).write(counts, "multicast");
+    // The digest tells of a new order, and of newly assigned values.
+    if (!nodes.differs() && !links.differs() &&
+        digest_of(controller.config().topology) == digest_of(revision.config.topology)) {
+        revision.topology.reset();
+    }
+    return counts;
+}
+
+}  // namespace braid::pce

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "control/api/routes.hpp"
+#include "control/pce/controller.hpp"
+#include "control/pce/stored_entries.hpp"
+
+// What runs, held against a file that has been read again. Refusals are api::Errors.
+namespace braid::pce {
+
+// Refuses a topology that would take a running entry of the API's out of use.
+void refuse_stranding(const Controller& controller, const std::vector<UnsuitedEntry>& unsuited);
+
+// Completes the revision with what it removes, and with whether the topology changes. Returns the
+// counts of what is added, changed and removed. Refuses an entry that needs what another holds.
+api::Json find_differences(const Controller& controller, Controller::Revision& revision);
+
+}  // namespace braid::pce

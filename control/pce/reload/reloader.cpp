@@ -1,0 +1,131 @@
+#include "control/pce/reload/reloader.hpp"
+
+#include <tuple>
+#include <utility>
+
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "control/config/error.hpp"
+#include "control/pce/reload/assigned.hpp"
+#include "control/pce/reload/differences.hpp"
+#include "control/pce/reload/settings.hpp"
+#include "control/pce/stored_entries.hpp"
+
+namespace braid::pce {
+namespace {
+
+// What a session was admitted on, and cannot change while it lasts.
+auto standing_of(const model::IpAddress& pcc, const config::PceConfig& config,
+                 const AddressBook& addresses) {
+    const auto index = addresses.pcc(pcc);
+    const config::Node node = index ? config.topology.nodes[*index] : config::Node{};
+    return std::tuple(admits(config, addresses, pcc), node.name, node.pcc.value_or(node.router_id),
+                      node.md5_key, node.tls_name, node.multipath_draft);
+}
+
+// As `added policies: 2, links: 1; removed multicast: 1`.
+std::string summary_of(const api::Json& counts) {
+    std::string text;
+    for (const auto& [verb, sections] : counts.items()) {
+        std::string separator = (text.empty() ? "" : "; ") + verb + " ";
+        for (const auto& [section, count] : sections.items()) {
+            text += std::exchange(separator, ", ") + section + ": " + count.dump();
+        }
+    }
+    return text.empty() ? "nothing differs" : text;
+}
+
+}  // namespace
+
+Reloader::Reloader(std::filesystem::path file, Read read, Controller& controller, Server& server,
+                   Store& store)
+    : file_(std::move(file)),
+      read_(std::move(read)),
+      controller_(controller),
+      server_(server),
+      store_(store) {}
+
+// After all that waits to be computed now, and while nothing is.
+void Reloader::in_turn(std::function<void()> action) {
+    controller_.planner().propose({.on_booked = std::move(action)});
+}
+
+void Reloader::reload(const api::Reply& reply) {
+    in_turn([this, reply] { carry_out(reply); });
+}
+
+void Reloader::on_signal() {
+    if (!std::exchange(signal_waits_, true)) {
+        in_turn([this] {
+            signal_waits_ = false;
+            carry_out([](const auto& /*answer*/) {});
+        });
+    }
+}
+
+void Reloader::carry_out(const api::Reply& reply) {
+    try {
+        const api::Json counts = change();
+        spdlog::info("reloaded {}: {}", file_.string(), summary_of(counts));
+        in_turn([reply, counts] { reply([&] { return counts; }); });
+    } catch (const std::runtime_error& error) {
+        spdlog::error("cannot reload, so nothing has changed: {}", error.what());
+        reply([fault = std::current_exception()]() -> api::Json { std::rethrow_exception(fault); });
+    }
+}
+
+config::PceConfig Reloader::read() const {
+    try {
+        // Every session would wait for the writer of a pipe.
+        if (std::error_code unknown; is_other(status(file_, unknown))) {
+            throw config::Error(file_, "it is not a regular file, so it cannot be read again");
+        }
+        return read_();
+    } catch (const config::Error& error) {
+        throw api::Error(api::Status::bad_request, error.what());
+    }
+}
+
+api::Json Reloader::change() {
+    config::PceConfig next = read();
+    const config::PceConfig& running = controller_.config();
+    refuse_fixed_settings(running, next);
+    Renumbering renumbering(running.topology, next.topology);
+    const std::string shift = refuse_shifts_in_use(controller_, next, renumbering);
+    store_.verify();
+    refuse_stranding(controller_, overlay_stored_entries(next, store_));
+    config::Topology topology = store_.with_link_changes(next.topology);
+    Controller::Revision revision{.config = std::move(next),
+                                  .topology = std::move(topology),
+                                  .renumbering = std::move(renumbering)};
+    api::Json counts = find_differences(controller_, revision);
+    if (const std::size_t settings = count_live_settings(running, revision.config); settings > 0) {
+        counts["changed"]["settings"] = settings;
+    }
+    try {
+        server_.secure(revision.config);
+    } catch (const std::runtime_error& error) {
+        throw api::Error(api::Status::bad_request, error.what());
+    }
+
+    // From here on nothing is refused.
+    if (!shift.empty()) {
+        spdlog::warn("assigned values have changed that no router is seen to use; first, {}", shift);
+    }
+    close_sessions_changed_by(revision.config);
+    controller_.revise(std::move(revision));
+    return counts;
+}
+
+void Reloader::close_sessions_changed_by(const config::PceConfig& next) {
+    const AddressBook addresses(next.topology);
+    server_.close_if(
+        [&](const model::IpAddress& pcc) {
+            return standing_of(pcc, controller_.config(), controller_.addresses()) !=
+                   standing_of(pcc, next, addresses);
+        },
+        "a reload has changed who this PCC is, or whether it may connect");
+}
+
+}  // namespace braid::pce
