@@ -41,7 +41,8 @@ std::string as_file(const Request& request, const std::string& list) {
 
 }  // namespace
 
-void add_routes(api::Server& api, const Server& server, Controller& controller, Changes& changes, Reloader& reloader) {
+void add_routes(api::Server& api, const Server& server, Controller& controller, Changes& changes,
+                Reloader& reloader) {
     api.get("/v1/sessions", [&](const Request&) { return server.sessions(); });
     api.get("/v1/policies", [&](const Request&) { return policies_json(controller); });
     api.get("/v1/multicast", [&](const Request&) { return multicast_json(controller); });
@@ -68,7 +69,8 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
         const Json body = request.json();
         changes.apply(text_in(body, "text"), text_in(body, "origin", "the request"), reply);
     });
-    change("POST", "/v1/reload", [&](const Request&, const Reply& reply) { reloader.reload(reply); });
+    change("POST", "/v1/reload",
+           [&](const Request&, const Reply& reply) { reloader.reload(reply); });
     change("POST", "/v1/reoptimize", [&](const Request&, const Reply& reply) {
         controller.planner().reoptimize();
         reply([] { return Json::object(); });

@@ -6,6 +6,7 @@
 
 namespace braid::pce {
 
-void add_routes(api::Server& api, const Server& server, Controller& controller, Changes& changes, Reloader& reloader);
+void add_routes(api::Server& api, const Server& server, Controller& controller, Changes& changes,
+                Reloader& reloader);
 
 }  // namespace braid::pce

@@ -93,12 +93,14 @@ Planner::Goals Changes::goals_of(const config::Entries& entries) const {
     Planner::Goals goals;
     for (const config::PolicyEntry& entry : entries.policies) {
         if (const Policies& policies = controller_.policies(); entry.demand) {
-            goals.emplace_back(policies.booking_of(Policies::name_of(entry)), policies.task_of(entry));
+            goals.emplace_back(policies.booking_of(Policies::name_of(entry)),
+                               policies.task_of(entry));
         }
     }
     for (const config::TreeEntry& entry : entries.multicast) {
         if (auto task = controller_.trees().task_of(entry)) {
-            goals.emplace_back(controller_.trees().booking_of(Trees::id_of(entry)), std::move(*task));
+            goals.emplace_back(controller_.trees().booking_of(Trees::id_of(entry)),
+                               std::move(*task));
         }
     }
     return goals;

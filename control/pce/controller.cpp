@@ -25,9 +25,9 @@ void renumber_request(PathRequest& request, const Renumbering& renumbering) {
 
 }  // namespace
 
-bool admits(const config::PceConfig& config, const AddressBook& addresses, const model::IpAddress& pcc) {
-    return addresses.pcc(pcc) ||
-           std::ranges::count(config.peers, pcc, &config::Pce::address) > 0 ||
+bool admits(const config::PceConfig& config, const AddressBook& addresses,
+            const model::IpAddress& pcc) {
+    return addresses.pcc(pcc) || std::ranges::count(config.peers, pcc, &config::Pce::address) > 0 ||
            std::ranges::any_of(config.listen.allow,
                                [&](const model::Prefix& prefix) { return prefix.contains(pcc); });
 }
@@ -178,7 +178,8 @@ void Controller::change_topology(config::Topology topology, const Renumbering& r
     delegations_.renumber(renumbering);
     failures_.renumber(renumbering);
     for (Session& session : sessions_) {
-        session.requests.revise([&](PathRequest& request) { renumber_request(request, renumbering); });
+        session.requests.revise(
+            [&](PathRequest& request) { renumber_request(request, renumbering); });
     }
 }
 

@@ -12,7 +12,8 @@
 namespace braid::pce {
 
 // Whether the topology, the peers or the allow-list name it.
-bool admits(const config::PceConfig& config, const AddressBook& addresses, const model::IpAddress& pcc);
+bool admits(const config::PceConfig& config, const AddressBook& addresses,
+            const model::IpAddress& pcc);
 
 // The PCE without its sockets: all that it knows and wants, and what each event does to that.
 // Every event is followed by advance().

@@ -50,14 +50,15 @@ void serve(const daemon::Options& options, config::PceConfig config) {
         Clock::now());
     Changes changes(controller, store);
     Server server(io, controller);
-    Reloader reloader(options.config, [&] { return read_config(options); }, controller, server, store);
+    Reloader reloader(
+        options.config, [&] { return read_config(options); }, controller, server, store);
     {
         api::Server api(io, controller.config().api, controller.config().metrics.listen);
         add_routes(api, server, controller, changes, reloader);
         daemon::serve(io, [&] {
-reloader.on_signal();
-controller.advance(Clock::now());
-});
+            reloader.on_signal();
+            controller.advance(Clock::now());
+        });
     }
     // Time for the Close messages to leave. API clients that linger don't hold up the exit.
     server.stop();

@@ -87,8 +87,9 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
     if (edits.has_other_addresses) {
         next_hops_.index_neighbors();
     }
-    const bool has_other_ipv6_routes = std::ranges::any_of(edits.new_routes, may_start_srv6_paths) ||
-                                       std::ranges::any_of(edits.old_routes, may_start_srv6_paths);
+    const bool has_other_ipv6_routes =
+        std::ranges::any_of(edits.new_routes, may_start_srv6_paths) ||
+        std::ranges::any_of(edits.old_routes, may_start_srv6_paths);
     if (has_other_ipv6_routes) {
         next_hops_.index_routes();
     }

@@ -15,8 +15,8 @@
 #include "control/api/server.hpp"
 #include "control/daemon/daemon.hpp"
 #include "control/router/api_routes.hpp"
-#include "control/router/change/routes.hpp"
 #include "control/router/capture_check.hpp"
+#include "control/router/change/routes.hpp"
 #include "control/router/dataplane_settings.hpp"
 #include "control/router/forwarding.hpp"
 #include "control/router/inspect/inspector.hpp"
@@ -46,7 +46,8 @@ public:
                     report_hosts(flow, is_wanted);
                 }),
           views_{config, dataplane_, forwarding_, pcep_, interfaces_, host_, probes_},
-          changes_(io_, {config, dataplane_, interfaces_, probes_, forwarding_, pcep_, joins_, host_},
+          changes_(io_,
+                   {config, dataplane_, interfaces_, probes_, forwarding_, pcep_, joins_, host_},
                    file, [this] { follow_liveness(); }) {
         forwarding_.observe([this](LspId id) { state_log_.note(id); });
         add_view_routes(*api_, views_);

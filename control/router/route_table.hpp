@@ -57,7 +57,7 @@ private:
     tables::PrefixTrie& trie_of(const model::Prefix& prefix) const;
 
     tables::Tables& tables_;
-    std::vector<Route> routes_;  // sorted
+    std::vector<Route> routes_;    // sorted
     std::vector<Route> built_in_;  // sorted; a route of the file may hide one
     std::map<model::Prefix, Flowspec> flowspecs_;
     std::map<model::Prefix, tables::TargetId> hosts_;

@@ -103,7 +103,8 @@ std::uint64_t digest_of(const Goal& goal, std::uint64_t topology) {
 
 std::vector<Goal> fallbacks(const Booking& booking) {
     std::vector<Goal> aims{*booking.goal};
-    if (Goal less = lessened(*booking.goal); (booking.answers || booking.lost_link) && less != *booking.goal) {
+    if (Goal less = lessened(*booking.goal);
+        (booking.answers || booking.lost_link) && less != *booking.goal) {
         aims.push_back(std::move(less));
     }
     std::vector<Goal> goals;

@@ -30,7 +30,7 @@ struct Booking {
     std::uint64_t digest = 0;  // of the goal, in this topology
     // Its bandwidth is in the ledger. It stays when no other is found, since the PCC still uses it.
     Placement placement;
-    bool answers = false;  // the placement was made for this goal
+    bool answers = false;    // the placement was made for this goal
     bool lost_link = false;  // it did answer, until a link of it was removed
     bool is_stored = false;
     bool in_use = false;   // a PCC has reported it

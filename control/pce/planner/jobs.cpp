@@ -207,7 +207,8 @@ void Planner::place_proposal() {
         }
         const Proposal proposal = std::move(proposals_.front().second);
         proposals_.pop_front();
-        if (!std::exchange(proposed_, std::nullopt) || !proposal.approve(failed == batch->results.end()
+        if (!std::exchange(proposed_, std::nullopt) ||
+            !proposal.approve(failed == batch->results.end()
                                   ? ""
                                   : batch->keys[failed - batch->results.begin()] + ": " +
                                         failed->error)) {

@@ -61,7 +61,8 @@ public:
     void change_link(LinkIndex index, config::Link link);
     // `topology` is the file's with what the API has set. Nothing may be in computation. Questions
     // are dropped, and every goal must be booked again, or cancelled, before advance().
-    void change_topology(const config::Topology& of_file, config::Topology topology, const Renumbering& renumbering);
+    void change_topology(const config::Topology& of_file, config::Topology topology,
+                         const Renumbering& renumbering);
     // A PCC reports these of the booking's routes as failed, and those as working.
     void observe(const BookingKey& key, std::span<const Route* const> failed,
                  std::span<const Route* const> working);
@@ -88,7 +89,8 @@ private:
     void acquit(std::span<const LinkIndex> links, bool of_any_run);
     void expire();
     void follow_links(const FormerLinks& former, bool reshapes);
-    void renumber(Bookings::iterator position, const Renumbering& renumbering, std::uint64_t former_digest);
+    void renumber(Bookings::iterator position, const Renumbering& renumbering,
+                  std::uint64_t former_digest);
     void answer_questions();
     void place_waiting();
     void place_proposal();

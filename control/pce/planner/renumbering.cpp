@@ -25,7 +25,8 @@ Positions positions_by_name(const std::vector<Item>& before, const std::vector<I
 }
 
 bool move_all(std::vector<std::uint32_t>& indexes, const Positions& positions) {
-    const auto lost = std::erase_if(indexes, [&](std::uint32_t index) { return !positions[index]; });
+    const auto lost =
+        std::erase_if(indexes, [&](std::uint32_t index) { return !positions[index]; });
     for (std::uint32_t& index : indexes) {
         index = *positions[index];
     }
@@ -137,9 +138,8 @@ bool has_same_segments(const config::Link& left, const config::Link& right) {
 bool has_same_attributes(const config::Node& left, const config::Node& right) {
     const auto of = [](const config::Node& node) {
         return std::tie(node.router_id, node.addresses, node.prefixes, node.border, node.pcc,
-                        node.lab_pcc, node.msd, node.srv6_msd, node.max_paths,
-                        node.multipath_draft, node.composite, node.rsvp, node.color_form,
-                        node.md5_key, node.tls_name);
+                        node.lab_pcc, node.msd, node.srv6_msd, node.max_paths, node.multipath_draft,
+                        node.composite, node.rsvp, node.color_form, node.md5_key, node.tls_name);
     };
     const auto place = [](const config::Node& node) {
         const auto& at = node.position;

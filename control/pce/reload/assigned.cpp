@@ -20,7 +20,8 @@ struct Identifier {
     std::vector<std::string> values;
 };
 
-Identifier identifier(Space space, std::string_view key, const std::vector<std::uint32_t>& numbers) {
+Identifier identifier(Space space, std::string_view key,
+                      const std::vector<std::uint32_t>& numbers) {
     Identifier result{space, key};
     for (const std::uint32_t number : numbers) {
         if (number != 0) {
@@ -148,9 +149,9 @@ std::string refuse_shifts_in_use(const Controller& controller, const config::Pce
                 former[key].values == now[key].values) {
                 continue;
             }
-            const std::string shift = fmt::format(
-                "`{}` of {} {:?} from [{}] to [{}]", now[key].key, kind, after.name,
-                fmt::join(former[key].values, ", "), fmt::join(now[key].values, ", "));
+            const std::string shift =
+                fmt::format("`{}` of {} {:?} from [{}] to [{}]", now[key].key, kind, after.name,
+                            fmt::join(former[key].values, ", "), fmt::join(now[key].values, ", "));
             if (!usage) {
                 usage.emplace(controller);
             }

@@ -20,9 +20,9 @@ struct Tally {
 
     bool differs() const { return changed > 0 || kept != before || kept != after; }
     void write(api::Json& counts, const char* section) const {
-        for (const auto& [verb, count] : {std::pair("added", after - kept),
-                                          std::pair("changed", changed),
-                                          std::pair("removed", before - kept)}) {
+        for (const auto& [verb, count] :
+             {std::pair("added", after - kept), std::pair("changed", changed),
+              std::pair("removed", before - kept)}) {
             if (count > 0) {
                 counts[verb][section] = count;
             }
@@ -58,9 +58,9 @@ public:
         const Owner& other = position->second;
         if (!is_first && (owner.is_new || other.is_new) &&
             (owner.sharers.empty() || owner.sharers != other.sharers)) {
-            throw api::Error(api::Status::conflict,
-                             fmt::format("{} and {} both need {} on one headend", other.name,
-                                         owner.name, what));
+            throw api::Error(
+                api::Status::conflict,
+                fmt::format("{} and {} both need {} on one headend", other.name, owner.name, what));
         }
     }
     void add_name(std::optional<NodeIndex> node, const std::string& name, const Owner& owner) {
@@ -196,11 +196,11 @@ void refuse_stranding(const Controller& controller, const std::vector<UnsuitedEn
         const bool is_policy = each.entry.kind == Store::Kind::policy;
         if (is_policy ? std::ranges::any_of(controller.policies().all(), is_it)
                       : std::ranges::any_of(controller.trees().all(), is_it)) {
-            throw api::Error(api::Status::conflict,
-                             fmt::format("{} {:?}, which came from the API, does not suit the new "
-                                         "topology; change or delete it first ({})",
-                                         is_policy ? "policy" : "tree", each.entry.name,
-                                         each.cause));
+            throw api::Error(
+                api::Status::conflict,
+                fmt::format("{} {:?}, which came from the API, does not suit the new "
+                            "topology; change or delete it first ({})",
+                            is_policy ? "policy" : "tree", each.entry.name, each.cause));
         }
     }
 }

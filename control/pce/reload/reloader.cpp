@@ -111,7 +111,8 @@ api::Json Reloader::change() {
 
     // From here on nothing is refused.
     if (!shift.empty()) {
-        spdlog::warn("assigned values have changed that no router is seen to use; first, {}", shift);
+        spdlog::warn("assigned values have changed that no router is seen to use; first, {}",
+                     shift);
     }
     close_sessions_changed_by(revision.config);
     controller_.revise(std::move(revision));

@@ -280,9 +280,10 @@ void Store::put_entry(const Entry& entry) {
 bool Store::erase_entry(Kind kind, const std::optional<std::string>& headend,
                         const std::string& name) {
     Transaction transaction(*this);
-    const auto erased = execute(R"(DELETE FROM entries WHERE kind = ?1 AND name = ?2
+    const auto erased =
+        execute(R"(DELETE FROM entries WHERE kind = ?1 AND name = ?2
                        AND (?3 = 'any' OR headend = ?4) RETURNING 1)",
-                    {to_string(kind), name, headend ? "one" : "any", headend.value_or("")});
+                {to_string(kind), name, headend ? "one" : "any", headend.value_or("")});
     transaction.commit();
     return !erased.empty();
 }

@@ -104,7 +104,8 @@ api::Json ChangeQueue::make_change(const std::string& title) {
     if (is_whole) {
         malloc_trim(0);  // a second copy of the configuration has just gone
     }
-    api::Json counts{{"added", tally.added}, {"changed", tally.changed}, {"removed", tally.removed}};
+    api::Json counts{
+        {"added", tally.added}, {"changed", tally.changed}, {"removed", tally.removed}};
     std::vector<std::string> phrases;
     for (const auto& [verb, sections] : counts.items()) {
         for (const auto& [section, count] : sections.items()) {

@@ -85,8 +85,9 @@ void Difference::compare_routes(const config::RouterConfig& running,
             follow_moves(route, position, running.neighbors);
         }
     }
-    std::ranges::copy_if(given, std::back_inserter(edits_.new_routes),
-                         [&](const config::Route& each) { return unmatched.contains(each.prefix); });
+    std::ranges::copy_if(
+        given, std::back_inserter(edits_.new_routes),
+        [&](const config::Route& each) { return unmatched.contains(each.prefix); });
     if (!unmatched.empty()) {
         tally_.added["routes"] = unmatched.size();
     }

@@ -64,8 +64,9 @@ void Reconfigurer::check_neighbors(const config::Neighbors& next) const {
     for (const auto& [number, neighbor] : next) {
         const HostInterface& interface = interfaces[neighbor.interface];
         if (neighbor.address && !neighbor.address->is_ipv4() && !interface.link_local) {
-            config::fail_as_restart(fmt::format("whether port {:?} has IPv6, as neighbor {:?} needs",
-                                                interface.config.name, neighbor.name));
+            config::fail_as_restart(
+                fmt::format("whether port {:?} has IPv6, as neighbor {:?} needs",
+                            interface.config.name, neighbor.name));
         }
         if (neighbor.bfd && !interfaces.source_for(&interface, *neighbor.address)) {
             throw config::Conflict(

@@ -230,7 +230,8 @@ void Engine::step(Entry& entry, Now now) {
     if (const auto packet = entry.session->advance(now)) {
         send(entry.envelope.wrap(*packet), counters_.sent);
     }
-    if (const Status status = entry.session->status(); status != entry.report.status && !entry.ends_at) {
+    if (const Status status = entry.session->status();
+        status != entry.report.status && !entry.ends_at) {
         entry.report.status = status;
         outputs_.report(entry.report);
     }

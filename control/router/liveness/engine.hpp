@@ -65,7 +65,7 @@ private:
         Envelope envelope;
         Report report;
         Time due;
-        std::uint64_t demand = 0;  // a path's probes in a thousand seconds
+        std::uint64_t demand = 0;           // a path's probes in a thousand seconds
         tables::InterfaceId interface = 0;  // a neighbor's
         std::optional<Time> ends_at;  // until then it only tells the neighbor that it has ended
     };

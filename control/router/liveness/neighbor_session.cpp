@@ -114,7 +114,8 @@ Micros NeighborSession::interval() const {
 
 // Section 6.8.4.
 Micros NeighborSession::detection_time() const {
-    return remote_.multiplier * std::max({timers_.interval, agreed_interval_, remote_.desired_min_tx});
+    return remote_.multiplier *
+           std::max({timers_.interval, agreed_interval_, remote_.desired_min_tx});
 }
 
 // Section 6.8.7.

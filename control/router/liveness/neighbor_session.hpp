@@ -41,7 +41,7 @@ private:
 
     model::BfdTimers timers_;
     std::optional<model::BfdTimers> new_timers_;  // they wait for a poll sequence to end
-    Micros agreed_interval_;  // what the peer is known to have heard
+    Micros agreed_interval_;                      // what the peer is known to have heard
     const std::uint32_t discriminator_;
     Pacer pacer_;
     Deadline silence_;

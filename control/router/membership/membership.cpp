@@ -61,8 +61,7 @@ Row group_row(const std::string& interface, const IpAddress& address, const Quer
 }  // namespace membership
 
 Membership::Membership(const HostSurroundings& around, Reporter reporter)
-    : around_(around),
-      receivers_(around.dataplane.tables().members, std::move(reporter)) {
+    : around_(around), receivers_(around.dataplane.tables().members, std::move(reporter)) {
     follow_config();
 }
 

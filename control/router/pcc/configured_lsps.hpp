@@ -14,8 +14,8 @@ struct LspEdits {
     struct Put {
         model::Lsp lsp;  // to install
         Intent intent;
-        std::optional<LspId> replaces;  // its namesake
-        bool keeps_id = false;          // else PCEs see that one go, and another come
+        std::optional<LspId> replaces;             // its namesake
+        bool keeps_id = false;                     // else PCEs see that one go, and another come
         std::optional<model::PackedLsp> original;  // to go back to, if a PCE has changed it
     };
     struct Removal {

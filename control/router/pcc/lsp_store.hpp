@@ -74,7 +74,7 @@ public:
     LspId add(model::Lsp lsp, Record record, Admission admission = Admission::needed);
     // `old` is what the table holds. The name stays.
     void replace(LspId id, const model::Lsp& old, model::Lsp lsp,
- Admission admission = Admission::needed);
+                 Admission admission = Admission::needed);
     // The same for the holder of a delegation, whose changes restore() undoes.
     void amend(LspId id, const model::Lsp& old, model::Lsp lsp);
     void restore(LspId id, const model::Lsp& old);
@@ -86,7 +86,9 @@ public:
     Record remove(LspId id, const model::Lsp& old);
 
     std::size_t size() const { return records_.size(); }
-    bool has_candidate_id(const model::Lsp& lsp) const { return holder_of_candidate_id(lsp) != nullptr; }
+    bool has_candidate_id(const model::Lsp& lsp) const {
+        return holder_of_candidate_id(lsp) != nullptr;
+    }
     model::Lsp lsp(LspId id) const;
     model::LspStatus status(LspId id) const { return table_.status(id); }
     // Throws pcep::Error for an unknown ID.
