@@ -117,8 +117,10 @@ void compare_pcep(const Pcep& old, const Pcep& next, RestartKeys& keys) {
     key("state-timeout", &Pcep::state_timeout);
     key("redelegation-timeout", &Pcep::redelegation_timeout);
     key("request-timeout", &Pcep::request_timeout);
+    key("max-lsps", &Pcep::max_lsps);
     key("association-range", &Pcep::association_range);
     key("bier-form", &Pcep::bier_form);
+    key("bier-code-points", &Pcep::bier_code_points);
     if (keys.size() == before && old != next) {
         keys.emplace_back("pcep");
     }

@@ -153,7 +153,8 @@ private:
             // The text has no folder of its own, and the router runs in that of its file.
             std::error_code ignored;
             if (const auto api = root.find("api");
-                api && !std::filesystem::equivalent(to_text(*api), config_.api, ignored)) {
+                api && std::filesystem::weakly_canonical(to_text(*api), ignored) !=
+                           std::filesystem::weakly_canonical(config_.api, ignored)) {
                 config_.api = to_text(*api);
             }
             needs_names_ = !root.find("router-id");

@@ -80,10 +80,6 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
         next_hops_.set_label(label);
         new_labels.insert(label.in);
     }
-    // Paths that start with these go on working until routes have had their chance to move.
-    for (const model::Label label : edits.removed_labels) {
-        tables_.labels.set(label, {});
-    }
     if (edits.has_other_addresses) {
         next_hops_.index_neighbors();
     }
@@ -94,6 +90,7 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
         next_hops_.index_routes();
     }
     std::vector<RouteTable::Route> routes = with_targets(edits.new_routes);
+    policies_.begin_handover();
     put_lsps();
     renew_paths(new_labels, edits.has_other_addresses || has_other_ipv6_routes,
                 edits.has_other_defaults);
@@ -111,6 +108,7 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
             rebuild(domain);
         }
     }
+    policies_.end_handover();
     for (const config::Route& route : edits.old_routes) {
         release(route, payload_of(route.prefix.address));
     }

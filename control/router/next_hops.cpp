@@ -75,6 +75,16 @@ void NextHops::set_label(const config::LabelEntry& label) {
     tables_.labels.set(label.in, entry_for(label));
 }
 
+// It may have become a binding SID or a BIFT-id.
+void NextHops::forget_label(model::Label in) {
+    const Switching old = labels_.extract(in).mapped();
+    const tables::LabelEntry own = entry_for({in, old.out, *old.via});
+    if (const tables::LabelEntry present = tables_.labels.find(in);
+        present.action() == own.action() && present.target() == own.target()) {
+        tables_.labels.set(in, {});
+    }
+}
+
 void NextHops::index_neighbors() {
     by_address_.clear();
     for (const auto& [id, neighbor] : config_.neighbors) {

@@ -77,8 +77,7 @@ public:
 
     // These follow a change of the configuration. What was resolved before stays as it was.
     void set_label(const config::LabelEntry& label);
-    // Only resolve() forgets it; the table's entry may have another use by now.
-    void forget_label(model::Label label) { labels_.erase(label); }
+    void forget_label(model::Label in);
     void index_neighbors();
     void index_routes();
     // Once nothing goes via them.

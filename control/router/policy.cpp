@@ -142,14 +142,24 @@ void Policy::bind() {
     if (old_sid == binding_sid_) {
         return;
     }
-    tables::LabelTable& labels = around_.tables.labels;
-    const tables::TargetId target = target_for(Among::all, Payload::labelled);
     if (binding_sid_) {
-        labels.set(*binding_sid_, tables::LabelEntry::pop(target, true));
+        around_.tables.labels.set(
+            *binding_sid_,
+            tables::LabelEntry::pop(target_for(Among::all, Payload::labelled), true));
     }
-    // The old SID may have followed its candidate to another policy already.
-    if (old_sid && labels.find(*old_sid).target() == target) {
-        labels.set(*old_sid, {});
+    if (old_sid && around_.lingering_sids) {
+        around_.lingering_sids->emplace_back(this, *old_sid);
+    } else if (old_sid) {
+        unbind(*old_sid);
+    }
+}
+
+// The SID may have gone to another policy already.
+void Policy::unbind(model::Label sid) {
+    const tables::LabelEntry entry = around_.tables.labels.find(sid);
+    if (sid != binding_sid_ && entry.action() == tables::LabelAction::pop &&
+        entry.target() == target_for(Among::all, Payload::labelled)) {
+        around_.tables.labels.set(sid, {});
     }
 }
 

@@ -19,6 +19,8 @@ public:
         tables::Tables& tables;
         RouteTable& routes;
         NextHops& next_hops;
+        // While it is there, the binding SIDs that policies give up go on leading into them.
+        std::optional<std::vector<std::pair<Policy*, model::Label>>> lingering_sids;
     };
 
     // A target for the routes of the file that name a policy in one way, and share these.
@@ -30,7 +32,7 @@ public:
     };
     using RouteTargets = boost::container::small_vector<RouteTarget, 1>;
 
-    Policy(config::PolicyReference key, const Surroundings& around)
+    Policy(config::PolicyReference key, Surroundings& around)
         : key_(std::move(key)), around_(around) {}
 
     // These take effect in the next settle(). `path` is the candidate's model.
@@ -40,6 +42,8 @@ public:
     // Chooses among the candidates again and publishes what has changed, given that only `touched`
     // and liveness have. Returns whether parents() are affected.
     bool settle(const Candidate* touched);
+    // Takes a binding SID that it has given up out of the label table.
+    void unbind(model::Label sid);
     // Whether liveness has changed since.
     bool is_stale() const { return epoch_ != around_.next_hops.epoch(); }
 
@@ -88,7 +92,7 @@ private:
     void steer_flowspecs();
 
     const config::PolicyReference key_;
-    const Surroundings& around_;
+    Surroundings& around_;
     Candidates candidates_;
     Choice choice_;
     std::uint64_t epoch_ = 0;

@@ -122,6 +122,13 @@ void PolicyTable::install_admitted(LspId id, const model::CandidatePath& path) {
     replace(id, present != nullptr ? present->model() : model::CandidatePath{}, path);
 }
 
+void PolicyTable::end_handover() {
+    const auto lingering = std::exchange(around_.lingering_sids, std::nullopt);
+    for (const auto& [policy, sid] : *lingering) {
+        policy->unbind(sid);
+    }
+}
+
 void PolicyTable::renew(const std::function<bool(const model::CandidatePath&)>& is_affected) {
     for (auto id = candidates_.next(0); id; id = candidates_.next(*id)) {
         if (const model::CandidatePath path = at(*id).model(); is_affected(path)) {

@@ -41,6 +41,10 @@ public:
 
     std::optional<model::Refusal> install(LspId id, model::CandidatePath&& path);
     void install_admitted(LspId id, const model::CandidatePath& path);
+    // Between these two no binding SID is withdrawn, so that one can pass to its next holder
+    // without a gap. No policy may lose its last candidate meanwhile.
+    void begin_handover() { around_.lingering_sids.emplace(); }
+    void end_handover();
     // Resolves the paths of those candidates again.
     void renew(const std::function<bool(const model::CandidatePath&)>& is_affected);
     void remove(LspId id);
@@ -126,7 +130,7 @@ private:
     void settle_with_parents(Policy& policy, const Candidate* touched);
     void update_status(Candidate& candidate);
 
-    const Policy::Surroundings around_;
+    Policy::Surroundings around_;
     std::set<LspId>& changed_;
     LspMap<Entry> candidates_;
     HashIndex<std::unique_ptr<Policy>> policies_;

@@ -79,6 +79,11 @@ public:
         if (store_.size() + added_ > pcep::kMaxPlspId) {
             throw config::Conflict(fmt::format("the limit is {} LSPs", pcep::kMaxPlspId));
         }
+        // A composite comes after the policies that it may name.
+        std::ranges::stable_partition(edits_.puts, [](const LspEdits::Put& put) {
+            const auto* path = std::get_if<model::CandidatePath>(&put.lsp);
+            return path == nullptr || !path->is_composite();
+        });
         return std::move(edits_);
     }
 
