@@ -132,7 +132,7 @@ public:
                 pcep::session_json(link.address, link.port, &link.connection->session()));
             row["role"] = "pcc";
             row["headend"] = link.node ? Json(link.node->name) : Json();
-            row["tls"] = options_.tls != nullptr;
+            row["tls"] = link.connection->has_tls();
             row["md5"] = keyed_.contains(link.address);
             row["synchronized"] = peer != nullptr && peer->synchronized();
             row["lsps"] = peer != nullptr ? peer->database().lsps().size() : 0;

@@ -51,6 +51,7 @@ public:
     bool has_room() const override;
 
     const Session& session() const { return session_; }
+    bool has_tls() const { return pceps_.has_value(); }
     bool is_up() const { return listener_ != nullptr && session_.state() == Session::State::up; }
 
 private:

@@ -112,6 +112,10 @@ bool TlsChannel::is_established() const {
 }
 
 TlsChannel::Bytes TlsChannel::receive(std::span<const std::uint8_t> wire) {
+    // OpenSSL reads nothing past a close_notify, so what follows one would only pile up.
+    if ((SSL_get_shutdown(ssl_.get()) & SSL_RECEIVED_SHUTDOWN) != 0) {
+        throw TlsError("TLS: the peer went on sending after it had closed");
+    }
     ERR_clear_error();
     BIO_write(SSL_get_rbio(ssl_.get()), wire.data(), wire.size());
     Bytes plain;

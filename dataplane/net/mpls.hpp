@@ -45,4 +45,7 @@ private:
     std::uint32_t word_;
 };
 
+// The S bit, in an entry as it lies in a packet.
+inline constexpr std::uint32_t kBottomBit = Shim(0, true, 0).wire().raw();
+
 }  // namespace braid::net

@@ -12,13 +12,11 @@
 
 namespace braid::stages {
 
-inline constexpr std::uint32_t kBottomBit = net::Shim(0, true, 0).wire().raw();
-
 // Writes the path's innermost four labels in front of `payload`. Each takes the TC and TTL of
 // `shim`, and the innermost its S bit too. Up to 12 bytes before the stack are scribbled on, where
 // the Ethernet header goes next.
 inline void push_inner_labels(const tables::Path& path, std::uint8_t* payload, net::Be32 shim) {
-    constexpr net::Lanes4 kTaken{~kBottomBit, ~kBottomBit, ~kBottomBit, ~0U};
+    constexpr net::Lanes4 kTaken{~net::kBottomBit, ~net::kBottomBit, ~net::kBottomBit, ~0U};
     net::store(payload - tables::Path::kInnerBytes,
                net::load<net::Lanes4>(&path.inner_labels) | (kTaken & shim.raw()));
 }
@@ -30,8 +28,8 @@ inline void push_labels(const tables::Path& path, std::uint8_t* payload, net::Be
     push_inner_labels(path, payload, shim);
     for (unsigned done = kStep; done < path.header_bytes();) {
         done += kStep;
-        net::store(payload - done,
-                   net::load<net::Lanes4>(path.header_end() - done) | (shim.raw() & ~kBottomBit));
+        net::store(payload - done, net::load<net::Lanes4>(path.header_end() - done) |
+                                       (shim.raw() & ~net::kBottomBit));
     }
     if (path.encapsulation() == tables::Encapsulation::entropy_labels) {
         constexpr std::uint64_t kValues = net::kLabelCount - net::kFirstUnreservedLabel;

@@ -14,14 +14,10 @@ namespace {
 
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 
-std::size_t units_for(std::size_t bytes, std::size_t unit) {
-    return (bytes + unit - 1) / unit;
-}
-
 }  // namespace
 
 Region::Region(std::size_t bytes)
-    : size_(units_for(bytes, kHugePage) * kHugePage),
+    : size_(round_up(bytes, kHugePage)),
       mapping_(mmap(nullptr, size_ + kHugePage, PROT_READ | PROT_WRITE,
                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)),
       data_(mapping_) {

@@ -10,6 +10,14 @@ namespace braid::tables {
 
 inline constexpr std::size_t kCacheLine = 64;
 
+constexpr std::size_t units_for(std::size_t bytes, std::size_t unit) {
+    return (bytes + unit - 1) / unit;
+}
+
+constexpr std::size_t round_up(std::size_t bytes, std::size_t unit) {
+    return units_for(bytes, unit) * unit;
+}
+
 // Zeroed address space that takes memory only where it is written, on transparent huge pages where
 // the kernel has them. A table in one never moves, however it grows.
 class Region {

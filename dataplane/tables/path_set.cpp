@@ -8,10 +8,6 @@
 namespace braid::tables {
 namespace {
 
-constexpr std::size_t round_up(std::size_t bytes, std::size_t unit) {
-    return (bytes + unit - 1) / unit * unit;
-}
-
 std::size_t header_bytes_of(const PathSpec& spec) {
     return spec.srv6.size() + spec.labels.size() * net::Shim::kSize;
 }

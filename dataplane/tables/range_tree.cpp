@@ -9,21 +9,24 @@ using Ranges = std::span<const HashRanges::Range>;
 
 constexpr std::size_t kWays = std::tuple_size_v<Node>;
 
-// The ranges under each way of a node but its last, so that all nodes but one a level are full.
-std::size_t ranges_per_way(std::size_t ranges) {
-    std::size_t count = 1;
-    while (count * kWays < ranges) {
-        count *= kWays;
+// The ranges under each way of a node, so that all nodes but one a level are full.
+std::array<Ranges, kWays> ways_of(Ranges ranges) {
+    std::size_t step = 1;
+    while (step * kWays < ranges.size()) {
+        step *= kWays;
     }
-    return count;
+    std::array<Ranges, kWays> ways;
+    for (Ranges& below : ways) {
+        below = ranges.first(std::min(step, ranges.size()));
+        ranges = ranges.subspan(below.size());
+    }
+    return ways;
 }
 
-std::size_t nodes_for(std::size_t ranges) {
+std::size_t nodes_for(Ranges ranges) {
     std::size_t nodes = 1;
-    for (const std::size_t step = ranges_per_way(ranges); step > 1 && ranges > 1;) {
-        const std::size_t taken = std::min(step, ranges);
-        nodes += nodes_for(taken);
-        ranges -= taken;
+    for (const Ranges below : ways_of(ranges)) {
+        nodes += below.size() > 1 ? nodes_for(below) : 0;
     }
     return nodes;
 }
@@ -36,16 +39,14 @@ public:
     std::uint32_t add_node(Ranges ranges) {
         const std::uint32_t distance = nodes_++;
         Node& node = *(root_ - distance);
-        const std::size_t step = ranges_per_way(ranges.size());
+        const auto ways = ways_of(ranges);
         std::uint32_t way = 0;
-        for (std::uint32_t& word : node) {  // spare ways repeat the last
-            if (!ranges.empty()) {
-                const Ranges below = ranges.first(std::min(step, ranges.size()));
+        for (std::size_t i = 0; i < kWays; ++i) {  // spare ways repeat the last
+            if (const Ranges below = ways[i]; !below.empty()) {
                 way = below.size() == 1 ? add_range(below.front()) : add_node(below);
                 way |= (slots_ - 1) << kSlotShift;
-                ranges = ranges.subspan(below.size());
             }
-            word = way;
+            node[i] = way;
         }
         return distance + kOwners - 1;
     }
@@ -64,7 +65,7 @@ private:
 }  // namespace
 
 std::size_t node_count(const HashRanges& ranges) {
-    return nodes_for(ranges.ranges().size());
+    return nodes_for(ranges.ranges());
 }
 
 void build(const HashRanges& ranges, Node* root) {

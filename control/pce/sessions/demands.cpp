@@ -59,6 +59,42 @@ Objective objective_in(const pcep::Constraints& wanted) {
     return wanted.objective.value_or(pcep::ObjectiveObject{}).objective;
 }
 
+// Prefixes of which none lies in another, in order.
+class PrefixSet {
+public:
+    explicit PrefixSet(std::vector<model::Prefix> prefixes) {
+        for (model::Prefix& prefix : prefixes) {
+            prefix.address = prefix.address.masked(prefix.length);
+        }
+        std::sort(prefixes.begin(), prefixes.end());
+        for (const model::Prefix& prefix : prefixes) {
+            if (!contains(prefix.address)) {
+                prefixes_.push_back(prefix);
+            }
+        }
+    }
+
+    bool contains(const model::IpAddress& address) const {
+        const auto next = std::ranges::upper_bound(prefixes_, address, {}, &model::Prefix::address);
+        return next != prefixes_.begin() && std::prev(next)->contains(address);
+    }
+
+private:
+    std::vector<model::Prefix> prefixes_;
+};
+
+// Those of the hops with that attribute, or of all.
+PrefixSet prefixes_of(std::span<const pcep::HopSubobject> hops,
+                      std::optional<pcep::XroObject::Attribute> attribute = std::nullopt) {
+    std::vector<model::Prefix> prefixes;
+    for (const pcep::HopSubobject& hop : hops) {
+        if (!attribute || pcep::XroObject::Attribute{hop.flags} == *attribute) {
+            prefixes.push_back(hop.prefix);
+        }
+    }
+    return PrefixSet(std::move(prefixes));
+}
+
 }  // namespace
 
 NodeIndex DemandReader::source(const model::IpAddress& address) const {
@@ -151,9 +187,10 @@ config::LinkFilter DemandReader::filter(const pcep::Constraints& wanted) const {
     if (const auto& lspa = wanted.lspa) {
         filter = {lspa->exclude_any, lspa->include_any, lspa->include_all};
     }
+    std::vector<pcep::HopSubobject> hops;
     for (const pcep::Subobject& subobject : wanted.xro.value_or(pcep::XroObject{}).route) {
         if (const auto* hop = std::get_if<pcep::HopSubobject>(&subobject); hop && !hop->loose) {
-            exclude(*hop, filter);
+            hops.push_back(*hop);
         } else if (const auto* other = std::get_if<pcep::OpaqueSubobject>(&subobject);
                    other && other->type == pcep::XroObject::kSrlgSubobject &&
                    other->body.size() >= 4) {
@@ -161,17 +198,23 @@ config::LinkFilter DemandReader::filter(const pcep::Constraints& wanted) const {
         } else if (const auto* link = std::get_if<pcep::UnnumberedSubobject>(&subobject);
                    link && !link->loose) {
             // The topology has no interface IDs, so only avoiding the node is sure to avoid it.
-            exclude({.prefix = {link->router_id, 32}}, filter);
+            hops.push_back({.prefix = {link->router_id, 32}});
         }
+    }
+    if (!hops.empty()) {
+        exclude(hops, filter);
     }
     return filter;
 }
 
-void DemandReader::exclude(const pcep::HopSubobject& hop, config::LinkFilter& filter) const {
+// In one walk of the topology, since an XRO may name all of it thousands of times.
+void DemandReader::exclude(std::span<const pcep::HopSubobject> hops,
+                           config::LinkFilter& filter) const {
     using Attribute = pcep::XroObject::Attribute;
-    const auto is_named = [&](const model::IpAddress& address) {
-        return hop.prefix.contains(address);
-    };
+    const PrefixSet named = prefixes_of(hops);
+    const PrefixSet with_node = prefixes_of(hops, Attribute::node);
+    const PrefixSet with_srlgs = prefixes_of(hops, Attribute::srlg);
+    const auto is_named = [&](const model::IpAddress& address) { return named.contains(address); };
     for (NodeIndex index = 0; index < network_.node_count(); ++index) {
         const config::Node& node = network_.node(index);
         if (is_named(node.router_id) || std::ranges::any_of(node.addresses, is_named)) {
@@ -183,10 +226,12 @@ void DemandReader::exclude(const pcep::HopSubobject& hop, config::LinkFilter& fi
         if (!link.addresses || !is_named((*link.addresses)[side_of(arc)])) {
             continue;
         }
+        const model::IpAddress& interface = (*link.addresses)[side_of(arc)];
         filter.excluded_links.push_back(link_of(arc));
-        if (Attribute{hop.flags} == Attribute::node) {
+        if (with_node.contains(interface)) {
             filter.excluded_nodes.push_back(network_.tail(arc));
-        } else if (Attribute{hop.flags} == Attribute::srlg) {
+        }
+        if (with_srlgs.contains(interface)) {
             std::ranges::copy(link.srlgs, std::back_inserter(filter.excluded_srlgs));
         }
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <stdexcept>
 
 #include "control/pce/compute/task.hpp"
@@ -35,7 +36,7 @@ public:
 
 private:
     config::LinkFilter filter(const pcep::Constraints& wanted) const;
-    void exclude(const pcep::HopSubobject& hop, config::LinkFilter& filter) const;
+    void exclude(std::span<const pcep::HopSubobject> hops, config::LinkFilter& filter) const;
     std::vector<NodeIndex> included(const pcep::IroObject& iro) const;
 
     const Network& network_;

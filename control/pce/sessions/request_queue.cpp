@@ -26,6 +26,20 @@ bool has_id(const std::vector<std::uint32_t>& ids, std::uint32_t id) {
     return std::ranges::count(ids, id) > 0;
 }
 
+// A few bytes of request may stand for much of the topology: its border nodes, or what a prefix
+// excludes.
+std::size_t bytes_held_by(const PathRequest& request) {
+    std::size_t bytes = pcep::footprint(request.entry);
+    for (const Goal& goal : request.goals) {
+        const config::LinkFilter& filter =
+            *std::visit([](const auto& task) { return &task.demand.filter; }, goal);
+        bytes += sizeof goal + std::span(filter.excluded_nodes).size_bytes() +
+                 std::span(filter.excluded_links).size_bytes() +
+                 std::span(filter.excluded_srlgs).size_bytes();
+    }
+    return bytes;
+}
+
 }  // namespace
 
 void RequestQueue::on_request(pcep::Message message, Time now) {
@@ -95,7 +109,7 @@ void RequestQueue::take(pcep::LspEntry entry, model::Groups& in_message) {
                          {peer_.capabilities(),
                           headend != nullptr ? std::optional(headend->index) : std::nullopt},
                          context_.planner.network(), context_.addresses);
-        const std::size_t bytes = pcep::footprint(request.entry);
+        const std::size_t bytes = bytes_held_by(request);
         if (set != incomplete_.end()) {
             check_room(bytes);
         }
@@ -221,17 +235,17 @@ void RequestQueue::feed() {
 }
 
 void RequestQueue::ask(const std::shared_ptr<Set>& set) {
-    const std::weak_ptr self = self_;
+    // Sets go with their session, or a PCC that reconnects in a loop would leave ever more behind.
+    const std::weak_ptr weak = set;
     Planner::Question question;
-    // A PCC that reconnects in a loop would otherwise leave ever more work behind.
-    question.compute = [set, self](const Network& network, const Ledger& ledger) {
-        if (!self.expired()) {
-            compute(set->requests, set->svec, network, ledger);
+    question.compute = [weak](const Network& network, const Ledger& ledger) {
+        if (const auto asked = weak.lock()) {
+            compute(asked->requests, asked->svec, network, ledger);
         }
     };
-    question.answer = [set, self] {
-        if (const auto queue = self.lock()) {
-            (*queue)->answer(*set);
+    question.answer = [this, weak] {
+        if (const auto asked = weak.lock()) {
+            answer(*asked);
         }
     };
     for (PathRequest& request : set->requests) {

@@ -25,6 +25,8 @@ public:
 
     RequestQueue(const Context& context, const Peer& peer, pcep::Outbox& outbox)
         : context_(context), peer_(peer), outbox_(outbox) {}
+    RequestQueue(const RequestQueue&) = delete;
+    RequestQueue& operator=(const RequestQueue&) = delete;
 
     void on_request(pcep::Message message, Time now);
     void on_notification(const pcep::Message& message);
@@ -67,8 +69,6 @@ private:
     std::map<std::uint32_t, const Set*> pending_;    // by request ID, unless it was cancelled
     std::deque<std::shared_ptr<Set>> with_planner_;  // it answers in order
     std::size_t queued_bytes_ = 0;                   // of those, and of those that wait
-    // Tells an answer that comes late that the session is gone.
-    std::shared_ptr<RequestQueue*> self_ = std::make_shared<RequestQueue*>(this);
 };
 
 }  // namespace braid::pce
