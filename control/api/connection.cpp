@@ -135,7 +135,7 @@ void Connection::answer(const error_code& error) {
     }
     timer_.cancel();  // the time that a handler takes is not the client's
     is_being_handled_ = true;
-    hold(0);  // handlers run one at a time
+    hold(request.body().size());  // a change that waits for its turn keeps a copy
     routes->answer(request.method_string(), request.target(), request.body(),
                    [self = shared_from_this(), keep_alive = request.keep_alive()](
                        Response response) { self->respond(std::move(response), keep_alive); });

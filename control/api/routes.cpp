@@ -178,7 +178,7 @@ void Routes::dispatch(std::string_view method, std::string_view path, std::strin
         allowed.push_back(route.method);
     }
     if (allowed.empty()) {
-        throw Error(Status::not_found, fmt::format("this daemon has no {:?}", path));
+        throw Error(Status::not_found, fmt::format("{} {:?}", kNoSuchRoute, path));
     }
     const std::string methods = fmt::format("{}", fmt::join(allowed, ", "));
     Response response = Response::error(Status::method_not_allowed,

@@ -17,6 +17,8 @@ namespace braid::api {
 using Json = nlohmann::ordered_json;
 
 inline constexpr std::string_view kJsonType = "application/json";
+// How the error for an unknown route starts. That for an unknown name has the same status.
+inline constexpr std::string_view kNoSuchRoute = "this daemon has no";
 
 // Compact. Names come from peers, so bytes that are not UTF-8 are replaced.
 std::string serialize(const Json& json);

@@ -120,7 +120,7 @@ Reply exchange(const fs::path& socket, std::chrono::duration<double> timeout,
     io.run_for(std::chrono::ceil<std::chrono::milliseconds>(timeout));
 
     if (!outcome) {
-        throw std::runtime_error(
+        throw TimedOut(
             fmt::format("no answer from {} within {} s", socket.c_str(), timeout.count()));
     }
     if (*outcome) {

@@ -17,6 +17,11 @@ public:
     using std::runtime_error::runtime_error;
 };
 
+class TimedOut : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
 // $BRAID_SOCKET, or else the only socket in the default folders.
 std::filesystem::path default_socket();
 

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "control/api/routes.hpp"
 #include "control/cli/client.hpp"
 #include "control/cli/table.hpp"
 #include "control/cli/views.hpp"
@@ -47,6 +48,10 @@ Reply send_request(const Options& options, std::string_view method, const std::s
         throw stranger(options, reply);
     }
     const std::string cause = printable(refusal["error"].get<std::string>());
+    if (cause.starts_with(api::kNoSuchRoute)) {
+        throw UsageError(
+            fmt::format("{}; is {} the socket of the other daemon?", cause, socket_of(options)));
+    }
     const bool is_malformed = reply.status == kBadRequest || reply.status == kBodyTooLarge;
     if (blame == Blame::any_refusal ? reply.status / 100 == 4 : is_malformed) {
         throw UsageError(cause);
@@ -70,7 +75,11 @@ std::string body_of(const Json& json) {
 
 Json change(const Options& options, std::string_view method, const std::string& target,
             const Json& body = {}) {
-    return ask(options, method, target, body_of(body), Blame::malformed_input);
+    try {
+        return ask(options, method, target, body_of(body), Blame::malformed_input);
+    } catch (const TimedOut& error) {
+        throw TimedOut(fmt::format("{}; the change may yet be made", error.what()));
+    }
 }
 
 // A line for each of "added", "changed" and "removed" that has a count.
@@ -241,6 +250,9 @@ std::string reload(const Options& options) {
 
 std::string delete_entry(const Options& options, const std::string& kind, const std::string& name,
                          const std::string& headend) {
+    if (name.empty()) {
+        throw UsageError("the name is empty");
+    }
     const bool is_lsp = kind == "policy" || kind == "multicast";
     if (!headend.empty() && !is_lsp) {
         throw UsageError("--headend goes with a policy or a tree");

@@ -24,10 +24,26 @@ constexpr int kDone = 0;
 constexpr int kFailed = 1;
 constexpr int kBadUsage = 2;
 
+// One of `words`, in the singular or the plural.
+CLI::Option* add_noun(CLI::App& command, const char* name, const std::vector<std::string>& words) {
+    const auto stem = [](std::string word) {
+        static const std::map<std::string, std::string> others{{"policies", "policy"},
+                                                               {"neighbour", "neighbor"},
+                                                               {"neighbours", "neighbor"},
+                                                               {"tree", "multicast"},
+                                                               {"trees", "multicast"}};
+        if (const auto other = others.find(word); other != others.end()) {
+            return other->second;
+        }
+        word.resize(word.size() - (word.ends_with('s') ? 1 : 0));
+        return word;
+    };
+    return command.add_option(name)->required()->transform(CLI::IsMember(words, stem));
+}
+
 void add_show(CLI::App& app, const Options& options) {
     CLI::App* command = app.add_subcommand("show", "Show what the daemon holds");
-    const CLI::Option* view =
-        command->add_option("what")->required()->check(CLI::IsMember(view_names()));
+    const CLI::Option* view = add_noun(*command, "what", view_names());
     CLI::Option* svg =
         command->add_option("--svg", "Draw the topology, to FILE or to standard output")
             ->type_name("FILE")
@@ -92,8 +108,8 @@ void add_changes(CLI::App& app, const Options& options) {
         [&options, file] { std::cout << apply_file(options, file->as<std::string>()); });
 
     CLI::App* remove = app.add_subcommand("delete", "Delete one entry");
-    const CLI::Option* kind = remove->add_option("kind")->required()->check(
-        CLI::IsMember({"policy", "multicast", "route", "label", "neighbor"}));
+    const CLI::Option* kind =
+        add_noun(*remove, "kind", {"policy", "multicast", "route", "label", "neighbor"});
     const CLI::Option* name =
         remove->add_option("name", "Or a route's prefix, or an incoming label")->required();
     const CLI::Option* headend =

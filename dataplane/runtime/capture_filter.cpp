@@ -18,7 +18,12 @@ constexpr std::size_t kMaxFilterBytes = 1024;
 constexpr std::string_view kFilterKeywords =
     " ah and arp broadcast dst esp ether geneve greater host icmp icmp6 icmp6code icmp6type "
     "icmpcode icmptype igmp ip ip6 len length less link llc mask mpls multicast net not or pim "
-    "port portrange pppoed pppoes proto protochain rarp sctp src stp tcp tcpflags udp vlan vrrp ";
+    "port portrange pppoed pppoes proto protochain rarp sctp src stp tcp tcpflags udp vlan vrrp "
+    "tcp-ack tcp-cwr tcp-ece tcp-fin tcp-push tcp-rst tcp-syn tcp-urg "
+    "icmp-echo icmp-echoreply icmp-paramprob icmp-redirect icmp-timxceed icmp-unreach "
+    "icmp6-destinationunreach icmp6-echo icmp6-echoreply icmp6-neighboradvert "
+    "icmp6-neighborsolicit icmp6-packettoobig icmp6-parameterproblem icmp6-redirect "
+    "icmp6-routeradvert icmp6-routersolicit icmp6-timeexceeded ";
 
 bool consists_of(std::string_view word, std::string_view letters) {
     return word.find_first_not_of(letters) == std::string_view::npos;
@@ -45,12 +50,7 @@ bool is_known_word(const std::string& word, std::string_view before) {
                (is_known_word(word.substr(0, colon), before) &&  // as in ip[2:2]
                 is_filter_number(word.substr(colon + 1)));
     }
-    const bool is_constant =
-        before != "host" && before != "src" && before != "dst" &&
-        (word.starts_with("tcp-") || word.starts_with("icmp-") || word.starts_with("icmp6-")) &&
-        word.find('.') == word.npos;
-    return is_constant || is_filter_number(word) ||
-           kFilterKeywords.find(' ' + word + ' ') != kFilterKeywords.npos;
+    return is_filter_number(word) || kFilterKeywords.find(' ' + word + ' ') != kFilterKeywords.npos;
 }
 
 // libpcap would ask the DNS about a name, and the control thread must not wait for that.

@@ -126,6 +126,32 @@ bool copy_feed(int socket, BlockWriter& writer) {
     return true;
 }
 
+// The words are the port, unless an option names it, then a filter. One may be a file's name.
+nlohmann::ordered_json capture_request(nlohmann::ordered_json request,
+                                       const std::vector<std::string>& words) {
+    std::vector<std::string> filter;
+    for (const std::string& word : words) {
+        if (!request.contains("port")) {
+            request["port"] = word;
+        } else if (word.ends_with(".pcapng") || word.ends_with(".pcap")) {
+            set_once(request, "output", word);
+        } else {
+            filter.push_back(word);
+        }
+    }
+    if (!request.contains("port")) {
+        throw UsageError("name the port to capture; `show ports` lists them");
+    }
+    if (!filter.empty()) {
+        set_once(request, "filter", fmt::format("{}", fmt::join(filter, " ")));
+    }
+    if (const std::string time = request.value("duration", "");
+        !time.empty() && time.find_first_not_of("0123456789.") == time.npos) {
+        request["duration"] = time + 's';
+    }
+    return request;
+}
+
 void run_capture(const Options& options, const nlohmann::ordered_json& request,
                  const std::string& file) {
     if (file == "-" && isatty(STDOUT_FILENO) != 0) {
@@ -155,35 +181,31 @@ void run_capture(const Options& options, const nlohmann::ordered_json& request,
 
 void add_capture(CLI::App& app, const Options& options) {
     CLI::App* command = app.add_subcommand("capture", "Write a port's packets as pcapng");
-    const CLI::Option* port = command->add_option("port")->required();
-    const CLI::Option* words = command->add_option("expression", "A filter, as for tcpdump")
-                                   ->expected(0, -1)
-                                   ->allow_extra_args();
-    const CLI::Option* file =
-        command->add_option("-w,-o,--output,--write", "Or - for standard output")
-            ->type_name("FILE")
-            ->default_str("-");
+    const CLI::Option* first = command->add_option("name", "The port");
+    const CLI::Option* rest = command->add_option("expression", "A filter, as for tcpdump")
+                                  ->expected(0, -1)
+                                  ->allow_extra_args();
+    command->footer(
+        "Examples:\n"
+        "    braidctl capture p1 -w p1.pcapng --count 100\n"
+        "    braidctl capture ce --direction in udp port 53 | tshark -r -");
     const auto settings = std::make_shared<RequestOptions>(command);
+    settings->add("-i,--port,--interface", "NAME", "In place of the name");
+    settings->add("-w,-o,--output,--write,--file,--out", "FILE", "Standard output by default");
     settings->add("-Q,--direction", "TEXT", "Both by default")
         ->check(CLI::IsMember({"in", "out", "both", "rx", "tx"}, CLI::ignore_case));
-    settings->add("-c,-n,--count", "N", "Stop after this many packets");
-    settings->add("-d,--duration", "TIME", "Stop after this long: seconds, or with a unit");
+    settings->add("-c,-n,--count,--packets", "N", "Stop after this many packets");
+    settings->add("-d,--duration,--seconds", "TIME",
+                  "Stop after this long: seconds, or with a unit");
     settings->add("--snap-length,--snaplen", "BYTES", "Keep only this much of each packet");
     settings->add("-f,--filter", "EXPRESSION", "In place of the expression");
-    command->callback([&options, port, words, file, settings] {
-        nlohmann::ordered_json request = settings->body();
-        request["port"] = port->as<std::string>();
-        if (*words) {
-            if (request.contains("filter")) {
-                throw UsageError("the filter is given twice");
-            }
-            request["filter"] = fmt::format("{}", fmt::join(words->results(), " "));
-        }
-        if (const std::string time = request.value("duration", "");
-            !time.empty() && time.find_first_not_of("0123456789.") == time.npos) {
-            request["duration"] = time + 's';
-        }
-        run_capture(options, request, file->as<std::string>());
+    command->callback([&options, first, rest, settings] {
+        std::vector<std::string> words = first->results();
+        words.insert(words.end(), rest->results().begin(), rest->results().end());
+        nlohmann::ordered_json request = capture_request(settings->body(), words);
+        const std::string file = request.value("output", "-");
+        request.erase("output");
+        run_capture(options, request, file);
     });
 }
 

@@ -1,12 +1,24 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 
 #include <CLI/App.hpp>
 #include <nlohmann/json.hpp>
 
+#include "control/cli/client.hpp"
+
 namespace braid::cli::inspect {
+
+// Throws UsageError if the body has that key already.
+inline void set_once(nlohmann::ordered_json& body, const std::string& key,
+                     nlohmann::ordered_json value) {
+    if (body.contains(key)) {
+        throw UsageError("the " + key + " is given twice");
+    }
+    body[key] = std::move(value);
+}
 
 // Options that each stand for a key of a request's body.
 class RequestOptions {
@@ -22,6 +34,16 @@ public:
     }
     void add_flag(const std::string& names, const std::string& description) {
         keep(command_->add_flag(names, description));
+    }
+
+    // Of the option with that long name, which may be any of its names. Flags have none.
+    std::optional<std::string> key_of(const std::string& name) const {
+        for (const auto& [key, option] : options_) {
+            if (option->check_lname(name) && option->get_items_expected_max() != 0) {
+                return key;
+            }
+        }
+        return std::nullopt;
     }
 
     nlohmann::ordered_json body() const {

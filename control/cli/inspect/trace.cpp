@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <iostream>
 #include <memory>
 
@@ -14,12 +15,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-void set_once(Json& flow, const std::string& key, const std::string& value) {
-    if (flow.contains(key)) {
-        throw UsageError(fmt::format("the {} is given twice", key));
-    }
-    flow[key] = value;
-}
+constexpr std::array kProtocolWords{"tcp", "udp", "sctp", "icmp", "icmp6", "icmpv6", "gre", "esp"};
 
 // 192.0.2.1:80 and [2001:db8::1]:80 name a port too.
 void split_port(Json& flow, const std::string& key) {
@@ -34,15 +30,61 @@ void split_port(Json& flow, const std::string& key) {
     }
 }
 
-// A lone address is whichever is missing, and else the destination.
-Json with_addresses(Json flow, const CLI::Option& first, const CLI::Option& second) {
-    if (first) {
-        const bool is_source = second || flow.contains("destination");
-        set_once(flow, is_source ? "source" : "destination", first.as<std::string>());
+bool is_list_key(const std::string& key) {
+    return key == "labels" || key == "sids" || key == "bits";
+}
+
+// Of two, the first is the source's. A lone one is whichever is missing, and else the
+// destination's.
+void set_ends(Json& flow, const std::vector<std::string>& values, const std::string& suffix) {
+    if (values.size() > 2) {
+        throw UsageError(fmt::format("{:?} is one too many; a flow has two ends", values[2]));
     }
-    if (second) {
-        set_once(flow, "destination", second.as<std::string>());
+    if (!values.empty()) {
+        const bool is_source = values.size() == 2 || flow.contains("destination" + suffix);
+        set_once(flow, (is_source ? "source" : "destination") + suffix, values.front());
     }
+    if (values.size() == 2) {
+        set_once(flow, "destination" + suffix, values.back());
+    }
+}
+
+// Words are addresses, ports, a protocol, or options without their dashes: `from A`, `dport=80`.
+Json with_words(const RequestOptions& options, const std::vector<std::string>& words) {
+    Json flow = options.body();
+    std::vector<std::string> addresses, ports;
+    for (std::size_t i = 0; i < words.size(); ++i) {
+        const std::string& word = words[i];
+        const std::size_t equals = word.find('=');
+        if (const auto key = options.key_of(word.substr(0, equals))) {
+            if (equals == word.npos && i + 1 == words.size()) {
+                throw UsageError(fmt::format("a value must follow {:?}", word));
+            }
+            const std::string value = equals != word.npos ? word.substr(equals + 1) : words[++i];
+            set_once(flow, *key,
+                     is_list_key(*key) ? Json(CLI::detail::split(value, ',')) : Json(value));
+        } else if (equals != word.npos) {
+            throw UsageError(fmt::format("{:?} is no option of trace", word.substr(0, equals)));
+        } else if (word.find_first_not_of("0123456789") == word.npos) {
+            ports.push_back(word);
+        } else if (word.find_first_of(".:") != word.npos) {
+            addresses.push_back(word);
+        } else if (std::ranges::count(kProtocolWords, CLI::detail::to_lower(word)) > 0) {
+            set_once(flow, "protocol", word);
+        } else {
+            throw UsageError(fmt::format("{:?} is no address, port or protocol", word));
+        }
+    }
+    if (!ports.empty() && (flow.contains("labels") || flow.contains("bits"))) {
+        throw UsageError(fmt::format(
+            "{:?} stands alone; join a list with commas, and give ports by --sport and --dport",
+            ports.front()));
+    }
+    if (flow.empty() && addresses.empty()) {
+        throw UsageError("describe a flow, as in: trace 198.51.100.9:5000 203.0.113.7:80");
+    }
+    set_ends(flow, addresses, "");
+    set_ends(flow, ports, "-port");
     split_port(flow, "source");
     split_port(flow, "destination");
     return flow;
@@ -92,29 +134,39 @@ std::string text_of_trace(const Json& trace) {
 void add_trace(CLI::App& app, const Options& options) {
     CLI::App* command =
         app.add_subcommand("trace", "Show where a router would send a flow, and why");
-    const CLI::Option* first = command->add_option("sender", "An address, or ADDRESS:PORT");
-    const CLI::Option* second = command->add_option("receiver", "The same; it may stand alone");
+    const CLI::Option* words =
+        command->add_option("flow", "[PROTOCOL] [SOURCE[:PORT]] DESTINATION[:PORT]")
+            ->expected(0, -1)
+            ->allow_extra_args();
+    command->footer(
+        "Examples:\n"
+        "    braidctl trace 203.0.113.7\n"
+        "    braidctl trace tcp 198.51.100.9:5000 203.0.113.7:80\n"
+        "    braidctl trace --labels 16001,24100 --port p1\n"
+        "    braidctl trace --src 198.51.100.9 --group 232.1.1.1");
     const auto flow = std::make_shared<RequestOptions>(command);
-    flow->add("--source,--src,--from", "ADDRESS", "In place of the sender");
-    flow->add("--destination,--dst,--to", "ADDRESS", "In place of the receiver");
+    flow->add("--source,--src,--from", "ADDRESS", "By default an address for documentation");
+    flow->add("--destination,--dst,--dest,--to,--group", "ADDRESS", "Or a multicast group");
     flow->add("-p,--protocol,--proto", "PROTOCOL", "A number, or tcp, udp (default), icmp...");
     flow->add("--source-port,--src-port,--sport", "N", "0 by default");
     flow->add("--destination-port,--dst-port,--dport", "N", "0 by default");
-    flow->add("--flow-label", "N", "Of IPv6");
+    flow->add("--flow-label", "N", "Of the outer IPv6 header");
     flow->add("--ttl,--hop-limit", "N", "Of each header; 64 by default");
     flow->add("--size,--length", "BYTES", "Of the IP packet; 64 by default");
     flow->add_flag("--dont-fragment,--df", "Set IPv4's DF bit");
     flow->add_flag("--fragment", "It is a fragment, whose ports are not hashed");
-    flow->add("-i,--port,--in-port,--in,--ingress", "NAME",
+    flow->add("-i,--port,--in-port,--in,--ingress,--interface", "NAME",
               "Where it arrives (default: the source's subnet, else the first port)");
     flow->add_list("-l,--labels,--label", "N,...", "The incoming label stack, outermost first");
+    flow->add_list("--sids,--segments", "SID,...",
+                   "It arrives in an SRv6 tunnel with these segments ahead, the active one first");
+    flow->add("--tunnel-source", "ADDRESS", "Of that tunnel");
     flow->add_list("--bits", "N,...", "It arrives under a BIER header with these bits");
     flow->add("--sub-domain", "N", "Of that header; by default the first");
     flow->add("--entropy", "N", "Of that header");
     flow->add("--frame", "HEX", "A whole Ethernet frame, in place of the description");
-    command->callback([&options, flow, first, second] {
-        const Json answer =
-            ask_router(options, "/v1/trace", with_addresses(flow->body(), *first, *second));
+    command->callback([&options, flow, words] {
+        const Json answer = ask_router(options, "/v1/trace", with_words(*flow, words->results()));
         std::cout << (options.json ? answer.dump(2) + '\n' : text_of_trace(answer));
     });
 }

@@ -8,6 +8,7 @@
 
 #include "control/api/routes.hpp"
 #include "control/config/scalars.hpp"
+#include "control/router/inspect/interface_named.hpp"
 #include "control/router/inspect/pcapng.hpp"
 #include "dataplane/runtime/port_capture.hpp"
 
@@ -61,16 +62,13 @@ private:
 };
 
 tables::PortId captured_port(const config::Value& name, const config::RouterConfig& config) {
-    std::vector<std::string_view> names;
-    for (const config::Port& port : config.ports) {
-        if (port.name == name.text()) {
-            return names.size();
-        }
-        names.push_back(port.name);
+    const config::Interface& interface = config.interfaces[interface_named(name, config)];
+    if (interface.vlan != 0) {
+        name.fail(fmt::format("{} is a VLAN; capture port {}, with the filter \"vlan {}\"",
+                              config::quote(interface.name),
+                              config::quote(config.ports[interface.port].name), interface.vlan));
     }
-    throw api::Error(api::Status::not_found,
-                     fmt::format("no port is named {}{}", config::quote(name.text()),
-                                 config::suggestion(name.text(), names)));
+    return interface.port;
 }
 
 runtime::CaptureSettings capture_settings(const config::Value& request,

@@ -27,8 +27,7 @@ auto with_body(const api::Request& request, const Handle& handle) {
 
 }  // namespace
 
-Inspector::Inspector(boost::asio::io_context& /*io*/, api::Server& server, const Views& views,
-                     runtime::Dataplane& dataplane) {
+void add_inspect_routes(api::Server& server, const Views& views, runtime::Dataplane& dataplane) {
     server.serve("POST", "/v1/trace", [&](const api::Request& request, const api::Reply& reply) {
         reply([&] {
             return with_body(request, [&](const config::Value& flow) {

@@ -16,22 +16,11 @@ struct Departure {
     BierReading bier;
 };
 
-// Nothing if no IP header is there.
-std::optional<model::IpAddress> destination_in(Octets packet, Stage stage) {
-    if (stage == Stage::ipv4_input && packet.size() >= sizeof(net::Ipv4Header)) {
-        return model::IpAddress(net::header_at<net::Ipv4Header>(packet.data()).destination);
-    }
-    if (stage != Stage::ipv4_input && packet.size() >= sizeof(net::Ipv6Header)) {
-        return model::IpAddress(net::header_at<net::Ipv6Header>(packet.data()).destination);
-    }
-    return std::nullopt;
-}
-
 Departure explain_visits(Report& report, const runtime::Journey& journey) {
     Departure departure;
     bool follows_sid = false;
     for (const Visit& visit : journey.visits) {
-        const auto destination = destination_in(visit.bytes, visit.stage);
+        const auto destination = destination_in(visit.bytes);
         switch (visit.stage) {
         case Stage::mpls_input:
             explain_labels(report, visit);
@@ -82,7 +71,9 @@ std::vector<std::string> segments_ahead(Octets packet) {
     if (const auto next = net::next_header_to_process(packet.data(), packet.size());
         next.protocol == IPPROTO_ROUTING) {
         const auto& srh = net::header_at<net::SegmentRoutingHeader>(&packet[next.offset]);
-        for (unsigned left = srh.holds_next_segment() ? srh.segments_left : 0; left-- > 0;) {
+        const bool is_sound =
+            srh.routing_type == net::SegmentRoutingHeader::kRoutingType && srh.holds_next_segment();
+        for (unsigned left = is_sound ? srh.segments_left : 0; left-- > 0;) {
             sids.push_back(model::IpAddress(srh.segment(left)).to_string());
         }
     }
@@ -148,12 +139,8 @@ void explain_exceptions(Report& report, const runtime::Journey& journey) {
     }
 }
 
-}  // namespace
-
-Json trace(const config::Value& request, const Views& views, runtime::Dataplane& dataplane) {
-    const Arrival arrival = read_arrival(request, views);
+Json explain(const Arrival& arrival, const runtime::Journey& journey, const Views& views) {
     const config::Interface& interface = arrival.interface.config;
-    const runtime::Journey journey = dataplane.dry_run(interface.port, arrival.frame);
 
     Report report{views, views.forwarding.tables(), Json::object()};
     Json& answer = report.answer;
@@ -164,11 +151,15 @@ Json trace(const config::Value& request, const Views& views, runtime::Dataplane&
     answer["drops"] = Json::object();
     answer["to-control"] = Json::array();
     answer["in-port"] = interface.name;
-    report.step("input", "{}, on port {}{}", arrival.description, interface.name,
-                dataplane.is_up(interface.port) ? "" : " (which is down, and takes nothing now)");
+    report.step(
+        "input", "{}, on port {}{}", arrival.description, interface.name,
+        views.dataplane.is_up(interface.port) ? "" : " (which is down, and takes nothing now)");
 
     const Departure departure = explain_visits(report, journey);
     explain_exceptions(report, journey);
+    if (journey.visits.empty() && arrival.frame.size() > arrival.interface.mtu) {
+        report.step("input", "that port's MTU is {}", arrival.interface.mtu);
+    }
     for (const auto& [port, frame] : journey.sent) {
         answer["sent"].push_back(sent_row(report, port, frame, departure));
     }
@@ -179,6 +170,24 @@ Json trace(const config::Value& request, const Views& views, runtime::Dataplane&
                        : answer["to-control"].empty() ? "dropped"
                                                       : "to-control";
     return std::move(answer);
+}
+
+}  // namespace
+
+Json trace(const config::Value& request, const Views& views, runtime::Dataplane& dataplane) {
+    constexpr unsigned kMostTries = 3;
+    const Arrival arrival = read_arrival(request, views);
+    const auto follow = [&] {
+        return dataplane.dry_run(arrival.interface.config.port, arrival.frame);
+    };
+    // Other threads write liveness, so the reasons may have changed while they were being told.
+    for (unsigned tries = 1;; ++tries) {
+        const runtime::Journey journey = follow();
+        Json answer = explain(arrival, journey, views);
+        if (tries == kMostTries || follow().sent == journey.sent) {
+            return answer;
+        }
+    }
 }
 
 }  // namespace braid::router::inspect

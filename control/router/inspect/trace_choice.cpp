@@ -13,6 +13,12 @@ using tables::PathSet;
 
 constexpr std::uint32_t kHashSlots = tables::HashRanges::kSlots;
 
+std::string title_of(const model::CandidatePath& candidate) {
+    return fmt::format("{} ({}endpoint {}, preference {})", candidate.name,
+                       candidate.color ? fmt::format("color {}, ", *candidate.color) : "",
+                       candidate.endpoint.to_string(), candidate.preference);
+}
+
 // A path's counter is its candidate's alone. Null for plain next hops.
 const Candidate* owner_of(const Report& report, const PathSet& set) {
     const tables::CounterId counter = set.paths().front().counter;
@@ -27,6 +33,27 @@ const Candidate* owner_of(const Report& report, const PathSet& set) {
     return nullptr;
 }
 
+// Workers know only the few liveliest of a policy's candidates, and none without a weight.
+// Returns whether a better one than `chosen` is among the rest, and down.
+bool explain_unprepared(Report& report, const PathSet& first, const Candidate& chosen) {
+    constexpr std::size_t kMostNamed = 8;
+    std::vector<const Candidate*> better;
+    for (const Candidate* other : report.views.forwarding.policies().candidates()) {
+        if (other->policy() == chosen.policy() && BestFirst{}(*other, chosen) &&
+            other->state() == model::OperationalState::down) {
+            better.push_back(other);
+        }
+    }
+    for (const PathSet* set = &first; set != nullptr && !better.empty(); set = set->fallback()) {
+        std::erase(better, owner_of(report, *set));
+    }
+    for (std::size_t i = 0; i < std::min(better.size(), kMostNamed); ++i) {
+        report.step("policy", "{} is passed over (none of its paths is up)",
+                    title_of(better[i]->model()));
+    }
+    return !better.empty();
+}
+
 // The set's path that `way` is, or that leads to it in a composite; else null.
 const Path* taken_in(const PathSet& set, const tables::Selection& way) {
     const auto paths = set.paths();
@@ -38,6 +65,9 @@ const Path* taken_in(const PathSet& set, const tables::Selection& way) {
 }
 
 std::string why_passed_over(const Report& report, const Path& path, const model::Path& model) {
+    if (model.weight == 0) {
+        return "its weight is 0";
+    }
     if (model.color) {
         return fmt::format("the policy of color {} has no path that is up", *model.color);
     }
@@ -47,6 +77,9 @@ std::string why_passed_over(const Report& report, const Path& path, const model:
     }
     std::vector<std::string> states;
     for (const tables::NeighborId hop : path.next_hops()) {
+        if (model.pure_backup && report.tables.neighbors[hop].is_at_least(Liveness::up)) {
+            return "it is no primary's backup";
+        }
         states.push_back(neighbor_state(report, hop));
     }
     return fmt::format("{}", fmt::join(states, "; "));
@@ -64,13 +97,13 @@ public:
             causes.push_back(fmt::format("path {}: {}", id_of(path),
                                          why_passed_over(report_, path, model_of(path))));
         }
-        report_.step("candidate", "{} is passed over ({})", title(), fmt::join(causes, "; "));
+        report_.step("policy", "{} is passed over ({})", title_of(model_), fmt::join(causes, "; "));
     }
 
     // Returns its part of the answer.
     Json tell_choice(const Path& taken, std::uint32_t hash, bool is_first) {
-        report_.step("candidate", "{} is the {} that has a way", title(),
-                     is_first ? "most preferred" : "next");
+        report_.step("policy", "{} is the {} candidate path", title_of(model_),
+                     is_first ? "most preferred" : "best remaining");
         const Path& primary = set_.primary_for(hash);
         const Json range = tell_hash(primary, hash);
         const model::Path& path = model_of(taken);
@@ -111,11 +144,6 @@ private:
     std::string id_of(const Path& path) const {
         const model::PathId id = model_of(path).id;
         return id != 0 ? fmt::to_string(id) : fmt::format("#{}", index_of(path) + 1);
-    }
-    std::string title() const {
-        return fmt::format("{} ({}endpoint {}, preference {})", model_.name,
-                           model_.color ? fmt::format("color {}, ", *model_.color) : "",
-                           model_.endpoint.to_string(), model_.preference);
     }
 
     // The range and the share are found by asking the set about every slot.
@@ -195,8 +223,9 @@ void explain_chain(Report& report, tables::TargetId target, std::uint32_t hash,
                 continue;
             }
             const bool is_composite = taken != way.path;
+            const bool is_best = !explain_unprepared(report, *first, *candidate) && set == first;
             report.answer[is_composite ? "composite" : "policy"] =
-                story.tell_choice(*taken, hash, set == first);
+                story.tell_choice(*taken, hash, is_best);
             if (is_composite) {
                 return explain_chain(report, taken->constituent,
                                      net::rehash(hash, tables::kConstituentSalt), way);

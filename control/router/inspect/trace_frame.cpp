@@ -8,8 +8,10 @@
 #include <netinet/in.h>
 
 #include "control/config/scalars.hpp"
+#include "control/router/inspect/interface_named.hpp"
 #include "dataplane/net/bier.hpp"
 #include "dataplane/net/flow_hash.hpp"
+#include "dataplane/net/srv6.hpp"
 
 namespace braid::router::inspect {
 namespace {
@@ -18,7 +20,7 @@ using config::to_number;
 using Bytes = std::vector<std::uint8_t>;
 using model::IpAddress;
 
-constexpr std::size_t kMaxIncomingLabels = 32;
+constexpr std::size_t kMaxIncomingSegments = 32;
 constexpr unsigned kUsualSize = 64;
 constexpr net::Mac kSenderMac{0x02, 0, 0, 0, 0xff, 0x02};
 
@@ -36,6 +38,11 @@ constexpr auto kProtocols = std::to_array<std::pair<std::string_view, std::uint8
     {"sctp", IPPROTO_SCTP},
     {"udplite", IPPROTO_UDPLITE},
 });
+
+constexpr auto kDescriptionKeys = std::to_array<std::string_view>(
+    {"source", "destination", "protocol", "source-port", "destination-port", "flow-label", "ttl",
+     "size", "dont-fragment", "fragment", "port", "labels", "sids", "tunnel-source", "bits",
+     "sub-domain", "entropy", "frame"});
 
 struct Flow {
     IpAddress source;
@@ -66,17 +73,32 @@ std::uint8_t to_protocol(const config::Value& value, bool is_ipv4) {
     return to_number<std::uint8_t>(value);
 }
 
+// The defaults are from the ranges of RFC 5737, RFC 3849 and RFC 6676.
+IpAddress documentation(const char* text) {
+    return IpAddress::parse(text).value();
+}
+
+IpAddress usual_source(bool is_ipv4) {
+    return documentation(is_ipv4 ? "198.51.100.254" : "2001:db8::fffe");
+}
+
+std::uint32_t flow_label_in(const config::Mapping& keys) {
+    std::uint32_t label = 0;
+    keys.read("flow-label", label, to_number<std::uint32_t, 0, 0xfffff>);
+    return label;
+}
+
 Flow read_flow(const config::Mapping& keys) {
-    const auto documentation = [](const char* text) { return IpAddress::parse(text).value(); };
     Flow flow;
-    // What lies under a label or a BIER header need not matter.
-    if (keys.find("destination") || !(keys.find("labels") || keys.find("bits"))) {
+    // What lies under another header need not matter.
+    if (keys.find("destination") ||
+        !(keys.find("labels") || keys.find("bits") || keys.find("sids"))) {
         flow.destination = config::to_address(keys.required("destination"));
     } else {
         flow.destination = documentation(keys.find("bits") ? "233.252.0.1" : "203.0.113.254");
     }
     const bool is_ipv4 = flow.destination.is_ipv4();
-    flow.source = documentation(is_ipv4 ? "198.51.100.254" : "2001:db8::fffe");
+    flow.source = usual_source(is_ipv4);
     keys.read("source", flow.source, config::to_address);
     if (flow.source.is_ipv4() != is_ipv4) {
         keys.place_of("source").fail("not of the destination's address family");
@@ -88,12 +110,15 @@ Flow read_flow(const config::Mapping& keys) {
     if (!flow.has_ports() && (flow.source_port != 0 || flow.destination_port != 0)) {
         keys.place_of("protocol").fail("it has no ports");
     }
-    keys.read("flow-label", flow.flow_label, to_number<std::uint32_t, 0, 0xfffff>);
+    flow.flow_label = keys.find("sids") ? 0 : flow_label_in(keys);  // else it is the tunnel's
     if (is_ipv4 && flow.flow_label != 0) {
         keys.place_of("flow-label").fail("only IPv6 has one");
     }
     keys.read("ttl", flow.ttl, to_number<std::uint8_t>);
     keys.read("dont-fragment", flow.dont_fragment, config::to_bool);
+    if (!is_ipv4 && flow.dont_fragment) {
+        keys.place_of("dont-fragment").fail("only IPv4 has that bit");
+    }
     keys.read("fragment", flow.is_fragment, config::to_bool);
     const unsigned least = flow.header_size() + (flow.protocol == IPPROTO_TCP ? 20 : 8);
     flow.size = std::max(least, kUsualSize);
@@ -199,11 +224,35 @@ net::Be16 push_bier(Bytes& packet, const Flow& flow, const config::Mapping& keys
     return bift.is_mpls() ? net::kEtherTypeMpls : net::kEtherTypeBier;
 }
 
+net::Ipv6Address to_ipv6(const config::Value& value) {
+    const IpAddress address = config::to_address(value);
+    if (address.is_ipv4()) {
+        value.fail(fmt::format("{} is not an IPv6 address", config::quote(value.text())));
+    }
+    return net::load<net::Ipv6Address>(address.bytes().data());
+}
+
+// The tunnel of H.Encaps (RFC 8986 section 5.1), with the segments that it has yet to visit.
+net::Be16 push_tunnel(Bytes& packet, const Flow& flow, const config::Mapping& keys) {
+    std::vector<net::Ipv6Address> sids;
+    for (const config::Value& sid : keys.required("sids").list(1, kMaxIncomingSegments)) {
+        sids.push_back(to_ipv6(sid));
+    }
+    auto source = net::load<net::Ipv6Address>(usual_source(false).bytes().data());
+    keys.read("tunnel-source", source, to_ipv6);
+    Bytes tunnel = net::srv6_encapsulation(source, sids, false);
+    net::complete_encapsulation(tunnel.data(), tunnel.size(), packet.size(),
+                                flow.destination.is_ipv4() ? IPPROTO_IPIP : IPPROTO_IPV6, 0,
+                                flow_label_in(keys), flow.ttl);
+    packet.insert(packet.begin(), tunnel.begin(), tunnel.end());
+    return net::kEtherTypeIpv6;
+}
+
 net::Be16 push_stack(Bytes& packet, net::Be16 type, const config::Value& labels, std::uint8_t ttl) {
     if (type == net::kEtherTypeBier) {
         labels.fail("no label can lie over BIER's Ethernet encapsulation");
     }
-    const std::vector<config::Value> stack = labels.list(1, kMaxIncomingLabels);
+    const std::vector<config::Value> stack = labels.list(1, kMaxIncomingSegments);
     packet.insert(packet.begin(), stack.size() * net::Shim::kSize, 0);
     for (std::size_t i = 0; i < stack.size(); ++i) {
         net::Shim(to_number<net::Label, 0, model::kMaxLabel>(stack[i]),
@@ -224,7 +273,8 @@ void push_ethernet(Bytes& packet, net::Be16 type, const HostInterface& interface
 
 Bytes to_frame(const config::Value& value) {
     std::string digits(value.text());
-    std::erase_if(digits, [](char letter) { return letter == ' ' || letter == ':'; });
+    std::erase_if(digits,
+                  [](unsigned char letter) { return std::isspace(letter) != 0 || letter == ':'; });
     Bytes frame(digits.size() / 2);
     bool is_hex = digits.size() % 2 == 0 && !frame.empty();
     for (std::size_t i = 0; is_hex && i < frame.size(); ++i) {
@@ -239,46 +289,42 @@ Bytes to_frame(const config::Value& value) {
 
 // By default, the one whose subnet has the source, or else the first.
 const HostInterface& arrival_interface(const config::Mapping& keys, const IpAddress& source,
-                                       const Interfaces& interfaces) {
-    if (interfaces.all().empty()) {
+                                       const Views& views) {
+    if (const auto name = keys.find("port")) {
+        return views.interfaces[interface_named(*name, views.config)];
+    }
+    if (views.interfaces.all().empty()) {
         throw api::Error(api::Status::conflict, "this router has no port on which it could arrive");
     }
-    const auto name = keys.find("port");
-    if (!name) {
-        const HostInterface* connected = interfaces.connected_to(source);
-        return connected != nullptr ? *connected : interfaces[0];
-    }
-    std::vector<std::string_view> names;
-    for (const HostInterface& interface : interfaces.all()) {
-        if (interface.config.name == name->text()) {
-            return interface;
-        }
-        names.push_back(interface.config.name);
-    }
-    name->fail(fmt::format("no port is named {}{}", config::quote(name->text()),
-                           config::suggestion(name->text(), names)));
+    const HostInterface* connected = views.interfaces.connected_to(source);
+    return connected != nullptr ? *connected : views.interfaces[0];
 }
 
 }  // namespace
 
 Arrival read_arrival(const config::Value& request, const Views& views) {
-    const config::Mapping keys(
-        request, {"source", "destination", "protocol", "source-port", "destination-port",
-                  "flow-label", "ttl", "size", "dont-fragment", "fragment", "port", "labels",
-                  "bits", "sub-domain", "entropy", "frame"});
+    const config::Mapping keys(request, kDescriptionKeys);
     if (const auto hex = keys.find("frame")) {
-        const config::Mapping alone(request, {"frame", "port"});
+        for (const std::string_view key : kDescriptionKeys) {
+            if (const auto other = keys.find(key); other && key != "frame" && key != "port") {
+                other->fail("a frame is taken as it is, so this cannot go with it");
+            }
+        }
         Bytes frame = to_frame(*hex);
         std::string description = fmt::format("a frame of {} bytes", frame.size());
-        return {arrival_interface(alone, {}, views.interfaces), std::move(frame),
-                std::move(description)};
+        return {arrival_interface(keys, {}, views), std::move(frame), std::move(description)};
     }
     const Flow flow = read_flow(keys);
-    Arrival arrival{arrival_interface(keys, flow.source, views.interfaces), packet_of(flow),
-                    describe(flow)};
+    Arrival arrival{arrival_interface(keys, flow.source, views), packet_of(flow), describe(flow)};
     net::Be16 type = flow.destination.is_ipv4() ? net::kEtherTypeIpv4 : net::kEtherTypeIpv6;
+    const bool is_tunneled = keys.find("sids") || keys.find("tunnel-source");
     if (keys.find("bits") || keys.find("sub-domain") || keys.find("entropy")) {
+        if (is_tunneled) {
+            keys.place_of("sids").fail("no BIER header can lie under an SRv6 one");
+        }
         type = push_bier(arrival.frame, flow, keys, views);
+    } else if (is_tunneled) {
+        type = push_tunnel(arrival.frame, flow, keys);
     }
     if (const auto labels = keys.find("labels")) {
         type = push_stack(arrival.frame, type, *labels, flow.ttl);

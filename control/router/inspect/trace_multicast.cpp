@@ -71,7 +71,7 @@ struct AdjacencyText {
 BierReading explain_tree(Report& report, const Visit& visit) {
     report.answer["hash"] = visit.hash;
     for (const auto& [id, entry] : report.views.forwarding.trees().trees()) {
-        if (entry.counter != visit.tree) {
+        if (visit.tree == tables::kNoCounter || entry.counter != visit.tree) {
             continue;
         }
         const model::Tree& tree = entry.tree;
@@ -84,6 +84,14 @@ BierReading explain_tree(Report& report, const Visit& visit) {
             tree.bits};
     }
     report.step("tree", "none starts here for this source and group");
+    const auto group = destination_in(visit.bytes);
+    for (const auto& [id, entry] : report.views.forwarding.trees().trees()) {
+        if (entry.tree.flow.group == group) {
+            report.step("tree", "{} has that group, but carries only {}", entry.tree.name,
+                        entry.tree.flow.to_string());
+            break;
+        }
+    }
     return {};
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -35,6 +36,8 @@ struct BierReading {
 };
 
 // trace_route.cpp
+// Nothing if the bytes do not start with an IP header.
+std::optional<model::IpAddress> destination_in(std::span<const std::uint8_t> packet);
 void explain_labels(Report& report, const Visit& visit);
 void explain_route(Report& report, const model::IpAddress& destination);
 void explain_sid(Report& report, const Visit& visit);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "control/router/inspect/trace_report.hpp"
+#include "dataplane/net/ip.hpp"
 
 namespace braid::router::inspect {
 namespace {
@@ -68,6 +69,16 @@ std::string text_of(const Report& report, const config::Route& route, const Poli
 }
 
 }  // namespace
+
+std::optional<model::IpAddress> destination_in(std::span<const std::uint8_t> packet) {
+    if (packet.size() >= sizeof(net::Ipv4Header) && net::ip_version(packet.data()) == 4) {
+        return model::IpAddress(net::header_at<net::Ipv4Header>(packet.data()).destination);
+    }
+    if (packet.size() >= sizeof(net::Ipv6Header) && net::ip_version(packet.data()) == 6) {
+        return model::IpAddress(net::header_at<net::Ipv6Header>(packet.data()).destination);
+    }
+    return std::nullopt;
+}
 
 void explain_labels(Report& report, const Visit& visit) {
     using tables::LabelAction;
