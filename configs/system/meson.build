@@ -1,7 +1,10 @@
 foreach name : ['router', 'pce']
   configure_file(input: 'braid-@0@.service.in'.format(name), output: '@BASENAME@',
-    configuration: {'bindir': get_option('prefix') / get_option('bindir')},
+    configuration: {'bindir': get_option('prefix') / get_option('bindir'),
+      'libexecdir': get_option('prefix') / get_option('libexecdir')},
     install_dir: 'lib/systemd/system')
+  install_data('reload.sh', rename: 'reload', install_mode: 'rwxr-xr-x',
+    install_dir: get_option('libexecdir') / 'braid-' + name)
   # Not into /etc, where Meson would overwrite the operator's own.
   install_data(name + '.yaml', install_dir: get_option('datadir') / 'braid/etc')
 endforeach

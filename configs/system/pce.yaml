@@ -1,7 +1,7 @@
 # What braid-pce.service runs. As it comes, it knows no router and listens on loopback. After a change:
 #
 #     braid-pce --config /etc/braid/pce.yaml --plan
-#     systemctl restart braid-pce
+#     systemctl reload braid-pce      # or restart, if it says so
 #
 # braid-pce(8) says where to find every key, and fuller examples.
 

@@ -1,7 +1,7 @@
 # What braid-router.service runs. As it comes, it opens no port and calls no PCE. After a change:
 #
 #     braid-router --config /etc/braid/router.yaml --check
-#     systemctl restart braid-router
+#     systemctl reload braid-router      # or restart, if it says so
 #
 # braid-router(8) says where to find every key, and a fuller example.
 

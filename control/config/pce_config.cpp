@@ -1,6 +1,7 @@
 #include "control/config/pce_config.hpp"
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include <fmt/core.h>
@@ -15,6 +16,9 @@
 namespace braid::config {
 namespace {
 
+constexpr std::array<std::string_view, 10> kPceSections{"api",      "metrics",  "state", "threads",
+                                                        "listen",   "pcep",     "peers", "topology",
+                                                        "policies", "multicast"};
 constexpr unsigned kMaxThreads = 1024;
 constexpr std::chrono::milliseconds kMinRetryAfter{10};
 
@@ -226,8 +230,7 @@ std::string definition_of(const Value& entry) {
 
 PceConfig read_pce_config(const std::filesystem::path& file) {
     const Document document(file);
-    const Mapping root(Value(document), {"api", "metrics", "state", "threads", "listen", "pcep",
-                                         "peers", "topology", "policies", "multicast"});
+    const Mapping root(Value(document), kPceSections);
     PceConfig config{.api = read_api(root, "pce"), .listen = {.address = ipv4_address(0x7f000001)}};
     root.read("metrics", config.metrics, read_metrics);
     root.read("state", config.state, to_path);
@@ -245,7 +248,12 @@ PceConfig read_pce_config(const std::filesystem::path& file) {
 
 Entries read_entries(std::string_view text, const std::string& origin, const Topology& topology) {
     const Document document(text, origin);
-    const Mapping root(Value(document), {"policies", "multicast"});
+    const Mapping root(Value(document), kPceSections);
+    for (const std::string_view key : kPceSections) {
+        if (const auto value = root.find(key); value && key != "policies" && key != "multicast") {
+            value->fail("a PCE applies only `policies` and `multicast`; edit its file, and reload");
+        }
+    }
     EntryReader reader(topology);
     for (const Value& value : root.list("policies")) {
         PolicyEntry& policy = reader.add_policy(value);

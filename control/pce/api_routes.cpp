@@ -2,47 +2,18 @@
 
 #include <nlohmann/json.hpp>
 
+#include "control/api/entry_requests.hpp"
 #include "control/pce/metrics.hpp"
 #include "control/pce/plan_json.hpp"
 #include "control/pce/views.hpp"
 
 namespace braid::pce {
-namespace {
-
-using api::Json;
-using api::Reply;
-using api::Request;
-
-std::string text_in(const Json& body, const char* key,
-                    const std::optional<std::string>& otherwise = {}) {
-    const auto value = body.find(key);
-    if (value != body.end() ? !value->is_string() : !otherwise) {
-        throw api::Error(api::Status::bad_request,
-                         std::string("the body needs the string \"") + key + '"');
-    }
-    return value != body.end() ? value->get<std::string>() : *otherwise;
-}
-
-// The entry of a PUT, as the text of a file that has nothing else.
-std::string as_file(const Request& request, const std::string& list) {
-    Json entry = request.json();
-    const std::string& name = request.parameters.at("name");
-    if (!entry.is_object() || text_in(entry, "name", name) != name) {
-        throw api::Error(api::Status::bad_request,
-                         "the body must be a JSON object, with no other name");
-    }
-    entry["name"] = name;
-    try {
-        return Json{{list, Json::array({std::move(entry)})}}.dump();
-    } catch (const Json::type_error&) {
-        throw api::Error(api::Status::bad_request, "the name is not UTF-8");
-    }
-}
-
-}  // namespace
 
 void add_routes(api::Server& api, const Server& server, Controller& controller, Changes& changes,
                 Reloader& reloader) {
+    using api::Json;
+    using api::Reply;
+    using api::Request;
     api.get("/v1/sessions", [&](const Request&) { return server.sessions(); });
     api.get("/v1/policies", [&](const Request&) { return policies_json(controller); });
     api.get("/v1/multicast", [&](const Request&) { return multicast_json(controller); });
@@ -67,7 +38,8 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
     };
     change("POST", "/v1/apply", [&](const Request& request, const Reply& reply) {
         const Json body = request.json();
-        changes.apply(text_in(body, "text"), text_in(body, "origin", "the request"), reply);
+        changes.apply(api::text_in(body, "text"), api::text_in(body, "origin", "the request"),
+                      reply);
     });
     change("POST", "/v1/reload",
            [&](const Request&, const Reply& reply) { reloader.reload(reply); });
@@ -82,14 +54,16 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
         const std::string list = kind == Store::Kind::policy ? "policies" : "multicast";
         change("PUT", "/v1/" + list + "/{name}",
                [&changes, list](const Request& request, const Reply& reply) {
-                   changes.apply(as_file(request, list), "the request", reply);
+                   changes.apply(api::as_file(request, list), "the request", reply);
                });
         const auto erase = [&changes, kind](const Request& request, const Reply& reply) {
             const auto headend = request.parameters.find("headend");
-            changes.erase(kind, request.parameters.at("name"),
-                          headend != request.parameters.end() ? std::optional(headend->second)
-                                                              : std::nullopt);
-            reply([] { return Json::object(); });
+            reply([&] {
+                return changes.erase(kind, request.parameters.at("name"),
+                                     headend != request.parameters.end()
+                                         ? std::optional(headend->second)
+                                         : std::nullopt);
+            });
         };
         change("DELETE", "/v1/" + list + "/{name}", erase);
         change("DELETE", "/v1/" + list + "/{name}/{headend}", erase);

@@ -5,8 +5,10 @@
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
+#include "control/api/change_counts.hpp"
 #include "control/config/error.hpp"
 #include "control/pce/plan_json.hpp"
+#include "control/pce/reload/differences.hpp"
 
 namespace braid::pce {
 namespace {
@@ -110,17 +112,22 @@ Planner::Goals Changes::goals_of(const config::Entries& entries) const {
 void Changes::apply(std::string text, std::string origin, const api::Reply& reply) {
     const auto entries = std::make_shared<config::Entries>();
     Planner::Proposal proposal;
-    proposal.prepare = [this, entries, reply, text = std::move(text),
+    const std::string title = fmt::format("applying {:?}", origin);
+    const auto refuse = [reply, title](const auto& error) {
+        spdlog::warn("{} is refused, and nothing has changed: {}", title, error.what());
+        reply([&]() -> Json { throw error; });
+    };
+    proposal.prepare = [this, entries, refuse, text = std::move(text),
                         origin = std::move(origin)]() -> std::optional<Planner::Goals> {
         try {
             *entries = config::read_entries(text, origin, controller_.config().topology);
         } catch (const config::Error& error) {
-            reply([&]() -> Json { throw Error(Status::bad_request, error.what()); });
+            refuse(Error(Status::bad_request, error.what()));
             return std::nullopt;
         }
         return goals_of(*entries);
     };
-    proposal.approve = [this, entries, reply](const std::string& failure) {
+    proposal.approve = [this, entries, refuse](const std::string& failure) {
         try {
             check(*entries);
             if (!failure.empty()) {
@@ -128,17 +135,20 @@ void Changes::apply(std::string text, std::string origin, const api::Reply& repl
             }
             store(*entries);
             return true;
-        } catch (const std::runtime_error&) {
-            reply([fault = std::current_exception()]() -> Json { std::rethrow_exception(fault); });
-            return false;
+        } catch (const Error& error) {
+            refuse(error);
+        } catch (const StoreError& error) {
+            refuse(error);
         }
+        return false;
     };
-    proposal.on_booked = [this, entries, reply] {
+    proposal.on_booked = [this, entries, reply, title] {
+        const Json counts = count_differences(controller_, *entries);
         controller_.put(*entries);
-        spdlog::info("applied {} policies and {} trees", entries->policies.size(),
-                     entries->multicast.size());
+        spdlog::info("{} is done: {}", title, api::summary_of(counts));
         reply([&] {
             Json plan{{"policies", Json::array()}, {"multicast", Json::array()}};
+            plan.update(counts);
             for (const config::PolicyEntry& entry : entries->policies) {
                 plan["policies"].push_back(row(Policies::name_of(entry)));
             }
@@ -151,7 +161,7 @@ void Changes::apply(std::string text, std::string origin, const api::Reply& repl
     controller_.planner().propose(std::move(proposal));
 }
 
-void Changes::erase(Kind kind, const std::string& name, const std::optional<std::string>& headend) {
+Json Changes::erase(Kind kind, const std::string& name, const std::optional<std::string>& headend) {
     std::vector<Trees::Id> matches;
     const auto consider = [&](const Trees::Id& id) {
         if (id.second == name && (!headend || *headend == headend_name(id.first))) {
@@ -185,6 +195,9 @@ void Changes::erase(Kind kind, const std::string& name, const std::optional<std:
     } else if (!matches.empty()) {
         controller_.erase_tree(matches[0]);
     }
+    Json counts = api::no_changes();
+    counts["removed"][kind == Kind::policy ? "policies" : "multicast"] = 1;
+    return counts;
 }
 
 Json Changes::change_link(const std::string& name, const Json& change) {

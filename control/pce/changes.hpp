@@ -14,11 +14,11 @@ class Changes {
 public:
     Changes(Controller& controller, Store& store) : controller_(controller), store_(store) {}
 
-    // All or nothing. Replies with the plan of the entries.
+    // All or nothing. Replies with the plan of the entries, and the counts of what differed.
     void apply(std::string text, std::string origin, const api::Reply& reply);
-    // A name that several headends have needs its headend.
-    void erase(Store::Kind kind, const std::string& name,
-               const std::optional<std::string>& headend);
+    // A name that several headends have needs its headend. Returns the counts.
+    api::Json erase(Store::Kind kind, const std::string& name,
+                    const std::optional<std::string>& headend);
     // Returns the link as it is now.
     api::Json change_link(const std::string& name, const api::Json& change);
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include <fmt/core.h>
+#include <spdlog/spdlog.h>
 
 #include "control/config/error.hpp"
 #include "control/pce/intents/policies.hpp"
@@ -20,6 +20,8 @@ void overlay(std::vector<Entry>& entries, std::vector<Entry> stored, const Name&
     }
     for (Entry& entry : stored) {
         if (const auto position = positions.find(name_of(entry)); position != positions.end()) {
+            spdlog::info("{:?} is as the API set it, and not as the file has it",
+                         position->first.second);
             entries[position->second] = std::move(entry);
         } else {
             entries.push_back(std::move(entry));

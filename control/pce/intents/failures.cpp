@@ -28,7 +28,7 @@ void Failures::observe(const LspName& name, bool is_overdue) {
     const ReportedLsp* reported =
         headend.peer != nullptr ? headend.peer->database().find(name.second) : nullptr;
     if (booking == nullptr || reported == nullptr || !reported->delegated) {
-        deadlines_.erase(name);
+        stop_waiting(name);
         return;
     }
     std::vector<const Route*> failed;
@@ -65,20 +65,22 @@ void Failures::observe(const LspName& name, bool is_overdue) {
     }
     planner_.observe(wanted->booking, failed, working);
     if (!waits) {
-        deadlines_.erase(name);
+        stop_waiting(name);
     } else if (deadlines_.try_emplace(name, now_ + kTimeToComeUp).second) {
         alarms_.emplace(now_ + kTimeToComeUp, name);
+    }
+}
+
+void Failures::stop_waiting(const LspName& name) {
+    if (const auto deadline = deadlines_.extract(name)) {
+        alarms_.erase({deadline.mapped(), name});
     }
 }
 
 void Failures::advance(Time now) {
     now_ = now;
     while (!alarms_.empty() && alarms_.begin()->first <= now) {
-        const auto alarm = alarms_.extract(alarms_.begin());
-        const auto deadline = deadlines_.find(alarm.mapped());
-        if (deadline != deadlines_.end() && deadline->second == alarm.key()) {
-            observe(alarm.mapped(), true);
-        }
+        observe(alarms_.extract(alarms_.begin()).value().second, true);
     }
 }
 

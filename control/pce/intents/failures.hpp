@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "control/pce/intents/headends.hpp"
 #include "control/pce/planner/planner.hpp"
@@ -20,13 +21,14 @@ public:
 
 private:
     void observe(const LspName& name, bool is_overdue);
+    void stop_waiting(const LspName& name);
 
     const AddressBook& addresses_;
     Planner& planner_;
     const Headends& headends_;
     // When the paths of an LSP that have never been up count as failed.
     std::map<LspName, Time> deadlines_;
-    std::multimap<Time, LspName> alarms_;
+    std::set<std::pair<Time, LspName>> alarms_;  // the same, by time
     Time now_;
 };
 

@@ -40,11 +40,15 @@ void Joins::leave(NodeIndex node, const MulticastFlow& flow) {
 }
 
 void Joins::on_session_down(NodeIndex node, Time until) {
+    bool was_vouched_for = false;
     for (const MulticastFlow& flow : flows_[node]) {
         std::optional<Time>& end = members(flow)[node];
+        was_vouched_for |= !end;
         end = end.value_or(until);
     }
-    alarms_.emplace(until, node);
+    if (was_vouched_for) {
+        alarms_.emplace(until, node);
+    }
 }
 
 Joins::Groups Joins::on_synchronized(NodeIndex node) {

@@ -108,7 +108,10 @@ void Delegations::renumber(const Renumbering& renumbering) {
 
 void Failures::renumber(const Renumbering& renumbering) {
     renumbering.apply_to_keys(deadlines_);
-    renumbering.apply_to_values(alarms_);
+    alarms_.clear();
+    for (const auto& [name, time] : deadlines_) {
+        alarms_.emplace(time, name);
+    }
 }
 
 }  // namespace braid::pce

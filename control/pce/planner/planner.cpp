@@ -134,6 +134,7 @@ void Planner::cancel(const BookingKey& key) {
         return;
     }
     stop_expiry(position);
+    alarms_.erase({position->second.suspected_until, key});
     set_placement(position->second, {});
     unsave(position);
     waiting_.erase(position->second.order);
@@ -190,6 +191,9 @@ void Planner::observe(const BookingKey& key, std::span<const Route* const> faile
     }
     if (suspects != booking.suspects) {
         booking.suspects = std::move(suspects);
+        if (booking.expires != booking.suspected_until) {
+            alarms_.erase({booking.suspected_until, key});
+        }
         booking.suspected_until = now_ + config_.retry_after;
         booking.suspected_in_this_run = true;
         alarms_.emplace(booking.suspected_until, key);

@@ -5,8 +5,8 @@
 
 #include <fmt/format.h>
 
-#include "control/api/routes.hpp"
 #include "control/config/assignment.hpp"
+#include "control/config/router_change.hpp"
 
 namespace braid::pce {
 namespace {
@@ -156,11 +156,9 @@ std::string refuse_shifts_in_use(const Controller& controller, const config::Pce
                 usage.emplace(controller);
             }
             if (usage->depends_on(former[key])) {
-                throw api::Error(api::Status::conflict,
-                                 fmt::format("topology: this would shift the assigned {} under "
-                                             "running routers; write the present values into the "
-                                             "file, or else it needs a restart",
-                                             shift));
+                config::fail_as_restart(fmt::format(
+                    "the assigned {}; to keep what the routers have, write it into the file",
+                    shift));
             }
             if (first.empty() && usage->has_routers()) {
                 first = shift;

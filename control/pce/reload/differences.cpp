@@ -6,6 +6,8 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "control/api/change_counts.hpp"
+
 namespace braid::pce {
 namespace {
 
@@ -31,16 +33,20 @@ struct Tally {
 };
 
 // A candidate's ID follows from its position in the file.
-bool is_same(PolicyEntry running, const PolicyEntry& entry, const Renumbering& renumbering) {
+bool is_same(PolicyEntry running, const PolicyEntry& entry) {
     running.candidate.id = entry.candidate.id;
-    return renumbering.apply(running) && running.candidate == entry.candidate &&
-           running.demand == entry.demand && running.setup == entry.setup &&
-           running.single_sided == entry.single_sided;
+    return running.candidate == entry.candidate && running.demand == entry.demand &&
+           running.setup == entry.setup && running.single_sided == entry.single_sided;
 }
 
-bool is_same(TreeEntry running, const TreeEntry& entry, const Renumbering& renumbering) {
-    return renumbering.apply(running) && running.demand == entry.demand &&
-           running.given_bits == entry.given_bits && running.tree == entry.tree;
+bool is_same(const TreeEntry& running, const TreeEntry& entry) {
+    return running.demand == entry.demand && running.given_bits == entry.given_bits &&
+           running.tree == entry.tree;
+}
+
+template <typename Entry>
+bool is_same(Entry running, const Entry& entry, const Renumbering& renumbering) {
+    return renumbering.apply(running) && is_same(std::move(running), entry);
 }
 
 // The names, binding SIDs and flows that only one entry of a headend can have. The file's entries
@@ -205,10 +211,32 @@ void refuse_stranding(const Controller& controller, const std::vector<UnsuitedEn
     }
 }
 
+api::Json count_differences(const Controller& controller, const config::Entries& entries) {
+    Tally policies{.after = entries.policies.size()};
+    for (const PolicyEntry& entry : entries.policies) {
+        const auto& all = controller.policies().all();
+        if (const auto running = all.find(Policies::name_of(entry)); running != all.end()) {
+            policies.before = ++policies.kept;
+            policies.changed += !is_same(running->second.entry, entry);
+        }
+    }
+    Tally trees{.after = entries.multicast.size()};
+    for (const TreeEntry& entry : entries.multicast) {
+        const auto& all = controller.trees().all();
+        if (const auto running = all.find(Trees::id_of(entry));
+            running != all.end() && running->second.origin == Trees::Origin::entry) {
+            trees.before = ++trees.kept;
+            trees.changed += !is_same(running->second.entry, entry);
+        }
+    }
+    api::Json counts = api::no_changes();
+    policies.write(counts, "policies");
+    trees.write(counts, "multicast");
+    return counts;
+}
+
 api::Json find_differences(const Controller& controller, Controller::Revision& revision) {
-    api::Json counts{{"added", api::Json::object()},
-                     {"changed", api::Json::object()},
-                     {"removed", api::Json::object()}};
+    api::Json counts = api::no_changes();
     const Tally nodes = compare_nodes(controller, revision);
     const Tally links = compare_links(controller, revision);
     nodes.write(counts, "nodes");

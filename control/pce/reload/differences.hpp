@@ -6,11 +6,14 @@
 #include "control/pce/controller.hpp"
 #include "control/pce/stored_entries.hpp"
 
-// What runs, held against a file that has been read again. Refusals are api::Errors.
+// What runs, held against what is asked for. Refusals are api::Errors.
 namespace braid::pce {
 
 // Refuses a topology that would take a running entry of the API's out of use.
 void refuse_stranding(const Controller& controller, const std::vector<UnsuitedEntry>& unsuited);
+
+// The counts of what applying these would add and change.
+api::Json count_differences(const Controller& controller, const config::Entries& entries);
 
 // Completes the revision with what it removes, and with whether the topology changes. Returns the
 // counts of what is added, changed and removed. Refuses an entry that needs what another holds.

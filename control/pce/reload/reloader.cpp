@@ -6,7 +6,9 @@
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
+#include "control/api/change_counts.hpp"
 #include "control/config/error.hpp"
+#include "control/config/router_change.hpp"
 #include "control/pce/reload/assigned.hpp"
 #include "control/pce/reload/differences.hpp"
 #include "control/pce/reload/settings.hpp"
@@ -22,18 +24,6 @@ auto standing_of(const model::IpAddress& pcc, const config::PceConfig& config,
     const config::Node node = index ? config.topology.nodes[*index] : config::Node{};
     return std::tuple(admits(config, addresses, pcc), node.name, node.pcc.value_or(node.router_id),
                       node.md5_key, node.tls_name, node.multipath_draft);
-}
-
-// As `added policies: 2, links: 1; removed multicast: 1`.
-std::string summary_of(const api::Json& counts) {
-    std::string text;
-    for (const auto& [verb, sections] : counts.items()) {
-        std::string separator = (text.empty() ? "" : "; ") + verb + " ";
-        for (const auto& [section, count] : sections.items()) {
-            text += std::exchange(separator, ", ") + section + ": " + count.dump();
-        }
-    }
-    return text.empty() ? "nothing differs" : text;
 }
 
 }  // namespace
@@ -65,26 +55,31 @@ void Reloader::on_signal() {
 }
 
 void Reloader::carry_out(const api::Reply& reply) {
+    const auto refuse = [&](api::Status status, const std::exception& cause) {
+        spdlog::warn("reload is refused, and nothing has changed: {}", cause.what());
+        reply([&]() -> api::Json { throw api::Error(status, cause.what()); });
+    };
     try {
         const api::Json counts = change();
-        spdlog::info("reloaded {}: {}", file_.string(), summary_of(counts));
+        spdlog::info("reload is done: {}", api::summary_of(counts));
         in_turn([reply, counts] { reply([&] { return counts; }); });
+    } catch (const config::Error& error) {
+        refuse(api::Status::bad_request, error);
+    } catch (const config::Conflict& conflict) {
+        refuse(api::Status::conflict, conflict);
+    } catch (const api::Error& error) {
+        refuse(error.status(), error);
     } catch (const std::runtime_error& error) {
-        spdlog::error("cannot reload, so nothing has changed: {}", error.what());
-        reply([fault = std::current_exception()]() -> api::Json { std::rethrow_exception(fault); });
+        refuse(api::Status::internal_error, error);
     }
 }
 
 config::PceConfig Reloader::read() const {
-    try {
-        // Every session would wait for the writer of a pipe.
-        if (std::error_code unknown; is_other(status(file_, unknown))) {
-            throw config::Error(file_, "it is not a regular file, so it cannot be read again");
-        }
-        return read_();
-    } catch (const config::Error& error) {
-        throw api::Error(api::Status::bad_request, error.what());
+    // Every session would wait for the writer of a pipe.
+    if (std::error_code unknown; is_other(status(file_, unknown))) {
+        throw config::Error(file_, "it is not a regular file, so it cannot be read again");
     }
+    return read_();
 }
 
 api::Json Reloader::change() {

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "control/api/routes.hpp"
+#include "control/config/router_change.hpp"
 
 namespace braid::pce {
 namespace {
@@ -75,8 +75,7 @@ void refuse_fixed_settings(const PceConfig& running, const PceConfig& next) {
             [](File file) { return file.topology.bier.bitstring_length; });
     compare("topology.bier.multi-set", [](File file) { return file.topology.bier.multi_set; });
     if (!keys.empty()) {
-        throw api::Error(api::Status::conflict,
-                         fmt::format("{}: this change needs a restart", fmt::join(keys, ", ")));
+        config::fail_as_restart(fmt::format("{}", fmt::join(keys, ", ")));
     }
 }
 

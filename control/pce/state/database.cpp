@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include <fcntl.h>
+#include <spdlog/spdlog.h>
 #include <sqlite3.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -61,7 +62,7 @@ Database::Database(std::filesystem::path file)
     } else if (log_has_changes ? size < kSmallestPage : size < stated_size(lock_)) {
         // SQLite takes missing bytes for zeros, and deletes the log of an empty file.
         fault = "it is damaged: it has been truncated";
-    } else if (sqlite3_open(file_.c_str(), &connection_) != SQLITE_OK) {
+    } else if (!connect(log_has_changes)) {
         fault = sqlite3_errmsg(connection_);
     }
     if (!fault.empty()) {
@@ -69,11 +70,41 @@ Database::Database(std::filesystem::path file)
         close(lock_);
         fail(fault);
     }
-    sqlite3_busy_timeout(connection_, kBusyMilliseconds);
-    spare_on_close(log_has_changes);
+}
+
+bool Database::connect(bool spares) {
+    const auto open_and_run = [&](const char* sql) {
+        sqlite3_close(connection_);
+        if (sqlite3_open(file_.c_str(), &connection_) != SQLITE_OK) {
+            return false;
+        }
+        sqlite3_busy_timeout(connection_, kBusyMilliseconds);
+        spare_on_close(spares);
+        sqlite3_exec(connection_, sql, nullptr, nullptr,
+                     nullptr);  // faults recur in the first query
+        return true;
+    };
+    if (!open_and_run("PRAGMA user_version")) {
+        return false;
+    }
+    // Even reading needs an index of the log. In exclusive mode that is in memory, not on the disk.
+    if (const int code = sqlite3_extended_errcode(connection_);
+        code == SQLITE_IOERR_SHMOPEN || code == SQLITE_IOERR_SHMSIZE) {
+        spdlog::warn("the disk of {} is full, so no other program can read it until a restart",
+                     file_.string());
+        return open_and_run("PRAGMA locking_mode = EXCLUSIVE");
+    }
+    return true;
 }
 
 Database::~Database() {
+    try {
+        if (is_trusted_) {
+            verify();  // or closing would move the log's changes into a damaged file
+        }
+    } catch (const StoreError& error) {
+        spdlog::error("{}", error.what());
+    }
     for (const auto& [sql, statement] : statements_) {
         sqlite3_finalize(statement);
     }
@@ -83,6 +114,26 @@ Database::~Database() {
 
 void Database::spare_on_close(bool spares) {
     sqlite3_db_config(connection_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, int{spares}, nullptr);
+}
+
+std::filesystem::file_time_type Database::last_written() const {
+    std::error_code unknown;
+    return last_write_time(file_, unknown);
+}
+
+void Database::check_integrity() {
+    const auto time = last_written();
+    sqlite3_db_release_memory(connection_);  // its cache would hide what the disk holds
+    if (const std::string verdict = execute("PRAGMA integrity_check(1)").at(0).at(0);
+        verdict != "ok") {
+        fail(fmt::format("it is damaged: {:?}", verdict));
+    }
+    sound_as_of_ = time;
+}
+
+void Database::trust() {
+    is_trusted_ = true;
+    spare_on_close(false);
 }
 
 void Database::verify() {
@@ -96,11 +147,14 @@ void Database::verify() {
     }
     const auto size = static_cast<std::uintmax_t>(opened.st_size);
     const std::uintmax_t stated = stated_size(lock_);
-    const bool is_damaged = stated == 0 || (size < size_ && size < stated);
-    spare_on_close(is_damaged);
-    if (is_damaged) {
+    spare_on_close(true);
+    if (stated == 0 || (size < size_ && size < stated)) {
         fail("it is damaged: it has been truncated or overwritten");
     }
+    if (last_written() != sound_as_of_) {
+        check_integrity();
+    }
+    spare_on_close(false);
     has_log_ = has_log;
     size_ = size;
 }
@@ -143,6 +197,11 @@ Database::Rows Database::execute(const char* sql, std::initializer_list<std::str
         fail_as_sqlite_says();
     }
     return rows;
+}
+
+void Database::commit() {
+    execute("COMMIT");
+    sound_as_of_ = last_written();  // now and then SQLite moves the log into the file
 }
 
 void Database::roll_back() noexcept {

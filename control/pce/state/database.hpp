@@ -30,25 +30,32 @@ public:
     Database& operator=(const Database&) = delete;
     ~Database();
 
+    // Reads every page.
+    void check_integrity();
     // Until this call, closing leaves the file and its write-ahead log as they were found.
-    void trust() { spare_on_close(false); }
+    void trust();
     // SQLite would go on writing to its log, for a file that no restart can read.
     void verify();
 
     // `sql` is a literal, and is compiled only once.
     Rows execute(const char* sql, std::initializer_list<std::string_view> values = {});
+    void commit();
     // Undoes the open transaction, if there is one.
     void roll_back() noexcept;
 
     [[noreturn]] void fail(const std::string& cause) const { throw StoreError(file_, cause); }
 
 private:
+    bool connect(bool spares);
+    std::filesystem::file_time_type last_written() const;
     void spare_on_close(bool spares);
     [[noreturn]] void fail_as_sqlite_says() const;
 
     std::filesystem::path file_;
     std::filesystem::path log_;
+    bool is_trusted_ = false;
     bool has_log_ = false;
+    std::filesystem::file_time_type sound_as_of_;
     std::uintmax_t size_ = 0;  // when it was last verified
     int lock_ = -1;
     sqlite3* connection_ = nullptr;

@@ -210,6 +210,12 @@ Store::Transaction::Transaction(Store& store) : store_(store) {
     store_.execute("BEGIN IMMEDIATE");
 }
 
+void Store::Transaction::commit() {
+    if (store_.database_) {
+        store_.database_->commit();
+    }
+}
+
 Store::Transaction::~Transaction() {
     if (store_.database_) {
         store_.database_->roll_back();
@@ -232,9 +238,7 @@ Store::Store(const std::optional<std::filesystem::path>& file) {
         database_->fail(fmt::format("its schema has version {}, and this release reads only {}",
                                     version, kVersion));
     }
-    if (const std::string verdict = value("PRAGMA integrity_check(1)"); verdict != "ok") {
-        database_->fail(fmt::format("it is damaged: {:?}", verdict));
-    }
+    database_->check_integrity();
     if (!is_new) {
         for (const auto& row : execute(kDamagedRecord)) {
             database_->fail(fmt::format("it is damaged, in the record of {:?}", row[0]));
@@ -250,6 +254,7 @@ Store::Store(const std::optional<std::filesystem::path>& file) {
         }
         transaction.commit();
     }
+    verify();  // to know the file and its log by
 }
 
 void Store::verify() {
@@ -328,8 +333,12 @@ std::vector<std::pair<BookingKey, Booking>> Store::bookings(const Network& netwo
             database_->fail(fmt::format("the record of {} is damaged: {}", row[0], error.what()));
         }
     }
-    for (const BookingKey& key : outdated) {
-        erase_booking(key);
+    try {
+        for (const BookingKey& key : outdated) {
+            erase_booking(key);
+        }
+    } catch (const StoreError& error) {
+        spdlog::warn("placements over links that are gone stay stored: {}", error.what());
     }
     return bookings;
 }

@@ -34,7 +34,7 @@ public:
         Transaction& operator=(const Transaction&) = delete;
         ~Transaction();
 
-        void commit() { store_.execute("COMMIT"); }
+        void commit();
 
     private:
         Store& store_;
@@ -42,7 +42,7 @@ public:
 
     explicit Store(const std::optional<std::filesystem::path>& file);
 
-    // Throws if the file has been removed, replaced or cut since it was opened.
+    // Throws if the file has been removed, replaced or damaged since it was opened.
     void verify();
 
     // In the order in which they were first added.

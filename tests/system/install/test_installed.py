@@ -4,6 +4,7 @@ import os
 import re
 import struct
 import subprocess
+import tempfile
 
 import pytest
 import yaml
@@ -38,9 +39,36 @@ def prefix(tmp_path_factory):
 def test_the_unit_is_sound_and_confined(prefix, tmp_path, name, exposure):
     text = (prefix / f"lib/systemd/system/braid-{name}.service").read_text()
     unit = tmp_path / f"braid-{name}.service"
-    unit.write_text(re.sub(r"(?<=ExecStart=)/\S+(?=/bin/)", str(prefix), text))
+    unit.write_text(re.sub(r"(?<==)/\S+(?=/(bin|libexec)/)", str(prefix), text))
     assert unit.name not in output("systemd-analyze", "verify", "--man=no", unit)
     output("systemd-analyze", "security", "--offline=yes", f"--threshold={exposure}", unit)
+
+
+@pytest.mark.parametrize("name", ["router", "pce"])
+def test_the_units_reload_fails_if_the_daemon_refuses(prefix, lab, name):
+    daemon = lab.router() if name == "router" else lab.pce({"listen": {"port": free_port()}})
+    unit = (prefix / f"lib/systemd/system/braid-{name}.service").read_text()
+    script, braidctl = (prefix / path for path in re.search(
+        r"^ExecReload=\S+(libexec/\S+) \S+(bin/\S+) \$MAINPID$", unit, re.M).groups())
+
+    def reload(braidctl=braidctl):
+        daemon.write_config()
+        result = subprocess.run([script, braidctl, str(daemon.process.pid)], text=True,
+                                capture_output=True)
+        return result.returncode, result.stderr
+
+    with tempfile.TemporaryDirectory() as short:
+        daemon.config["api"] = api = f"{short}/any name.sock"
+        daemon.start()
+        assert reload() == (0, "")
+        daemon.config["api"] = "moved.sock"
+        status, error = reload()
+        daemon.config["api"] = api
+        assert status == 1 and "only a restart can change api" in error
+        daemon.config["metrics"] = {"per-path": False}
+        assert "SIGHUP" in reload(prefix / "absent")[1]
+        wait_for(lambda: re.search("reload is done: .*changed", daemon.log), "the reload")
+        daemon.stop()
 
 
 @pytest.mark.parametrize("name", ["router", "pce"])
@@ -60,7 +88,8 @@ def test_a_package_is_whole_and_only_the_routers_needs_dpdk(package, program):
     files = output("dpkg-deb", "--contents", deb(package))
     wanted = [f"usr/bin/{program}", f"completions/{program}", f"{program}.[18].gz"]
     if package != "braid-cli":
-        wanted += [f"lib/systemd/system/{program}.service", r"etc/braid/\w+.yaml"]
+        wanted += [f"lib/systemd/system/{program}.service", r"etc/braid/\w+.yaml",
+                   f"usr/libexec/{program}/reload"]
     assert [file for file in wanted if not re.search(f"/{file}$", files, re.M)] == []
     needs = output("dpkg-deb", "--field", deb(package), "Depends", "Recommends")
     if package == "braid-router":

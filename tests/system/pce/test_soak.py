@@ -1,4 +1,4 @@
-"""braid-pce under a seeded storm of reports, requests, lost sessions and changes."""
+"""braid-pce under a seeded storm of reports, requests, lost sessions, changes and reloads."""
 
 import json
 import os
@@ -6,8 +6,7 @@ import random
 
 import pytest
 from harness import pcep, wait_for
-from harness.pce_network import (G, ID, LINKS, VIA_B, VIA_C, Headend, call, kite, node,
-                                 reserved, set_link, tree)
+from harness.pce_network import G, ID, VIA_B, VIA_C, Headend, call, kite, reserved, set_link, tree
 from harness.pcep import (ACTIVE, BIER, DOWN, INITIATE, REPORT, REQUEST, SR, UPDATE, A, D, R,
                           end_points, ero, lsp, obj, srp)
 from harness.pcep_computation import bandwidth, leaves, rp
@@ -16,6 +15,14 @@ from harness.pcep_lsps import RSVP, group, hop, identifiers
 SEEDS = range(int(os.environ.get("BRAID_SOAK_SEEDS", 2)))
 NAMES = ["x", "y", "z"]  # few, so that policies, trees and the PCCs' own LSPs meet
 SOURCE, GROUPS = "198.51.100.9", ["232.1.1.1", "232.1.1.2"]
+
+
+def network():
+    config = kite(pcep={"state-timeout": "100ms"})
+    config["topology"]["nodes"][0]["prefixes"] = ["198.51.100.0/24"]
+    for number, link in enumerate(config["topology"]["links"]):
+        link["sids"] = [24000 + 2 * number, 24001 + 2 * number]
+    return config
 
 
 class Storm:
@@ -84,11 +91,14 @@ class Storm:
         status, answer = self.controller.request(method, target, json.dumps(body))
         assert status in (200, 400, 404, 409), answer
 
-    def put_policy(self):
+    def any_policy(self):
         ends = self.pick(["AD", "AD", "DA", "BD"])
-        self.change("PUT", "policies", {"headend": ends[0], "endpoint": ends[1], **self.some(
+        return {"headend": ends[0], "endpoint": ends[1], **self.some(
             color=[1, 2], bandwidth=["10G", "70G"], protection=["link"],
-            bidirectional=["co-routed", "independent"])})
+            bidirectional=["co-routed", "independent"])}
+
+    def put_policy(self):
+        self.change("PUT", "policies", self.any_policy())
 
     def put_tree(self):
         self.change("PUT", "multicast", {"source": SOURCE, "group": self.pick(GROUPS), **self.pick([
@@ -99,8 +109,22 @@ class Storm:
         self.change("DELETE", self.pick(["policies", "multicast"]))
 
     def change_link(self):
-        set_link(self.controller, "-".join(self.pick(LINKS)[:2]),
+        link = self.pick(self.controller.show("topology")["links"])
+        set_link(self.controller, link["name"],
                  **self.some(up=[True, True, False], metric=[10, 15], capacity=["20G", "50G"]))
+
+    def reload(self):
+        """The same network in another order, with or without E and the links to it."""
+        topology = network()["topology"]
+        gone = self.pick(["", "E"])
+        for section in ("nodes", "links"):
+            kept = [each for each in topology[section] if gone not in each.values()]
+            self.controller.config["topology"][section] = self.random.sample(kept, len(kept))
+        self.controller.config["policies"] = [
+            {"name": name, **self.any_policy()} for name in NAMES if self.random.random() < 0.3]
+        self.controller.write_config()
+        status, answer = self.controller.request("POST", "/v1/reload")
+        assert status in (200, 409), answer
 
     def obey(self):
         """Does what has been asked so far, and returns how much that was."""
@@ -127,15 +151,15 @@ class Storm:
     def blow(self, steps):
         events = [self.report_path] * 4 + [self.obey, self.put_policy, self.change_link] * 2 + [
             self.disconnect, self.report_tree, self.report_removal, self.report_removal,
-            self.join_or_leave, self.join_or_leave, self.request, self.put_tree, self.delete]
+            self.join_or_leave, self.join_or_leave, self.request, self.put_tree, self.delete,
+            self.reload]
         for _ in range(steps):
             self.pick(events)()
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_it_survives_goes_quiet_and_gives_all_bandwidth_back(lab, seed):
-    controller = lab.pce(kite(pcep={"state-timeout": "100ms"}))
-    node(controller, "A")["prefixes"] = ["198.51.100.0/24"]
+    controller = lab.pce(network() | ({"state": "pce.db"} if seed % 2 else {}))
     storm = Storm(controller.start(), seed)
     for _ in range(4):
         storm.blow(150)

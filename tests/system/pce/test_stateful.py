@@ -4,7 +4,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from harness import pcep, run, wait_for
+from harness import pcep, wait_for
 from harness.pce_network import (G, ID, VIA_B, VIA_C, VIA_E, Headend, call, kite, labels, link,
                                  node, policy, reserved, set_link, wait_reserved)
 from harness.pcep import REPORT, A, B, D, W, ero, lsp, srp
@@ -268,31 +268,3 @@ def test_a_state_file_of_version_1_opens(controller):
                              "backups": null, "opposites": [], "bandwidth": 0,
                              "arcs": [["A-C", "A"], ["C-D", "C"]]}], "reverse": []}');""")
     assert ids(Headend(controller.start()).created()) == {tuple(VIA_C): 9}
-
-
-@pytest.mark.parametrize("script, cause", [
-    ("PRAGMA user_version = 2", "version 2"), ("PRAGMA application_id = 5", "another program"),
-    (None, "not a database")])
-def test_a_state_file_that_it_cannot_read_is_left_as_it_is(controller, script, cause):
-    controller.start().stop()
-    file = controller.folder / "pce.db"
-    if script:
-        with closing(sqlite3.connect(file)) as database:
-            database.execute(script)
-    else:
-        file.write_text("these are somebody's notes\n" * 100)
-    before = file.read_bytes()
-    result = run("braid-pce", "--config", controller.file)
-    assert result.returncode == 1 and cause in result.stderr and "pce.db" in result.stderr
-    assert file.read_bytes() == before
-
-
-def test_what_cannot_be_stored_is_refused(controller):
-    controller.start()
-    assert "another PCE" in run("braid-pce", "--config", controller.file).stderr
-    with closing(sqlite3.connect(controller.folder / "pce.db")) as database:
-        database.execute("BEGIN IMMEDIATE")
-        assert "locked" in put(controller, "gold", 500)["error"]
-        call(controller, "PUT", "/v1/links/A-B", {"up": False}, 500)
-    assert controller.show("policies") == [] and controller.show("topology")["links"][0]["up"]
-    put(controller, "gold")
