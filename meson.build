@@ -27,7 +27,11 @@ if get_option('b_sanitize') != 'none'
 endif
 
 if get_option('fuzz')
-  add_project_arguments('-fsanitize=fuzzer-no-link', '-fno-sanitize-recover=all', language: 'cpp')
+  unchecked = meson.current_source_dir() / 'tests/fuzz/unchecked.txt'
+  add_project_arguments('-fsanitize=fuzzer-no-link', '-fno-sanitize-recover=all',
+    # By this older name, ccache knows to watch the file.
+    '-fsanitize-blacklist=' + unchecked, '-fsanitize-coverage-ignorelist=' + unchecked,
+    language: 'cpp')
 endif
 
 root = include_directories('.')

@@ -2,12 +2,14 @@
 // main(), and libFuzzer on another, so that it sees the coverage of the real socket and handlers.
 
 #include <array>
+#include <atomic>
 #include <csignal>
 #include <semaphore>
-#include <sstream>
 #include <thread>
 
+#include <fmt/core.h>
 #include <netinet/in.h>
+#include <nlohmann/json.hpp>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -26,10 +28,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-const Scratch& scratch() {
-    static const Scratch folder;
-    return folder;
-}
+constexpr bool kIsPce = std::string_view(BRAID_FUZZ_DAEMON) == "braid-pce";
 
 std::uint16_t free_port() {
     sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
@@ -43,12 +42,8 @@ std::uint16_t free_port() {
 }
 
 std::string write_config() {
-    std::ostringstream text;
-    text << std::ifstream(BRAID_FUZZ_FOLDER "/" BRAID_FUZZ_DAEMON ".yaml").rdbuf();
-    if (std::string_view(BRAID_FUZZ_DAEMON) == "braid-pce") {
-        text << "listen: {port: " << free_port() << "}\n";
-    }
-    return scratch().write("daemon.yaml", text.str());
+    return scratch().copy(BRAID_FUZZ_DAEMON ".yaml",
+                          kIsPce ? "listen: {port: " + std::to_string(free_port()) + "}\n" : "");
 }
 
 // Waits for a daemon that has yet to start. libFuzzer's own timer ends a wait that is too long.
@@ -87,6 +82,44 @@ std::string with_length(std::string request) {
     return request;
 }
 
+std::string granted(const std::string& method, const std::string& target) {
+    const std::string answer = answers_to(method + ' ' + target + " HTTP/1.0\r\n\r\n");
+    require(answer.starts_with("HTTP/1.1 200 "), (target + ": " + answer).c_str());
+    return answer.substr(answer.find("\r\n\r\n"));
+}
+
+std::string as_segment(const nlohmann::json& name) {
+    std::string segment = name.is_null() ? "" : "/";
+    for (const unsigned char byte : name.is_null() ? "" : name.get<std::string>()) {
+        segment += fmt::format("%{:02x}", byte);
+    }
+    return segment;
+}
+
+// What a PCE is given outlasts a reload.
+void delete_entries() {
+    const auto plan = nlohmann::json::parse(granted("GET", "/v1/plan"));
+    for (const auto& policy : plan.at("policies")) {
+        granted("DELETE",
+                "/v1/policies" + as_segment(policy.at("name")) + as_segment(policy.at("headend")));
+    }
+    // A tree without an ingress can be named only when it is the last of its name.
+    for (const bool has_ingress : {true, false}) {
+        for (const auto& tree : plan.at("multicast")) {
+            if (tree.at("ingress").is_null() != has_ingress) {
+                granted("DELETE", "/v1/multicast" + as_segment(tree.at("name")) +
+                                      as_segment(tree.at("ingress")));
+            }
+        }
+    }
+}
+
+bool may_change(const std::string& requests) {
+    return std::ranges::any_of(
+        std::array{"PUT ", "DELETE ", "POST /v1/apply"},
+        [&](const char* start) { return requests.find(start) != std::string::npos; });
+}
+
 int run(const std::uint8_t* data, std::size_t size) {
     std::string requests;
     for (const std::string_view piece : pieces_of(as_chars(data, size))) {
@@ -96,11 +129,12 @@ int run(const std::uint8_t* data, std::size_t size) {
     const auto says = [&](const char* text) { return answers.find(text) != std::string::npos; };
     require(answers.empty() || answers.starts_with("HTTP/1.1 "), answers.c_str());
     require(!says("500 Internal Server Error\r\n"), answers.c_str());
-    if (says("200 OK\r\n")) {
-        // The next input meets the daemon as it started.
-        const std::string reloaded = answers_to("POST /v1/reload HTTP/1.1\r\n\r\n");
-        require(reloaded.starts_with("HTTP/1.1 200 ") || reloaded.starts_with("HTTP/1.1 404"),
-                reloaded.c_str());
+    if (says("200 OK\r\n") && may_change(requests)) {
+        // The next input meets the entries of the daemon's file.
+        if (kIsPce) {
+            delete_entries();
+        }
+        granted("POST", "/v1/reload");
     }
     return 0;
 }
@@ -127,6 +161,15 @@ int fuzzer_main(int argc, char** argv) {
                                          write_config()};
     std::array<char*, arguments.size() + 1> pointers{};
     std::ranges::transform(arguments, pointers.begin(), [](std::string& a) { return a.data(); });
+
+    // A router moves to the folder of its file.
+    std::vector<std::string> paths(argc);
+    for (int i = 1; i < argc; ++i) {
+        if (argv[i][0] != '-') {
+            paths[i] = std::filesystem::absolute(argv[i]);
+            argv[i] = paths[i].data();
+        }
+    }
 
     std::thread([argc, argv]() mutable {
         answers_to("");

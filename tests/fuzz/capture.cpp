@@ -49,8 +49,7 @@ void replay(const std::string& file, std::size_t size) {
 }
 
 void run(std::string_view input) {
-    static const Scratch scratch;
-    const std::string file = scratch.write("capture", input);
+    const std::string file = scratch().write("capture", input);
     decode(file, input.size() % 2 == 0);
     replay(file, input.size());
 }

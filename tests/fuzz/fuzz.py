@@ -15,7 +15,7 @@ sys.path.append(str(HERE.parent / "system"))
 
 from seeds import TARGETS  # noqa: E402  (they use the system tests' harness)
 
-ROW = "{:<12}{:>8}{:>12}{:>8}{:>8}  {}"
+ROW = "{:<12}{:>8}{:>8}{:>12}{:>8}{:>8}  {}"
 STATUS = re.compile(r"^#(\d+)\s.* cov: (\d+) .*corp: (\d+)", re.MULTILINE)
 
 
@@ -32,7 +32,7 @@ def write_seeds(name, folder):
 
 def run(name, options):
     """Returns whether the target found nothing."""
-    folder = options.folder
+    folder = options.folder.resolve()
     log = folder / f"{name}.log"
     command = [folder / "bin" / f"fuzz-{name}", "-max_len=8192", "-timeout=60",
                f"-artifact_prefix={folder}/{name}-"]
@@ -48,17 +48,19 @@ def run(name, options):
     with tempfile.TemporaryDirectory() as scratch, open(log, "wb") as output:
         command += [*write_seeds(name, Path(scratch)), *HERE.glob(f"corpus/{name}")]
         start = time.monotonic()
-        status = subprocess.run(
-            command, stdin=subprocess.DEVNULL, stdout=output, stderr=output,
-            env={"UBSAN_OPTIONS": "print_stacktrace=1", **os.environ, "TMPDIR": scratch}).returncode
-        seconds = round(time.monotonic() - start)
+        with subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=output, stderr=output,
+                env={"UBSAN_OPTIONS": "print_stacktrace=1", **os.environ,
+                     "TMPDIR": scratch}) as fuzzer:
+            _, status, usage = os.wait4(fuzzer.pid, 0)
+        seconds = round(time.monotonic() - start), round(usage.ru_utime + usage.ru_stime)
 
     text = log.read_text(errors="replace")
     figures = STATUS.findall(text)
     is_clean = status == 0 and bool(figures)
     if not is_clean:
         print(*text.splitlines()[-100:], sep="\n", file=sys.stderr)
-    print(ROW.format(name, seconds, *(figures[-1] if figures else "---"),
+    print(ROW.format(name, *seconds, *(figures[-1] if figures else "---"),
                      "clean" if is_clean else f"FAILED; see {log}"), flush=True)
     return is_clean
 
@@ -89,7 +91,8 @@ def main():
     if options.list:
         print(*(f"tests/fuzz/fuzz-{name}" for name in options.targets), sep="\n")
         return 0
-    print(ROW.format("target", "seconds", "executions", "edges", "corpus", "result"), flush=True)
+    print(ROW.format("target", "seconds", "on CPU", "executions", "edges", "corpus", "result"),
+          flush=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as cores:
         return 0 if all([*cores.map(lambda name: run(name, options), options.targets)]) else 1
 

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -31,7 +32,7 @@ inline std::vector<std::string_view> pieces_of(std::string_view input) {
 // A folder for the files that a reader is given.
 class Scratch {
 public:
-    Scratch() : folder_(std::filesystem::temp_directory_path() / "braid-fuzz-XXXXXX") {
+    Scratch() : folder_(canonical(std::filesystem::temp_directory_path()) / "braid-fuzz-XXXXXX") {
         require(mkdtemp(folder_.data()) != nullptr, "cannot make a folder");
     }
     ~Scratch() {
@@ -49,9 +50,21 @@ public:
         return file;
     }
 
+    // One of the files in tests/fuzz, and more at its end.
+    std::string copy(const std::string& name, const std::string& more = "") const {
+        std::ostringstream text;
+        text << std::ifstream(BRAID_FUZZ_FOLDER "/" + name).rdbuf() << more;
+        return write(name, text.str());
+    }
+
 private:
     std::string folder_;
 };
+
+inline const Scratch& scratch() {
+    static const Scratch folder;
+    return folder;
+}
 
 // A refusal starts with the file's name, and what it quotes cannot drive a terminal or forge a
 // line.

@@ -5,10 +5,14 @@ if get_option('fuzz')
     '-print-file-name=libclang_rt.fuzzer_no_main-x86_64.a', check: true).stdout().strip()
 endif
 
+fence = declare_dependency(
+  sources: 'fence.cpp',
+  link_args: '-Wl,--wrap=fopen,--wrap=access,--wrap=connect,--wrap=rte_dev_probe')
+
 fuzzers = {
   'decoder': {'sources': 'decoder.cpp', 'needs': dissector},
   'session': {'sources': 'session.cpp', 'needs': pcc_logic},
-  'config': {'sources': 'config.cpp', 'needs': config},
+  'config': {'sources': 'config.cpp', 'needs': [config, fence]},
   'topology': {'sources': 'topology.cpp', 'needs': config},
   'capture': {
     'sources': ['capture.cpp', '../../control/cli/decode/command.cpp',
@@ -20,8 +24,8 @@ fuzzers = {
                 '../../control/router/dataplane_settings.cpp'],
     'needs': [config, dpdk, host_stack],
   },
-  'api': {'sources': 'api.cpp', 'needs': pce_needs, 'daemon': pce_program},
-  'router-api': {'sources': 'api.cpp', 'needs': router_needs, 'daemon': router_program},
+  'api': {'sources': 'api.cpp', 'needs': [pce_needs, fence], 'daemon': pce_program},
+  'router-api': {'sources': 'api.cpp', 'needs': [router_needs, fence], 'daemon': router_program},
 }
 
 foreach name, fuzzer : fuzzers

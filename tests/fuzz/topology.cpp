@@ -37,16 +37,15 @@ void check(const config::Topology& topology) {
 }
 
 void run(std::string_view input) {
-    static const Scratch scratch;
-    static const std::string plain = scratch.write("plain.yaml", "topology: {file: net}");
+    static const std::string plain = scratch().write("plain.yaml", "topology: {file: net}");
     static const std::string with_demands =
-        scratch.write("demands.yaml", "topology: {file: net, demands: true, capacity-unit: 1M}");
-    scratch.write("net", input);
+        scratch().write("demands.yaml", "topology: {file: net, demands: true, capacity-unit: 1M}");
+    scratch().write("net", input);
     const bool has_demands = input.find("demands") != std::string_view::npos;
     try {
         check(config::read_pce_config(has_demands ? with_demands : plain).topology);
     } catch (const config::Error& error) {
-        check_refusal(error.what(), scratch.path(""));
+        check_refusal(error.what(), scratch().path(""));
     }
 }
 

@@ -238,6 +238,27 @@ def test_captures_that_lack_something(decode):
     assert types(messages) == [13] and "TLS begins at offset 4" in remarks
 
 
+@pytest.mark.parametrize("content, cause", [
+    (pcap([])[:10], "truncated"),
+    (pcapng([], 1)[:20], "truncated"),
+    (pcapng([bytes(60)], 1)[:-5], "packet 1: truncated"),
+    (gzip.compress(pcap([segment(STREAM, 1)]), mtime=0)[:-12], "gzip data is truncated"),
+    (pcap([bytes(60)], link=105), "802.11, not Ethernet"),
+    (pcapng([bytes(60)], 9), "PPP, not Ethernet"),
+    (pcap([]), "no PCEP message"),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_a_bad_capture_is_named(decode, tmp_path, content, cause):
+    remarks = decode(content, status=2)[1]
+    assert f"{tmp_path}/input: " in remarks and cause in remarks
+
+
+@pytest.mark.parametrize("name, cause", [("absent", "No such file"), ("", "Is a directory")])
+def test_an_unreadable_capture_is_named(tmp_path, name, cause):
+    result = run("braidctl", "decode", tmp_path / name)
+    assert result.returncode == 2
+    assert f"{tmp_path / name}: cannot read the file: {cause}" in result.stderr
+
+
 def test_a_dump_of_whole_packets(decode):
     text = "".join(
         "12:00:00.1 IP a > b\n" + dump(lambda at, data: f"\t0x{at:04x}:  {data.hex(' ', -2)}", each)

@@ -8,7 +8,7 @@ import yaml
 from harness import ROOT
 
 # The first byte of an input for the config target.
-ROUTER, PCE, APPLIED, LINK = b"r", b"p", b"a", b"l"
+ROUTER, PCE, APPLIED, CHANGE, LINK = b"r", b"p", b"a", b"c", b"l"
 
 VALUES = ["0", "-1", "255", "65536", "1048575", "4294967295", "18446744073709551615", "1e308",
           "1e-9", "0x10", "nan", "inf", "true", "null", "10G", "10 Gbps", "50ms", "8760h",
@@ -49,6 +49,20 @@ multicast:
   - {name: e, source: 198.51.100.9, group: 232.1.1.2, egresses: [B, E], objective: bit-sets}
   - {name: f, group: 239.1.1.1, ingress: A, bits: [1, 2]}
 """
+# What is applied to the router of braid-router.yaml, by the view that shows it.
+ROUTER_CHANGES = {
+    "routes": "routes: [{prefix: 10.9.0.0/16, policy: {name: six}, via: [b, c]}]",
+    "labels": "labels: [{in: 16004, out: pop, via: d}, {in: 99, out: 98, via: b}]",
+    "neighbors": "neighbors: [{name: b, port: p2, address: 10.0.2.9, bfd: true}]",
+    "policies": "policy-defaults: [{color: 100, sbfd: true, entropy-label: true}]\n"
+                "policies: [{name: gold, binding-sid: 24400, paths: [{labels: 16002}]}]",
+    "joins": "joins: [{source: 198.51.100.9, group: 232.1.1.9}]",
+    "multicast": "bier: [{bitstring-length: 64, bift-id: 7000, multi-set-bift-id: 8000,\n"
+                 "        adjacencies: [{bit: 2, via: c}, {bit: 3, decap: p1}]}]",
+    "ports": "ports: [{name: ce, device: net_null9}]\nsrv6: {sids: []}\napi: api.sock",
+    "sessions": "pcep: {pces: [{address: 127.0.0.1, tls: {certificate: net.json, key: net.json,\n"
+                "                                        ca: net.json}}]}",
+}
 LINK_CHANGE = '{"up": false, "metric": 7, "capacity": "1G", "delay": "1ms", "srlgs": [1]}'
 
 GRAPHML = """<?xml version="1.0" encoding="{}"?><!-- a comment -->
@@ -112,6 +126,7 @@ def configurations():
         ROUTER + "router-id: 192.0.2.1\r\nname: 'Zürich' # a comment\r\n".encode("utf-16"),
         PCE + AMENDED_FILE.encode("utf-8-sig"),
         APPLIED + PCE_ENTRIES.encode(),
+        *(CHANGE + text.encode() for text in ROUTER_CHANGES.values()),
         LINK + LINK_CHANGE.encode(),
     ], encoded(words_of_schemas("router", "pce"))
 

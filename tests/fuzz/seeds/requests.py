@@ -6,12 +6,31 @@ import yaml
 
 from harness import ROOT
 
-from .files import LINK_CHANGE, PCE_ENTRIES, encoded, without_comments, words_of_schemas
+from .files import (LINK_CHANGE, PCE_ENTRIES, ROUTER_CHANGES, encoded, without_comments,
+                    words_of_schemas)
+from .packets import multicast, unicast
 
 SEPARATOR = "|##|"
 HTTP_WORDS = ["GET ", "HEAD ", "PUT ", "POST ", "DELETE ", " HTTP/1.0\r\n", "%2F", "%00", "%ff",
               "Connection: close\r\n", "Expect: 100-continue\r\n", "Transfer-Encoding: chunked\r\n",
               "Content-Length: ?\r\n\r\n", SEPARATOR]
+FILTER_WORDS = " or | and |not |host |net |src |ether |gateway |vlan |mpls |icmp-echo".split("|")
+FLOWS = [
+    *({"destination": f"203.0.113.{16 * n + 1}"} for n in range(9)),
+    {"source": "10.0.10.9", "destination": "203.0.113.17", "protocol": "tcp", "source-port": 7,
+     "destination-port": 80, "ttl": 2, "size": 1400, "dont-fragment": True, "port": "ce.10"},
+    {"destination": "2001:db8:d:2::1", "flow-label": 5, "fragment": True},
+    {"source": "198.51.100.9", "destination": "232.1.1.1"},
+    {"destination": "ff3e::1"},
+    {"labels": [16001, 24300]},
+    {"bits": [1, 2, 3, 4, 5, 6, 65], "sub-domain": 0, "entropy": 9, "port": "p1"},
+    *({"frame": bytes(frames[0]).hex()} for frames in (unicast()[-2], multicast()[-1])),
+]
+CAPTURES = [
+    {"port": "p1", "direction": "out", "count": 3, "duration": "1ms", "snap-length": 64},
+    {"port": "ce", "filter": "host 10.0.0.1 or net 2001:db8::/32 or ether src 02:00:00:00:00:01"},
+    {"port": "p2", "filter": "vlan and tcp port 80 and tcp[tcpflags] & tcp-syn != 0"},
+]
 
 
 def request(method, path, body=None):
@@ -41,7 +60,7 @@ def with_common_requests(daemon, requests):
                  'c;x=y\r\n{"text": ""}\r\n0\r\nTrailer: 1\r\n\r\n']
     words = words_of_schemas(daemon)
     keys = [f'"{word[:-2]}": ' for word in words if word.endswith(": ")]
-    return encoded(requests), encoded([*HTTP_WORDS, *paths, *words, *keys])
+    return encoded(requests), encoded([*HTTP_WORDS, *FILTER_WORDS, *paths, *words, *keys])
 
 
 def for_pce():
@@ -58,13 +77,10 @@ def for_router():
     running = yaml.safe_load(without_comments("tests/fuzz/braid-router.yaml"))
     return with_common_requests("router", [
         *put_each(running),
-        *(apply(text) + request("GET", f"/v1/{shown}") for shown, text in [
-            ("routes", "routes: [{prefix: 10.9.0.0/16, policy: {name: six}, via: [b, c]}]"),
-            ("labels", "labels: [{in: 16004, out: pop, via: d}, {in: 99, out: 98, via: b}]"),
-            ("neighbors", "neighbors: [{name: b, port: p2, address: 10.0.2.9, bfd: true}]"),
-            ("policies", "policy-defaults: [{color: 100, sbfd: true, entropy-label: true}]"),
-            ("joins", "joins: [{source: 198.51.100.9, group: 232.1.1.9}]"),
-            ("multicast", "bier: [{bitstring-length: 128, adjacencies: [{bit: 2, via: c}]}]")]),
+        *(apply(text) + request("GET", f"/v1/{shown}") for shown, text in ROUTER_CHANGES.items()),
+        apply((ROOT / "tests/fuzz/braid-router.yaml").read_text()) + request("POST", "/v1/reload"),
+        *(request("POST", "/v1/trace", flow) for flow in FLOWS),
+        *(request("POST", "/v1/capture", settings) for settings in CAPTURES),
         *(request("DELETE", f"/v1/{what}") + request("GET", "/metrics") for what in [
             "routes/203.0.113.16%2F28", "labels/16004", "neighbors/d", "joins/232.1.1.1"]),
         request("PUT", "/v1/ports/p1", {"enabled": False}) + request("GET", "/v1/policies"),
