@@ -7,8 +7,7 @@ from reused import adds_up
 from verdict import eventually, require
 
 # What failures, restarts and streams without receivers explain.
-EXPECTED_DROPS = {"no-path", "port-down", "adjacency-down", "no-multicast-flow", "no-receiver",
-                  "tx-full"}
+EXPECTED_DROPS = {"no-path", "port-down", "adjacency-down", "no-multicast-flow", "no-receiver"}
 
 
 class Accounts:

@@ -12,11 +12,14 @@ from ipaddress import ip_address, ip_network
 
 from intent import EDGE_MAC
 from reused import packets
-from verdict import Failure, require
+from verdict import Failure, eventually, require
 
 TTL = 64
 BATCH, PAUSE = 4, 0.004  # packets, and seconds between batches
-RUSH_PACKETS, RUSH_PAUSE = 800, 0.0003  # fewer than a memif's ring holds
+RUSH_PACKETS, RUSH_PAUSE = 800, 0.0003
+# Packets between two rests of all workers. One that waits moves on a hop or more with each rest, so
+# no more than nine credits are under way, which any ring holds.
+CREDIT = 112
 REPORT_INTERVAL = 0.5  # seconds between IGMP reports, which stand in for answers to queries
 FLOWS_OF_A_SERVICE = 4
 SIZES = (10, 100, 500, 1300)  # of payloads
@@ -77,11 +80,12 @@ def make_flows(intent, dice):
 
 
 class Hosts:
-    def __init__(self, intent, dice):
+    def __init__(self, intent, dice, next_rest):
         self.flows = make_flows(intent, dice)
         # For each flow and node, the TTL with which each packet arrived, or 0.
         self.arrivals = {(flow, node): bytearray() for flow in self.flows for node in intent.nodes}
-        self.sent, self.received = Counter(), Counter()  # frames, by node
+        # Frames, by node. No key comes later, since two threads read them.
+        self.sent, self.received = (Counter(dict.fromkeys(intent.nodes, 0)) for _ in range(2))
         self.is_paused = False
         self.fault = None  # the first since check()
         self.sockets = {}
@@ -92,6 +96,8 @@ class Hosts:
             self.sockets[node].setblocking(False)
         self._overflowed = Counter()
         self._rush = 0
+        self._next_rest = next_rest
+        self._credit, self._rest = CREDIT, next_rest()
         self._reports = {}  # the frame that each node repeats
         self._sending = threading.Lock()
         self._is_over = False
@@ -116,8 +122,8 @@ class Hosts:
 
     def let_pass(self, count):
         goal = self.sent.total() + count
-        while self.sent.total() < goal and self._thread.is_alive():
-            time.sleep(0.02)
+        eventually(lambda: require(self.sent.total() >= goal, "workers",
+                                   "the traffic waits for a worker that never rests"))
 
     def set_membership(self, node, stream, is_member):
         with self._sending:
@@ -145,16 +151,26 @@ class Hosts:
                 # It reads before it sends, and never catches up, so its own stalls lose nothing.
                 for descriptor, _ in poller.poll(0):
                     self._drain(nodes[descriptor])
-                with self._sending:
-                    for number, flow in itertools.islice(turns, 0 if self.is_paused else BATCH):
-                        frame = flow.start + MARK.pack(number, flow.sent)
-                        flow.sent += self._send(flow.ingress, frame)
-                        self._rush -= self._rush > 0
-                    if not self.is_paused and time.monotonic() > next_report:
-                        next_report = time.monotonic() + REPORT_INTERVAL
-                        for node, frame in self._reports.items():
-                            self._send(node, frame)
+                if not self.is_paused and self._may_send():
+                    with self._sending:
+                        for number, flow in itertools.islice(turns, BATCH):
+                            frame = flow.start + MARK.pack(number, flow.sent)
+                            flow.sent += self._send(flow.ingress, frame)
+                            self._rush -= self._rush > 0
+                        if time.monotonic() > next_report:
+                            next_report = time.monotonic() + REPORT_INTERVAL
+                            for node, frame in self._reports.items():
+                                self._send(node, frame)
                 time.sleep(RUSH_PAUSE if self._rush and not self.is_paused else PAUSE)
+
+    def _may_send(self):
+        """A router that is kept from its CPU holds the traffic back before any ring is full."""
+        if self._credit < BATCH and not self._rest.awaited():
+            self._credit, self._rest = CREDIT, self._next_rest()
+        if self._credit < BATCH:
+            return False
+        self._credit -= BATCH
+        return True
 
     def _send(self, node, frame):
         try:

@@ -1,14 +1,16 @@
 """Breaks the lab in one way after another, and prints which of the soak's checks noticed."""
 
 import json
+import signal
 import socket
 import tempfile
+import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from unittest import mock
 
 import verdict
-from hosts import MARK
+from hosts import CREDIT, MARK
 from levels import LEAST_SAMPLES, Levels
 from reused import UnixConnection, enter_own_network
 from trial import trial_in
@@ -85,7 +87,7 @@ def nothing_is_judged(trial):
 
 
 def the_hosts_do_not_read(trial):
-    """Alone of all, this must fail no check: the routers have lost nothing."""
+    """This must fail no check: the routers have lost nothing."""
     def overflow():
         before = trial.hosts.now().overflowed["G"]
         trial.hosts.sockets["G"].setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 0)
@@ -95,6 +97,31 @@ def the_hosts_do_not_read(trial):
         trial.hosts.sockets["G"].setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
     trial.undergo(lambda: overflow() or set())
     verdict.require(trial.delivery.counts["lost-by-hosts"], "", "the overflow went unnoticed")
+
+
+@contextmanager
+def frozen(trial, node):
+    process = trial.testbed.daemons[node].process
+    process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)
+
+
+def a_router_gets_no_cpu(trial):
+    """Nor must this, though at full speed the hosts would overflow its ring meanwhile."""
+    def starve():
+        with frozen(trial, "B"):
+            for _ in range(20):
+                trial.hosts.rush()
+                time.sleep(0.1)
+    trial.undergo(lambda: starve() or set())
+
+
+def a_worker_hangs(trial):
+    with frozen(trial, "B"), impatient():
+        trial.hosts.let_pass(4 * CREDIT)
 
 
 @contextmanager
@@ -182,7 +209,8 @@ def a_daemon_dies_unannounced(trial):
 
 # Those that spoil the counters or the lab come last.
 SABOTAGES = [
-    the_hosts_do_not_read, a_packet_is_in_no_counter, a_buffer_leaks, a_link_swallows_a_packet,
+    the_hosts_do_not_read, a_router_gets_no_cpu, a_worker_hangs,
+    a_packet_is_in_no_counter, a_buffer_leaks, a_link_swallows_a_packet,
     a_link_fails_unannounced, another_link_is_announced, a_stream_is_joined_unannounced,
     a_tree_reaches_a_router_twice, a_packet_is_altered, a_change_never_reaches_its_router,
     nothing_is_judged, a_drop_has_a_strange_cause, descriptors_pile_up, memory_grows,

@@ -1,13 +1,12 @@
 """The PCE and the eight routers, as processes."""
 
 import json
-import re
 import signal
 from http.client import HTTPException
-from pathlib import Path
 
 from reused import Daemon
 from verdict import Failure, eventually, require
+from workers import Rest, workers_of
 
 PCE = "pce"
 DIES_WITH_THE_SOAK = ("setpriv", "--pdeathsig", "KILL")
@@ -19,6 +18,7 @@ class Testbed:
         self.daemons = {name: Daemon("braid-pce" if name == PCE else "braid-router",
                                      folder / name, {}) for name in (PCE, *intent.nodes)}
         self.killed = set(self.daemons)
+        self._workers = {}
 
     def write_file(self, name):
         daemon = self.daemons[name]
@@ -40,6 +40,14 @@ class Testbed:
             except AssertionError as error:
                 raise Failure("daemons", f"{name} does not start: {error}") from error
             self.killed.remove(name)
+            if name != PCE:
+                self._find_workers(name)
+
+    def _find_workers(self, node):
+        def find():
+            self._workers[node] = workers_of(self.pid(node))
+            require(self._workers[node], "workers", f"{node} has none")
+        eventually(find)
 
     def kill(self, name):
         self.check_alive()
@@ -69,16 +77,16 @@ class Testbed:
     def show(self, name, what):
         return self.ask(name, "GET", what)
 
-    def wait_for_workers(self):
-        """Until each router's worker has found its queues empty, and napped, since this call."""
-        def naps(status):
-            return int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", status.read_text(), re.M)[1])
+    def wait_for_pce(self):
+        """An empty change is answered in its turn, after all that the PCE has yet to compute."""
+        self.ask(PCE, "POST", "apply", {"origin": "soak", "text": "policies: []"})
 
-        goals = {status: naps(status) + 2 for node in self.intent.nodes
-                 for status in Path(f"/proc/{self.pid(node)}/task").glob("*/status")
-                 if status.with_name("comm").read_text().startswith("worker")}
-        eventually(lambda: require(all(naps(status) >= goal for status, goal in goals.items()),
-                                   "links", "a worker never rests"))
+    def next_rest(self):
+        return Rest(self._workers.copy())  # the hosts' thread asks too
+
+    def wait_for_workers(self):
+        rest = self.next_rest()
+        eventually(lambda: require(not (busy := rest.awaited()), "workers", f"{busy} never rest"))
 
     def stop(self):
         """Each must end cleanly, and with no report of a sanitizer."""

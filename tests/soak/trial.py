@@ -12,7 +12,7 @@ from hosts import Hosts
 from intent import Intent
 from levels import Levels
 from reused import add_cable
-from testbed import Testbed
+from testbed import PCE, Testbed
 
 CALM_PACKETS = 400  # sent between convergence and the next event
 
@@ -31,7 +31,7 @@ class Trial:
         self.testbed.start(*self.testbed.daemons)
         for service in self.intent.services:
             if service.owner == "pce-api":
-                self.testbed.ask("pce", "PUT", f"policies/{service.name}",
+                self.testbed.ask(PCE, "PUT", f"policies/{service.name}",
                                  self.intent.computed_entry(service))
         for stream in self.intent.streams:
             for node in stream.joined if stream.joined_by == "igmp" else ():
@@ -41,8 +41,8 @@ class Trial:
 
     def settle(self):
         """Judging begins here."""
-        self._footprints = self.convergence.wait()
-        self._start = self.hosts.now()
+        calm = self.await_calm(set())
+        self._footprints, self._start = calm.after, calm.end
 
     def undergo(self, event):
         self.judge(self.await_calm(event()))
@@ -53,6 +53,7 @@ class Trial:
         self.convergence.wait()
         converged = self.hosts.now()
         self.hosts.let_pass(CALM_PACKETS)
+        self.testbed.wait_for_pce()
         after = self.convergence.wait()  # again, as the PCE may since have left a detour
         return Window(self._start, converged, self.hosts.now(), self._footprints, after, touched)
 
@@ -72,4 +73,5 @@ def trial_in(folder, seed):
         add_cable(node)
     with ExitStack() as stack:
         testbed = stack.enter_context(closing(Testbed(folder, intent)))
-        yield Trial(dice, intent, testbed, stack.enter_context(closing(Hosts(intent, dice))))
+        hosts = stack.enter_context(closing(Hosts(intent, dice, testbed.next_rest)))
+        yield Trial(dice, intent, testbed, hosts)

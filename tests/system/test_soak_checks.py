@@ -9,6 +9,8 @@ from harness import ROOT
 
 NOTICED_BY = {
     "the_hosts_do_not_read": "passed",
+    "a_router_gets_no_cpu": "passed",
+    "a_worker_hangs": "workers: ",
     "a_packet_is_in_no_counter": "counters: A has",
     "a_buffer_leaks": "buffers: A holds 1",
     "a_link_swallows_a_packet": "links: ",
