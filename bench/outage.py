@@ -164,8 +164,12 @@ def trial(binary: Path, interval: int, multiplier: int) -> tuple[float, int]:
             file = folder / f"{node}.yaml"
             file.write_text(json.dumps(configuration(node, sbfd)))
             command = [str(binary), "--config", str(file), "--log-level", "error"]
-            stack.callback(stack.enter_context(subprocess.Popen(command)).terminate)
-            wait_until((folder / f"{node}.sock").exists, f"router {node}")
+            router = stack.enter_context(subprocess.Popen(command))
+            stack.callback(router.terminate)
+            api = folder / f"{node}.sock"
+            wait_until(lambda: api.exists() or router.poll() is not None, f"router {node}")
+            if router.returncode is not None:
+                raise BenchmarkError(f"router {node} ended with status {router.returncode}")
         wait_until(
             lambda: [row["state"] for row in ask(folder / "a.sock", "bfd")] == ["up"] * 3,
             "the paths to come up",

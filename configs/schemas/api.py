@@ -3,6 +3,7 @@
 import re
 
 from fields import COUNT, FLAG, STRING, array, named, record
+from inspection import CAPTURE_SETTINGS, FLOW_TO_TRACE, TRACE
 from pce_answers import PCE_ANSWERS
 from pce_file import LINK_SETTINGS, MULTICAST, POLICY
 from router_answers import ROUTER_ANSWERS
@@ -13,7 +14,7 @@ PARAMETERS = {
     "name": "The name, percent-encoded.",
     "group": "A multicast group.",
     "source": "The sender's address.",
-    "prefix": "The route's prefix, percent-encoded.",
+    "prefix": "The route's prefix, percent-encoded. To show one, an address will do.",
     "in": "The incoming label.",
     "headend": "The node, which chooses among entries of one name.",
 }
@@ -72,7 +73,7 @@ def deletion(kind: str) -> Schema:
                                 router=named("Changes"))}
 
 
-def entries(route: str, kind: str, **entry: Schema) -> Schema:
+def entries(route: str, kind: str, row: str, **entry: Schema) -> Schema:
     """`entry` has the body that each daemon takes."""
     def delete(identifier: str, **answers: Schema) -> Schema:
         return operation(identifier, f"Delete a {kind}", None, (404, 409), **answers,
@@ -80,10 +81,20 @@ def entries(route: str, kind: str, **entry: Schema) -> Schema:
     body = {"anyOf": [{"title": daemon, **schema} for daemon, schema in entry.items()]}
     return {
         f"/v1/{route}/{{name}}": {
+            "get": operation(f"show-{kind}", f"The rows of one {kind}", None, (404,),
+                             router=rows("Router" + row), pce=rows("Pce" + row)),
             "put": operation(f"put-{kind}", f"Add or replace a {kind}", body, (400, 409),
                              router=named("Changes"), pce=named("Plan")),
             "delete": delete(f"delete-{kind}", router=named("Changes"))},
         f"/v1/{route}/{{name}}/{{headend}}": {"delete": delete(f"delete-{kind}-of-headend")}}
+
+
+def capture() -> Schema:
+    described = operation("capture", "A port's packets, until a limit is reached or the client "
+                          "stops sending", CAPTURE_SETTINGS, (400,), router={})
+    described["responses"]["200"] = {"description": "pcapng, as it is captured.",
+                                     "content": {"application/x-pcapng": {"schema": STRING}}}
+    return described
 
 
 def router_entry(section: str) -> Schema:
@@ -134,7 +145,13 @@ ROUTES = {
     "/v1/reload": {"post": operation(
         "reload", "Read the file again and change what differs, all or nothing", None, (400, 409),
         router=named("Changes"), pce=named("Changes"))},
-    "/v1/routes/{prefix}": deletion("route"),
+    "/v1/trace": {"post": operation(
+        "trace", "Follow a described packet through the tables, without sending it", FLOW_TO_TRACE,
+        (400, 409), router=named("Trace"))},
+    "/v1/capture": {"post": capture()},
+    "/v1/routes/{prefix}": {
+        "get": operation("show-route", "One route", None, (400, 404), router=rows("Route")),
+        **deletion("route")},
     "/v1/labels/{in}": deletion("label"),
     "/v1/neighbors/{name}": deletion("neighbor"),
     "/v1/reoptimize": {"post": operation("reoptimize", "Compute everything again", pce=record({}))},
@@ -142,8 +159,8 @@ ROUTES = {
         "change-link", "Change a link; what the body omits stays",
         mapping({key: spec[:2] for key, spec in LINK_SETTINGS.items()}), (400, 404),
         pce=named("Link"))},
-    **entries("policies", "policy", router=router_entry("policies"), pce=POLICY),
-    **entries("multicast", "tree", router=router_entry("multicast"), pce=MULTICAST),
+    **entries("policies", "policy", "Policy", router=router_entry("policies"), pce=POLICY),
+    **entries("multicast", "tree", "Tree", router=router_entry("multicast"), pce=MULTICAST),
 }
 
 
@@ -168,5 +185,5 @@ API = {
         "responses": {status: {"description": description, **as_json(named("Error"))}
                       for status, description in ERRORS.items()},
         "schemas": {"Error": record({"error": (STRING, "The cause.")}), "Changes": CHANGES,
-                    **ROUTER_ANSWERS, **PCE_ANSWERS}},
+                    "Trace": TRACE, **ROUTER_ANSWERS, **PCE_ANSWERS}},
 }

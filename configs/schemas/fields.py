@@ -81,8 +81,11 @@ LSP: Fields = {
     "up": (FLAG, "Whether it is usable."),
 }
 
+REASON: Fields = {"reason": (or_null(STRING), "Why it is down, held or passed over, in words.")}
+
 CANDIDATE: Fields = {
     **LSP,
+    **REASON,
     **OWNER,
     "color": (or_null(COUNT), "The policy's color."),
     "endpoint": (STRING, "The policy's endpoint."),
@@ -98,6 +101,7 @@ FLOW: Fields = {
 
 TREE: Fields = {
     **LSP,
+    **REASON,
     **FLOW,
     "sub-domain": (COUNT, "Its BIER-TE sub-domain."),
     "bits": (NUMBERS, "Its adjacencies."),

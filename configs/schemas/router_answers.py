@@ -1,8 +1,8 @@
 """What braid-router's API answers, by the name of its schema."""
 
 from fields import (ASSOCIATION, ASSOCIATION_BY_TYPE, CANDIDATE, COUNT, FLAG, FLOW, INSTALLED_PATH,
-                    LSP, OWNER, REAL, SESSION, STRING, STRINGS, TREE, Fields, array, counts, named,
-                    one_of, or_null, record)
+                    LSP, OWNER, REAL, REASON, SESSION, STRING, STRINGS, TREE, Fields, array, counts,
+                    named, one_of, or_null, record)
 from values import also
 
 BFD_STATE = one_of("admin-down", "down", "init", "up")
@@ -140,6 +140,7 @@ ROUTER_ANSWERS = {
                   "How its MAC is known."),
         "configured": (FLAG, "Whether the file names it."),
         "bfd": (or_null(STRING), "The state of its BFD session."),
+        **REASON,
     }),
     "BfdSession": record({
         "type": (one_of("neighbor", "path"), "What it watches."),
@@ -200,7 +201,13 @@ ROUTER_ANSWERS = {
         **PCE,
         "reverse": (FLAG, "Whether it is the far half of a bidirectional pair."),
         "flowspecs": (STRINGS, "Prefixes that a PCE steers into it."),
-        "paths": (array(record({**INSTALLED_PATH, **VIA, **CARRIED})), "Its paths."),
+        "steered-by": (array(record({
+            "kind": (one_of("route", "flowspec", "binding-sid", "composite", "bier-adjacency"),
+                     "What leads into its policy."),
+            "count": (COUNT, "How many of that kind do."),
+            "first": (STRINGS, "Up to eight of them."),
+        })), "One item for each kind of which there is any."),
+        "paths": (array(record({**INSTALLED_PATH, **VIA, **REASON, **CARRIED})), "Its paths."),
     }),
     "RouterTree": record({**TREE, **OWNER, **PCE, **CARRIED}),
     "RouterJoin": record({**FLOW, "plsp-id": (COUNT, "The ID under which it is reported.")}),

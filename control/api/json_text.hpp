@@ -51,10 +51,8 @@ public:
         }
     }
     template <typename Value>
-        requires requires(const Value& value) { value.to_string(); }
-    void add(const Value& value) {
-        add(std::string_view(value.to_string()));
-    }
+    requires requires(const Value& value) { value.to_string(); }
+    void add(const Value& value) { add(std::string_view(value.to_string())); }
     template <typename Value>
     void add(const std::optional<Value>& value) {
         value ? add(*value) : add(nullptr);

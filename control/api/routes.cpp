@@ -125,17 +125,6 @@ void Routes::add(std::string_view method, std::string_view pattern, SlowHandler 
     routes_.push_back({std::string(method), segments_of(pattern), handle});
 }
 
-void Routes::add_list(std::string_view pattern, ListHandler handler) {
-    const auto handle = [handler = std::move(handler)](const Request&, const Respond& respond) {
-        std::string body = "[";
-        handler(
-            [&](const Json& row) { body.append(body.size() > 1 ? "," : "") += serialize(row); });
-        body += "]\n";
-        respond({.body = std::move(body)});
-    };
-    routes_.push_back({"GET", segments_of(pattern), handle});
-}
-
 void Routes::add_stream(std::string_view pattern, std::string_view content_type,
                         StreamHandler handler) {
     const auto handle = [content_type, handler = std::move(handler)](const Request&,

@@ -60,10 +60,6 @@ using Reply = std::function<void(const std::function<Json()>& answer)>;
 // For work that takes a while. The request lasts only as long as the call.
 using SlowHandler = std::function<void(const Request&, Reply)>;
 
-// For a list that may be long: as one tree, it would take many times the memory of its text.
-using AddRow = std::function<void(const Json& row)>;
-using ListHandler = std::function<void(const AddRow&)>;
-
 using StreamHandler = std::function<Stream()>;
 using FeedHandler = std::function<std::shared_ptr<Feed>(const Request&)>;
 
@@ -85,7 +81,6 @@ public:
 
     void add(std::string_view method, std::string_view pattern, Handler handler);
     void add(std::string_view method, std::string_view pattern, SlowHandler handler);
-    void add_list(std::string_view pattern, ListHandler handler);
     void add_stream(std::string_view pattern, std::string_view content_type, StreamHandler handler);
     void add_feed(std::string_view pattern, std::string_view content_type, FeedHandler handler);
     // Calls `respond` once. Whatever a handler throws becomes an error response.

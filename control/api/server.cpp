@@ -106,10 +106,6 @@ void Server::get(std::string_view pattern, Handler handler) {
     routes_->add("GET", pattern, std::move(handler));
 }
 
-void Server::get_list(std::string_view pattern, ListHandler handler) {
-    routes_->add_list(pattern, std::move(handler));
-}
-
 void Server::get_stream(std::string_view pattern, StreamHandler handler) {
     routes_->add_stream(pattern, kJsonType, std::move(handler));
 }

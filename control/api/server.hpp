@@ -27,7 +27,6 @@ public:
 
     // A segment of the pattern in braces matches any text: "/v1/ports/{name}".
     void get(std::string_view pattern, Handler handler);
-    void get_list(std::string_view pattern, ListHandler handler);
     void get_stream(std::string_view pattern, StreamHandler handler);
     void get_metrics(const StreamHandler& handler);
     void post_feed(std::string_view pattern, std::string_view content_type, FeedHandler handler);

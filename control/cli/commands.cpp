@@ -178,8 +178,12 @@ Reply open_feed(const Options& options, const std::string& target, const Json& r
     return reply;
 }
 
-std::string show(const Options& options, const std::string& view) {
-    const Json answer = ask(options, "GET", "/v1/" + view);
+std::string show(const Options& options, const std::string& view, const std::string& name) {
+    if (!name.empty() && view != "policies" && view != "multicast" && view != "routes") {
+        throw UsageError("only policies, multicast and routes are shown by name");
+    }
+    const Json answer =
+        ask(options, "GET", "/v1/" + view + (name.empty() ? "" : '/' + percent_encode(name)));
     return options.json ? answer.dump(2) + '\n' : render(view, answer);
 }
 

@@ -25,7 +25,7 @@ Reply open_feed(const Options& options, const std::string& target,
                 const nlohmann::ordered_json& request);
 
 // Each returns what to print. They throw UsageError for what the daemon refuses.
-std::string show(const Options& options, const std::string& view);
+std::string show(const Options& options, const std::string& view, const std::string& name);
 std::string set_port(const Options& options, const std::string& name, bool enabled);
 // An empty `source` is any.
 std::string set_join(const Options& options, const std::string& group, const std::string& source,

@@ -44,17 +44,20 @@ CLI::Option* add_noun(CLI::App& command, const char* name, const std::vector<std
 void add_show(CLI::App& app, const Options& options) {
     CLI::App* command = app.add_subcommand("show", "Show what the daemon holds");
     const CLI::Option* view = add_noun(*command, "what", view_names());
+    CLI::Option* name =
+        command->add_option("name", "Only this policy or tree, or the route to this destination");
     CLI::Option* svg =
         command->add_option("--svg", "Draw the topology, to FILE or to standard output")
             ->type_name("FILE")
-            ->expected(0, 1);
+            ->expected(0, 1)
+            ->excludes(name);
     const CLI::Option* highlight =
         command->add_option("--highlight", "Draw this policy's or tree's paths")
             ->type_name("NAME")
             ->needs(svg);
-    command->callback([&options, view, svg, highlight] {
+    command->callback([&options, view, name, svg, highlight] {
         if (!*svg) {
-            std::cout << show(options, view->as<std::string>());
+            std::cout << show(options, view->as<std::string>(), name->as<std::string>());
             return;
         }
         if (view->as<std::string>() != "topology") {

@@ -199,8 +199,23 @@ std::string show_paths(Json paths) {
     }
     return table_of(paths,
                     {"path", "role", "state", "weight", "labels", "sids", "color", "via", "backups",
-                     "opposite", "packets", "bytes", "share"},
+                     "opposite", "packets", "bytes", "share", "reason"},
                     "  ");
+}
+
+std::string show_steering(const Json& policy) {
+    if (!policy.contains("steered-by") || is_set(policy, "reverse")) {
+        return "";
+    }
+    std::string text;
+    for (const Json& sources : field(policy, "steered-by")) {
+        const std::uint64_t more = count_in(sources, "count") - field(sources, "first").size();
+        text += printable(fmt::format("  steered by {} {}{}", text_of(field(sources, "kind")),
+                                      text_of(field(sources, "first")),
+                                      more != 0 ? fmt::format(" and {} more", more) : "")) +
+                '\n';
+    }
+    return text.empty() ? "  Nothing steers into it.\n" : text;
 }
 
 std::string show_policies(const Json& policies) {
@@ -211,20 +226,24 @@ std::string show_policies(const Json& policies) {
                                      "origin", "plsp-id", "pce", "error"});
         title += is_set(policy, "delegated") ? ", delegated" : "";
         title += is_set(policy, "reverse") ? ", reverse" : "";
-        Json paths = field(policy, "paths");
-        text += (text.empty() ? "" : "\n") + printable(title) + '\n' +
-                (paths.empty() ? "  No paths.\n" : show_paths(paths));
-        for (const Json& flowspec : field(policy, "flowspecs")) {
-            text += printable("  flowspec " + text_of(flowspec)) + '\n';
+        text += (text.empty() ? "" : "\n") + printable(title) + '\n';
+        if (const Json& reason = field(policy, "reason");
+            !reason.is_null() && reason != field(policy, "error")) {
+            text += printable("  because " + text_of(reason)) + '\n';
         }
+        const Json& paths = field(policy, "paths");
+        text += (paths.empty() ? "  No paths.\n" : show_paths(paths)) + show_steering(policy);
     }
     return text;
 }
 
 std::string show_multicast(const Json& trees) {
-    return table_of(with_default(trees, "source", "*"),
-                    {"name", "state", "source", "group", "ingress", "egresses", "sub-domain",
-                     "delegated", "pce", "packets", "bytes", "bits", "error"});
+    Json rows = with_default(trees, "source", "*");
+    for (Json& row : rows) {
+        row["reason"] = field(row, "reason") != field(row, "error") ? field(row, "reason") : Json();
+    }
+    return table_of(rows, {"name", "state", "source", "group", "ingress", "egresses", "sub-domain",
+                           "delegated", "pce", "packets", "bytes", "bits", "reason", "error"});
 }
 
 std::string show_joins(const Json& joins) {
@@ -319,7 +338,8 @@ std::string show_neighbors(const Json& rows) {
         neighbor["resolution"] = resolution == "static" ? Json() : resolution;
         neighbor.erase("state");
     }
-    return table_of(neighbors, {"name", "state", "port", "address", "mac", "resolution", "bfd"});
+    return table_of(neighbors,
+                    {"name", "state", "port", "address", "mac", "resolution", "bfd", "reason"});
 }
 
 std::string show_sids(const Json& rows) {

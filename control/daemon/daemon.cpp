@@ -3,10 +3,9 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
-#include <spdlog/sinks/stdout_color_sinks.h>
-#include <spdlog/spdlog.h>
 
 #include "control/config/error.hpp"
+#include "control/daemon/log.hpp"
 #include "control/daemon/signals.hpp"
 
 namespace braid::daemon {
@@ -15,12 +14,6 @@ namespace {
 constexpr int kDone = 0;
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
-
-void start_logging(const std::string& name, const std::string& level) {
-    spdlog::set_default_logger(spdlog::stderr_color_mt(name));
-    spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
-    spdlog::set_level(spdlog::level::from_str(level));
-}
 
 void add_planning(CLI::App& app, Options& options) {
     constexpr unsigned kMaxThreads = 1024;
@@ -69,7 +62,7 @@ int run(int argc, char** argv, const Program& program) {
     if (options.check || options.plan) {
         release_stop_signals();
     }
-    start_logging(program.name, log_level);
+    const Log log(program.name, log_level);
     program.run(options);
     if (options.check) {
         std::cout << file << ": ok\n";

@@ -8,6 +8,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <poll.h>
+#include <spdlog/details/os.h>
 #include <spdlog/sinks/base_sink.h>
 #include <spdlog/spdlog.h>
 #include <sys/stat.h>
@@ -172,8 +173,7 @@ private:
     }
 
     const bool is_file_ = goes_to_a_file();
-    const bool has_colors_ =
-        isatty(STDERR_FILENO) != 0 && spdlog::details::os::is_color_terminal();
+    const bool has_colors_ = isatty(STDERR_FILENO) != 0 && spdlog::details::os::is_color_terminal();
     // All that follows is under mutex_, which no one holds while waiting for a reader.
     LogLimiter limiter_{[this](const LogLine& line) { return put(line); }};
     std::string queue_;

@@ -114,7 +114,8 @@ void LogLimiter::release(Time now) {
 
 void LogLimiter::release_all() {
     for (auto& [name, kind] : kinds_) {
-        std::erase_if(kind.waiting, [this](Subject* subject) { return write_last(subject->held, kOfSubject); });
+        std::erase_if(kind.waiting,
+                      [this](Subject* subject) { return write_last(subject->held, kOfSubject); });
         write_last(kind.others, kOfKind);
     }
 }

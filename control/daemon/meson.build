@@ -3,6 +3,8 @@ daemon = declare_dependency(
   dependencies: [boost, spdlog, threads],
   link_with: static_library('daemon',
     'daemon.cpp',
+    'log.cpp',
+    'log_limiter.cpp',
     'service_manager.cpp',
     'signals.cpp',
     include_directories: root,

@@ -15,10 +15,7 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
     using api::Reply;
     using api::Request;
     api.get("/v1/sessions", [&](const Request&) { return server.sessions(); });
-    api.get("/v1/policies", [&](const Request&) { return policies_json(controller); });
-    api.get("/v1/multicast", [&](const Request&) { return multicast_json(controller); });
-    api.get("/v1/joins", [&](const Request&) { return joins_json(controller); });
-    api.get("/v1/associations", [&](const Request&) { return associations_json(controller); });
+    add_view_routes(api, controller);
     api.get("/v1/plan", [&](const Request&) { return changes.plan(); });
     api.get("/v1/topology", [&](const Request&) {
         return network_json(controller.planner().network(), controller.planner().ledger());

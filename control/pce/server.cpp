@@ -28,7 +28,6 @@ using Json = nlohmann::ordered_json;
 constexpr std::chrono::milliseconds kAcceptPause{200};
 constexpr std::chrono::milliseconds kTick{100};
 // A stranger that keeps calling is logged only so often.
-constexpr std::chrono::seconds kStrangerPause{10};
 
 pcep::OpenObject open_for(const config::PceConfig& config) {
     const auto form =
@@ -153,8 +152,8 @@ private:
             : server(owner), address(pcep::from_asio(remote.address())), port(remote.port()) {}
 
         void on_up() override {
-            spdlog::info("session with PCC {}{} is up", address.to_string(),
-                         node ? fmt::format(", node {:?},", node->name) : "");
+            spdlog::info("session with PCC {} is up: {}", address.to_string(),
+                         node ? fmt::format("it is node {:?}", node->name) : "it is no node");
             session = server.controller_.open(
                 address, own_address, connection->session().peer_open().capabilities, *connection);
         }
@@ -279,13 +278,9 @@ private:
         }
         const model::IpAddress address = pcep::from_asio(remote.address());
         if (!controller_.admits(address)) {
-            if (address != last_stranger_ || Clock::now() > stranger_logged_ + kStrangerPause) {
-                spdlog::warn(
-                    "refused {}: it is no node's `pcc` or `router-id`, and not in `listen.allow`",
-                    address.to_string());
-                last_stranger_ = address;
-                stranger_logged_ = Clock::now();
-            }
+            spdlog::warn(
+                "refused {}: it is no node's `pcc` or `router-id`, and not in `listen.allow`",
+                address.to_string());
             return;
         }
         const std::size_t wanted = controller_.config().max_sessions;
@@ -323,8 +318,6 @@ private:
     bool is_advancing_ = false;
     std::deque<PeerLink> peers_;
     Md5Keys keyed_;  // those that must sign with TCP-MD5
-    model::IpAddress last_stranger_;
-    Clock::time_point stranger_logged_;
     std::list<Link> links_;
     pcep::ConnectionTable connections_;
     std::set<model::IpAddress> admitted_;  // one session for each PCC (RFC 5440 section 7.15)

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
-
 #include "control/api/server.hpp"
 #include "control/pce/controller.hpp"
 
@@ -11,10 +9,5 @@ namespace braid::pce {
 
 // `controller` must outlive the server's last request.
 void add_view_routes(api::Server& server, const Controller& controller);
-
-nlohmann::ordered_json policies_json(const Controller& controller);
-nlohmann::ordered_json multicast_json(const Controller& controller);
-nlohmann::ordered_json joins_json(const Controller& controller);
-nlohmann::ordered_json associations_json(const Controller& controller);
 
 }  // namespace braid::pce

@@ -131,7 +131,8 @@ private:
     }
 
     void on_up() override {
-        spdlog::info("session with PCE {} is up", settings_.address.to_string());
+        spdlog::info("session with PCE {} is up: each side has accepted the other's Open",
+                     settings_.address.to_string());
         up_since_ = Clock::now();
         last_error_.clear();
         listener_.on_up(*connection_, connection_->session().peer_open().capabilities);

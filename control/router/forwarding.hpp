@@ -44,12 +44,10 @@ public:
 
     const tables::Tables& tables() const { return tables_; }
     RouteTable& routes() { return routes_; }
+    const RouteTable& routes() const { return routes_; }
     const NextHops& next_hops() const { return next_hops_; }
     const PolicyTable& policies() const { return policies_; }
     const TreeTable& trees() const { return trees_; }
-    tables::TargetId target_of_route(std::size_t route) const {
-        return routes_.target_of(config_.routes[route].prefix);
-    }
 
 private:
     tables::TargetId target_of(const config::Route& route, Payload payload);

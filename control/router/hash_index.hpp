@@ -29,6 +29,12 @@ public:
         entries_.erase(Probe<HasKey>{fold(hash), has_key});
     }
 
+    void for_each(const auto& visit) const {
+        for (const Entry& entry : entries_) {
+            visit(entry.value);
+        }
+    }
+
 private:
     struct Entry {
         std::uint32_t hash;

@@ -19,7 +19,7 @@
 #include "control/router/change/routes.hpp"
 #include "control/router/dataplane_settings.hpp"
 #include "control/router/forwarding.hpp"
-#include "control/router/inspect/inspector.hpp"
+#include "control/router/inspect/routes.hpp"
 #include "control/router/pcc/client.hpp"
 #include "control/router/show/routes.hpp"
 #include "control/router/show/state_log.hpp"
@@ -51,6 +51,7 @@ public:
                    file, [this] { follow_liveness(); }) {
         forwarding_.observe([this](LspId id) { state_log_.note(id); });
         add_view_routes(*api_, views_);
+        add_inspect_routes(*api_, views_, dataplane_);
         add_change_routes(*api_, changes_);
         add_api_routes(*api_, views_, pcep_, joins_, [this](tables::PortId port, bool enabled) {
             dataplane_.set_enabled(port, enabled);
@@ -81,6 +82,7 @@ private:
     void follow_liveness() {
         probes_.collect();
         forwarding_.follow_liveness();
+        state_log_.look_soon();
         report_and_catch_up();
     }
 
@@ -127,7 +129,7 @@ private:
     void tick() {
         host_.advance(std::chrono::steady_clock::now());
         probes_.collect();
-        state_log_.advance(std::chrono::steady_clock::now());
+        state_log_.advance();
         // Each change frees what earlier ones retired; this frees what the last one did.
         dataplane_.tables().reclaimer.collect();
         ticker_.expires_after(HostStack::kTick);
@@ -154,8 +156,7 @@ private:
     HostStack host_;
     Views views_;
     ChangeQueue changes_;
-    StateLog state_log_{views_};
-    Inspector inspector_{io_, *api_, views_, dataplane_};
+    StateLog state_log_{io_, views_};
     boost::asio::posix::stream_descriptor exceptions_{io_, dup(host_.descriptor())};
     boost::asio::steady_timer ticker_{io_};
 };

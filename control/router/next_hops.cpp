@@ -134,14 +134,16 @@ tables::LabelEntry NextHops::entry_for(const config::LabelEntry& label) {
                      : tables::LabelEntry::pop(target_for(label.via), balanced);
 }
 
+const NextHops::Switching* NextHops::switching_of(model::Label in) const {
+    const auto found = labels_.find(in);
+    return found != labels_.end() ? &found->second : nullptr;
+}
+
 const NextHops::Switching* NextHops::look_up(std::span<const model::Label>& labels) const {
     for (; !labels.empty(); labels = labels.subspan(1)) {
-        const auto found = labels_.find(labels.front());
-        if (found == labels_.end()) {
-            break;
-        }
-        if (!found->second.via->empty()) {
-            return &found->second;
+        if (const Switching* entry = switching_of(labels.front());
+            entry == nullptr || !entry->via->empty()) {
+            return entry;
         }
     }
     return nullptr;

@@ -58,6 +58,12 @@ public:
         Via via_;  // their aliases
     };
 
+    struct Switching {
+        std::optional<model::Label> out;
+        const Via* via;
+    };
+    using Targets = std::map<std::pair<Via, std::vector<model::Label>>, tables::TargetId>;
+
     // Publishes the labels and the router's own SIDs. Without a prober no path is watched.
     NextHops(const config::RouterConfig& config, tables::Tables& tables, Prober* prober);
 
@@ -66,7 +72,9 @@ public:
 
     // The router's own SIDs are skipped, and the first label after them is looked up.
     ResolvedStack resolve(std::span<const model::Label> labels) const;
-    // Only its `via`.
+    // Of a label of the file; else null.
+    const Switching* switching_of(model::Label in) const;
+    // Only the `via` of resolve().
     const Via& via_of(std::span<const model::Label> labels) const;
 
     // The router's own End and End.X SIDs are skipped. The first SID after them is a neighbor's
@@ -85,6 +93,7 @@ public:
 
     // A target that pushes `labels` and spreads flows over `via`. Equal requests share one.
     tables::TargetId target_for(const Via& via, const std::vector<model::Label>& labels = {});
+    const Targets& targets() const { return targets_; }
 
     // Control works from a copy of the liveness words, so that one decision sees one state.
     // Returns those that have changed.
@@ -95,10 +104,6 @@ public:
     tables::Liveness best_liveness(const Via& via) const;
 
 private:
-    struct Switching {
-        std::optional<model::Label> out;
-        const Via* via;
-    };
     struct Ipv6Route {
         model::Prefix prefix;
         const Via* via;
@@ -114,7 +119,7 @@ private:
     Prober* prober_;
     std::set<Via> vias_;  // paths point here, so that the configuration can change under them
     std::unordered_map<model::Label, Switching> labels_;
-    std::map<std::pair<Via, std::vector<model::Label>>, tables::TargetId> targets_;
+    Targets targets_;
     std::map<model::IpAddress, const Via*> by_address_;
     std::map<model::IpAddress, const config::LocalSid*> own_sids_;
     std::vector<Ipv6Route> ipv6_routes_;  // those with `via`, sorted

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <span>
 #include <vector>
 
 #include "control/router/choice.hpp"
@@ -31,6 +32,7 @@ public:
         std::size_t uses = 0;
     };
     using RouteTargets = boost::container::small_vector<RouteTarget, 1>;
+    using AskedFlowspecs = std::pmr::multiset<std::pair<model::Prefix, bool>>;
 
     Policy(config::PolicyReference key, Surroundings& around)
         : key_(std::move(key)), around_(around) {}
@@ -56,21 +58,26 @@ public:
     // A parent is a composite candidate that names this policy.
     const Constituent& add_parent(Candidate& parent);
     void remove_parent(Candidate& parent) { nesting_->parents.erase(&parent); }
+    bool has_parents() const { return nesting_ && !nesting_->parents.empty(); }
     // Only once it has had one.
     const std::set<Candidate*>& parents() const { return nesting_->parents; }
 
-    bool is_unused() const { return candidates_.empty() && (!nesting_ || parents().empty()); }
+    bool is_unused() const { return candidates_.empty() && !has_parents(); }
     // For an unused policy that has settled, once nothing published leads into it.
     void release_targets();
 
     const config::PolicyReference& key() const { return key_; }
+    const Candidates& candidates() const { return candidates_; }
+    std::span<const RouteTargets* const> routes() const { return {routes_.data(), routes_.size()}; }
+    // The prefixes that its candidates ask for, each with its L flag; null if none ever has.
+    const AskedFlowspecs* flowspecs() const { return flowspecs_ ? &flowspecs_->asked : nullptr; }
     Candidate* active() const { return choice_.active(); }
     std::optional<model::Label> binding_sid() const { return binding_sid_; }
 
 private:
     // Each prefix with its L flag: as the candidates ask, and as the route table has it.
     struct Flowspecs : Pooled {
-        std::pmr::multiset<std::pair<model::Prefix, bool>> asked{&policy_pool()};
+        AskedFlowspecs asked{&policy_pool()};
         std::pmr::map<model::Prefix, bool> steered{&policy_pool()};
     };
 

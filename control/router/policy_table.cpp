@@ -253,14 +253,48 @@ std::vector<const Candidate*> PolicyTable::candidates() const {
     return all;
 }
 
-std::map<config::PolicyReference, model::Label> PolicyTable::binding_sids() const {
-    std::map<Key, model::Label> bound;
+std::vector<LspId> PolicyTable::ids() const {
+    std::vector<LspId> all;
+    all.reserve(candidates_.size());
+    for (auto id = candidates_.next(0); id; id = candidates_.next(*id)) {
+        all.push_back(*id);
+    }
+    return all;
+}
+
+std::vector<LspId> PolicyTable::named(const std::string& name) const {
+    const auto hash = static_cast<std::uint32_t>(hash_of(name));
+    std::vector<LspId> found = ids();
+    std::erase_if(found, [&](LspId id) {
+        if (std::ranges::count(candidates_.find(id)->reference_hashes, hash) == 0) {
+            return true;
+        }
+        const model::CandidatePath path = at(id).model();
+        return path.name != name && path.policy_name != name;
+    });
+    return found;
+}
+
+const Policy* PolicyTable::find_policy(const Key& key) const {
+    const auto* found =
+        policies_.find(hash_of(key), [&key](const auto& each) { return each->key() == key; });
+    return found != nullptr ? found->get() : nullptr;
+}
+
+const Policy* PolicyTable::bound_to(model::Label binding_sid) const {
+    const Candidate* holder = holder_of(binding_sid, {});
+    return holder != nullptr && holder->policy()->binding_sid() == binding_sid ? holder->policy()
+                                                                               : nullptr;
+}
+
+std::vector<model::Label> PolicyTable::asked_binding_sids() const {
+    std::vector<model::Label> sids;
     for (const auto& [sid, id] : binding_sids_) {
-        if (const Policy& policy = *at(id).policy(); policy.binding_sid() == sid) {
-            bound.emplace(policy.key(), sid);
+        if (sids.empty() || sids.back() != sid) {
+            sids.push_back(sid);
         }
     }
-    return bound;
+    return sids;
 }
 
 const Candidate* PolicyTable::holder_of(model::Label binding_sid,

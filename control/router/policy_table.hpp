@@ -2,7 +2,6 @@
 
 #include <array>
 #include <functional>
-#include <map>
 #include <memory>
 #include <optional>
 #include <set>
@@ -61,8 +60,22 @@ public:
     const Candidate& at(LspId id) const;
     // In order of their IDs.
     std::vector<const Candidate*> candidates() const;
-    // The policies that have a binding SID.
-    std::map<config::PolicyReference, model::Label> binding_sids() const;
+    std::vector<LspId> ids() const;
+    // The candidates of that name, and those of the policy that a PCE calls so.
+    std::vector<LspId> named(const std::string& name) const;
+    // Null if there is none.
+    const Policy* find_policy(const config::PolicyReference& key) const;
+    const Policy* bound_to(model::Label binding_sid) const;
+    // Those of all candidates, active or not.
+    std::vector<model::Label> asked_binding_sids() const;
+    // `visit(reference, target)`, for each target that steer() has given out.
+    void for_each_steering(const auto& visit) const {
+        steerings_.for_each([&](const std::unique_ptr<Steering>& steering) {
+            for (const Policy::RouteTarget& target : steering->targets) {
+                visit(steering->key, target);
+            }
+        });
+    }
     // A candidate with that binding SID, other than the `excepted`; else null.
     const Candidate* holder_of(model::Label binding_sid, const std::set<LspId>& excepted) const;
     const model::Groups& groups() const { return groups_; }

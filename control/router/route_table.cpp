@@ -95,6 +95,7 @@ void RouteTable::load(const config::RouterConfig& config, std::vector<Route> rou
 }
 
 void RouteTable::update(std::vector<Route> routes, std::vector<Prefix> removed) {
+    ++version_;
     std::erase_if(removed, [&](const Prefix& prefix) {
         const Route* hidden = find_route(built_in_, prefix);
         if (hidden != nullptr) {
@@ -132,8 +133,8 @@ void RouteTable::update(std::vector<Route> routes, std::vector<Prefix> removed) 
     }
 }
 
-tables::TargetId RouteTable::target_of(const Prefix& route) const {
-    return find_route(routes_, route)->target;
+const RouteTable::Route* RouteTable::find(const Prefix& prefix) const {
+    return find_route(routes_, prefix);
 }
 
 void RouteTable::steer(const Prefix& prefix, tables::TargetId target, bool as_route) {

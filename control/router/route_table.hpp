@@ -26,8 +26,11 @@ public:
     // Adds or replaces some of the file's routes, and removes others. No address is routed in a
     // third way meanwhile.
     void update(std::vector<Route> routes, std::vector<model::Prefix> removed);
-    // Of one of the file's.
-    tables::TargetId target_of(const model::Prefix& route) const;
+    // The file's routes and the built-in ones, sorted; and the one with that prefix, or null.
+    const std::vector<Route>& all() const { return routes_; }
+    const Route* find(const model::Prefix& prefix) const;
+    // It counts the updates.
+    std::uint64_t version() const { return version_; }
 
     // A flowspec takes all of its prefix, more specific routes included, unless it is `as_route`
     // (RFC 9168 section 5). Among flowspecs the more specific wins.
@@ -61,6 +64,7 @@ private:
     std::vector<Route> built_in_;  // sorted; a route of the file may hide one
     std::map<model::Prefix, Flowspec> flowspecs_;
     std::map<model::Prefix, tables::TargetId> hosts_;
+    std::uint64_t version_ = 0;
 };
 
 }  // namespace braid::router

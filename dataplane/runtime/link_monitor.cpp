@@ -173,7 +173,9 @@ void LinkMonitor::refresh(Watch& watch, bool enabled) {
         reclaimer_.await_workers();
     }
     spdlog::info("port {:?} is {}", port.settings().name,
-                 !state.enabled ? "down: disabled" : (state.link ? "up" : "down: no link"));
+                 !state.enabled
+                     ? "down: disabled"
+                     : (state.link ? "up: it is enabled and has a link" : "down: no link"));
 }
 
 void LinkMonitor::set_liveness(Watch& watch, Liveness liveness) {

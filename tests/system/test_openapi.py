@@ -102,7 +102,8 @@ class Client:
         with closing(UnixConnection(daemon.socket)) as connection:
             connection.request(method, target, None if body is None else json.dumps(body))
             response = connection.getresponse()
-            text, media_type = response.read().decode(), response.headers.get_content_type()
+            text = response.read().decode(errors="replace")
+            media_type = response.headers.get_content_type()
         assert response.status == status, text
         answer = json.loads(text) if media_type == "application/json" else text
         schema = resolved(operation["responses"][str(status)])["content"][media_type]["schema"]
@@ -113,7 +114,8 @@ class Client:
 
     def show_all(self, daemon):
         for (method, path), operation in OPERATIONS.items():
-            if method == "GET" and daemon.program.removeprefix("braid-") in operation["tags"]:
+            if (method == "GET" and "{" not in path
+                    and daemon.program.removeprefix("braid-") in operation["tags"]):
                 self.call(daemon, method, path)
 
 
@@ -135,6 +137,7 @@ def busy_pair(lab):
     router.add("neighbors", {"name": "d", "address": "10.0.1.3", "bfd": True})
     router.add("policies", {"name": "pair", "endpoint": "192.0.2.4", "association": {"id": 1},
                             "sbfd": True, "binding-sid": 24200, "paths": [{"labels": [16004]}]})
+    router.add("routes", {"prefix": "10.8.0.0/16", "policy": {"name": "mix"}})
     report = (Ether(src="02:00:00:00:0e:01", dst="01:00:5e:01:01:07")
               / IP(src="10.0.9.2", dst="239.1.1.7", ttl=1) / IGMP(type=0x16, gaddr="239.1.1.7"))
     router.add_input("hosts", [bytes(report)], addresses=["10.0.9.1/24"])
@@ -142,7 +145,7 @@ def busy_pair(lab):
     pce.start()
     router.start().set_port("hosts", True)
     wait_for(lambda: pce.show("joins") and pce.named("policies", "safe")["up"]
-             and pce.named("multicast", "news")["up"]
+             and pce.named("multicast", "news")["up"] and pce.named("policies", "mix")["up"]
              and any("lsps" in row for row in pce.show("associations")), "a busy network")
     return router, pce
 
@@ -153,6 +156,17 @@ def test_answers_have_the_described_fields_and_no_others(lab):
     call = client.call
     client.show_all(router)
     client.show_all(pce)
+
+    for daemon in (router, pce):
+        for path, name in (("/v1/policies/{name}", "safe"), ("/v1/multicast/{name}", "news")):
+            call(daemon, "GET", path, name)
+            call(daemon, "GET", path, "absent", status=404)
+    call(router, "GET", "/v1/routes/{prefix}", "203.0.113.7")
+    for destination in ("203.0.113.7", "10.8.0.1", "232.1.1.1"):
+        call(router, "POST", "/v1/trace",
+             body={"source": "198.51.100.9", "destination": destination})
+    call(router, "POST", "/v1/trace", body={"destination": "nowhere"}, status=400)
+    call(router, "POST", "/v1/capture", body={"port": "p1", "duration": "1ms"})
 
     call(router, "PUT", "/v1/ports/{name}", "p2", body={"enabled": False})
     call(router, "PUT", "/v1/ports/{name}", "p9", body={"enabled": False}, status=404)

@@ -165,7 +165,9 @@ void Planner::set_problem(Bookings::iterator position, std::string problem) {
         troubled_.insert(key);
     }
     if (!problem.empty() && problem != booking.problem) {
-        spdlog::warn("{}: {}", key, problem);
+        spdlog::warn("{} is not as it is wanted: {}", key, problem);
+    } else if (problem.empty() && !booking.problem.empty()) {
+        spdlog::info("{} is placed: the network now allows it", key);
     }
     booking.problem = std::move(problem);
 }

@@ -134,6 +134,7 @@ void Peer::take_lsp(const LspEntry& report) {
     }
     const bool was_pccs_own = known != nullptr && !known->initiated;
     const bool was_delegated = known != nullptr && known->delegated;
+    const bool was_up = known != nullptr && is_up(known->state);
     std::string key = known != nullptr ? known->key : "";
     database_.apply(report, identity_.capabilities);
     if (!synchronized_ || headend() == nullptr || (lsp.remove && known == nullptr)) {
@@ -141,6 +142,14 @@ void Peer::take_lsp(const LspEntry& report) {
     }
     if (!lsp.remove) {
         key = database_.find(lsp.plsp_id)->key;
+    }
+    if (const bool is_now_up = !lsp.remove && is_up(database_.find(lsp.plsp_id)->state);
+        lsp.remove || is_now_up != was_up) {
+        spdlog::log(is_now_up || lsp.remove ? spdlog::level::info : spdlog::level::warn,
+                    "LSP {:?} on {:?} is {}: its headend reports so", key, headend()->node.name,
+                    lsp.remove  ? "removed"
+                    : is_now_up ? "up"
+                                : "down");
     }
 
     // Only the first report with an SRP-ID answers its request; some PCCs go on repeating the ID.

@@ -2,7 +2,7 @@ inspect = declare_dependency(
   dependencies: [config, show],
   link_with: static_library('inspect',
     'capture.cpp',
-    'inspector.cpp',
+    'routes.cpp',
     'pcapng.cpp',
     'trace.cpp',
     'trace_choice.cpp',

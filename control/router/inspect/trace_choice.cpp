@@ -38,10 +38,9 @@ const Candidate* owner_of(const Report& report, const PathSet& set) {
 bool explain_unprepared(Report& report, const PathSet& first, const Candidate& chosen) {
     constexpr std::size_t kMostNamed = 8;
     std::vector<const Candidate*> better;
-    for (const Candidate* other : report.views.forwarding.policies().candidates()) {
-        if (other->policy() == chosen.policy() && BestFirst{}(*other, chosen) &&
-            other->state() == model::OperationalState::down) {
-            better.push_back(other);
+    for (const Candidate& other : chosen.policy()->candidates()) {
+        if (BestFirst{}(other, chosen) && other.state() == model::OperationalState::down) {
+            better.push_back(&other);
         }
     }
     for (const PathSet* set = &first; set != nullptr && !better.empty(); set = set->fallback()) {

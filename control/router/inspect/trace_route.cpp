@@ -33,22 +33,15 @@ Prefix matched_prefix(const tables::Tables& tables, const model::IpAddress& addr
 }
 
 // The longest of the policy's flowspecs that takes the prefix (RFC 9168 section 5).
-std::optional<Prefix> flowspec_of(const Report& report, const Policy* policy,
-                                  const Prefix& matched) {
+std::optional<Prefix> flowspec_of(const Policy* policy, const Prefix& matched) {
     std::optional<Prefix> best;
-    if (policy == nullptr || policy->active() == nullptr) {
+    if (policy == nullptr || policy->active() == nullptr || policy->flowspecs() == nullptr) {
         return best;
     }
-    for (const Candidate* candidate : report.views.forwarding.policies().candidates()) {
-        if (candidate->policy() != policy) {
-            continue;
-        }
-        for (const model::Flowspec& flowspec : candidate->model().flowspecs) {
-            const Prefix& prefix = flowspec.destination;
-            if (prefix.contains(matched.address) && (!best || best->length < prefix.length) &&
-                (flowspec.as_route ? prefix == matched : prefix.length <= matched.length)) {
-                best = prefix;
-            }
+    for (const auto& [prefix, as_route] : *policy->flowspecs()) {
+        if (prefix.contains(matched.address) && (!best || best->length < prefix.length) &&
+            (as_route ? prefix == matched : prefix.length <= matched.length)) {
+            best = prefix;
         }
     }
     return best;
@@ -134,7 +127,7 @@ void explain_route(Report& report, const model::IpAddress& destination) {
         return found(matched, "connected", "a connected subnet, where this host's MAC is unknown");
     }
     const Policy* policy = policy_behind(report, target);
-    if (const auto flowspec = flowspec_of(report, policy, matched)) {
+    if (const auto flowspec = flowspec_of(policy, matched)) {
         return found(*flowspec, "flowspec", "a PCE's flowspec, into " + text_of(policy->key()));
     }
     const auto& routes = report.views.config.routes;

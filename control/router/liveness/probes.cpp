@@ -34,7 +34,7 @@ void Row::update(const Report& next) {
                                                    path->policy, neighbor().name)
                                      : fmt::format("BFD with {:?}", neighbor().name);
     if (is_up) {
-        spdlog::info("{} is up", subject);
+        spdlog::info("{} is up: the far end answers", subject);
     } else {
         downs += was_up ? 1 : 0;
         spdlog::warn("{} is down: {}", subject, name_of(status.diagnostic));
@@ -161,12 +161,20 @@ void Probes::unwatch(tables::NeighborId alias) {
     parts_->thread.order(bfd::Unwatch{alias});
 }
 
-nlohmann::ordered_json Probes::sessions() const {
-    auto rows = nlohmann::ordered_json::array();
+nlohmann::ordered_json Probes::session(tables::NeighborId id) const {
+    const auto row = parts_->rows.find(id);
+    return row != parts_->rows.end()
+               ? row->second.to_json(parts_->dataplane.tables().neighbors[id].liveness)
+               : nlohmann::ordered_json();
+}
+
+std::vector<tables::NeighborId> Probes::session_ids() const {
+    std::vector<tables::NeighborId> ids;
+    ids.reserve(parts_->rows.size());
     for (const auto& [id, row] : parts_->rows) {
-        rows.push_back(row.to_json(parts_->dataplane.tables().neighbors[id].liveness));
+        ids.push_back(id);
     }
-    return rows;
+    return ids;
 }
 
 std::vector<Probes::Health> Probes::health() const {

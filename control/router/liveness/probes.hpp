@@ -30,7 +30,7 @@ public:
     void start();
     // While they still do, so that peers can be told. watch() and unwatch() may follow.
     void stop();
-    // Logs what the thread has to tell, and brings sessions() up to date.
+    // Logs what the thread has to tell, and brings session() up to date.
     void collect();
 
     // After the configuration's have changed from the `old` ones.
@@ -43,8 +43,9 @@ public:
     void amend(tables::NeighborId alias, const ProbedPath& path) override;
     void unwatch(tables::NeighborId alias) override;
 
-    // `show bfd`. Each row has `type` ("neighbor" or "path"), `neighbor` and `state`.
-    nlohmann::ordered_json sessions() const;
+    // A row of `show bfd`; null if that neighbor or alias has no session.
+    nlohmann::ordered_json session(tables::NeighborId id) const;
+    std::vector<tables::NeighborId> session_ids() const;
     // The same sessions, for metrics.
     std::vector<Health> health() const;
     // For `show counters`.

@@ -1,7 +1,5 @@
 #include "control/router/neighbors/bindings.hpp"
 
-#include <spdlog/spdlog.h>
-
 namespace braid::router::resolution {
 
 void Bindings::follow_neighbors(const config::Neighbors& old) {
@@ -65,12 +63,6 @@ void Bindings::tell_neighbors(const Station& station, const std::optional<net::M
     Board& board = around_.dataplane.neighbors();
     for (auto [next, end] = neighbors_.equal_range(station); next != end; ++next) {
         const tables::NeighborId id = next->second;
-        const std::string& name = around_.config.neighbors.at(id).name;
-        if (!mac) {
-            spdlog::warn("neighbor {:?} does not answer at {}", name, station.address.to_string());
-        } else if (!board.mac(id)) {  // changes are only counted, since anyone can cause them
-            spdlog::info("neighbor {:?} is at {}", name, model::MacAddress{*mac}.to_string());
-        }
         board.set_mac(id, mac);
         board.testify(id, Board::Witness::resolution,
                       mac ? Board::Verdict::good : Board::Verdict::bad);

@@ -25,6 +25,25 @@ std::map<resolution::Station, std::optional<net::Mac>> stations_of(
     return stations;
 }
 
+nlohmann::ordered_json neighbor_row(const config::Neighbor& neighbor,
+                                    const config::RouterConfig& config,
+                                    const std::optional<net::Mac>& mac, tables::Liveness liveness,
+                                    resolution::Cache::State state, bool is_configured) {
+    using Json = nlohmann::ordered_json;
+    constexpr auto kStateNames =
+        std::to_array({"incomplete", "failed", "stale", "reachable", "probing", "static"});
+    Json row;
+    row["name"] = neighbor.name;
+    row["port"] = config.interfaces[neighbor.interface].name;
+    row["address"] = neighbor.address ? Json(neighbor.address->to_string()) : Json();
+    row["mac"] = mac ? Json(model::MacAddress{*mac}.to_string()) : Json();
+    row["up"] = mac && liveness != tables::Liveness::down;
+    row["held"] = mac && is_held(liveness);
+    row["state"] = kStateNames[static_cast<std::size_t>(state)];
+    row["configured"] = is_configured;
+    return row;
+}
+
 }  // namespace
 
 Resolver::Resolver(const HostSurroundings& around, Icmp& icmp)
@@ -226,41 +245,40 @@ void Resolver::send(const resolution::Frame& frame, std::uint64_t& counter) {
     counter += around_.channel().send(frame.injection, frame.payload) ? 1 : 0;
 }
 
-nlohmann::ordered_json Resolver::neighbors() const {
-    using Json = nlohmann::ordered_json;
-    constexpr auto kStateNames =
-        std::to_array({"incomplete", "failed", "stale", "reachable", "probing", "static"});
-    Json rows = Json::array();
-    const auto add = [&](const std::string& name, tables::InterfaceId interface, Json address,
-                         const std::optional<net::Mac>& mac, tables::Liveness liveness,
-                         Cache::State state, bool is_configured) {
-        Json& row = rows.emplace_back();
-        row["name"] = name;
-        row["port"] = around_.config.interfaces[interface].name;
-        row["address"] = std::move(address);
-        row["mac"] = mac ? Json(model::MacAddress{*mac}.to_string()) : Json();
-        row["up"] = mac && liveness != tables::Liveness::down;
-        row["held"] = mac && is_held(liveness);
-        row["state"] = kStateNames[static_cast<std::size_t>(state)];
-        row["configured"] = is_configured;
-    };
-    for (const auto& [id, neighbor] : around_.config.neighbors) {
-        add(neighbor.name, neighbor.interface,
-            neighbor.address ? Json(neighbor.address->to_string()) : Json(),
-            around_.dataplane.neighbors().mac(id),
-            around_.dataplane.tables().neighbors[id].liveness,
-            neighbor.mac ? Cache::State::fixed
-                         : cache_.entries().at({neighbor.interface, *neighbor.address}).state,
-            true);
+nlohmann::ordered_json Resolver::neighbor(tables::NeighborId id) const {
+    const auto found = around_.config.neighbors.find(id);
+    if (found == around_.config.neighbors.end()) {
+        return {};
     }
+    const config::Neighbor& neighbor = found->second;
+    return neighbor_row(neighbor, around_.config, around_.dataplane.neighbors().mac(id),
+                        around_.dataplane.tables().neighbors[id].liveness,
+                        neighbor.mac
+                            ? Cache::State::fixed
+                            : cache_.entries().at({neighbor.interface, *neighbor.address}).state,
+                        true);
+}
+
+nlohmann::ordered_json Resolver::host(const Station& station) const {
+    const auto entry = cache_.entries().find(station);
+    if (entry == cache_.entries().end() || entry->second.is_configured) {
+        return {};
+    }
+    return neighbor_row({.name = station.address.to_string(),
+                         .interface = station.interface,
+                         .address = station.address},
+                        around_.config, entry->second.mac, tables::Liveness::up,
+                        entry->second.state, false);
+}
+
+std::vector<resolution::Station> Resolver::hosts() const {
+    std::vector<Station> stations;
     for (const auto& [station, entry] : cache_.entries()) {
         if (!entry.is_configured) {
-            const std::string address = station.address.to_string();
-            add(address, station.interface, address, entry.mac, tables::Liveness::up, entry.state,
-                false);
+            stations.push_back(station);
         }
     }
-    return rows;
+    return stations;
 }
 
 nlohmann::ordered_json Resolver::counters() const {

@@ -20,8 +20,10 @@ public:
     // After the configuration's have changed from the `old` ones.
     void follow_neighbors(const config::Neighbors& old, Time now);
 
-    // `show neighbors`: those of the file in its order, then the hosts.
-    nlohmann::ordered_json neighbors() const;
+    // Rows of `show neighbors`; null for one that has gone.
+    nlohmann::ordered_json neighbor(tables::NeighborId id) const;
+    nlohmann::ordered_json host(const resolution::Station& station) const;
+    std::vector<resolution::Station> hosts() const;
     // For `show counters`.
     nlohmann::ordered_json counters() const;
 

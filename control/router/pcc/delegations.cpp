@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <spdlog/spdlog.h>
+
 namespace braid::router {
 
 void Delegations::on_down(const Peer& peer, Time now) {
@@ -26,8 +28,12 @@ void Delegations::review(LspId id, Time now) {
     const bool must_wait =
         std::ranges::any_of(halves, [this](LspId half) { return awaits_answer(store_.at(half)); });
     const auto holder = must_wait ? std::nullopt : choose(store_.at(id));
+    const auto& intent = store_.at(id).intent;
+    const char* reason = holder                                ? "no better PCE takes it"
+                         : intent && !intent->control.delegate ? "it is not to be delegated"
+                                                               : "no PCE takes it";
     for (const LspId half : halves) {
-        hand_over(half, holder, now);
+        hand_over(half, holder, reason, now);
     }
 }
 
@@ -68,8 +74,18 @@ std::optional<PeerId> Delegations::choose(const Record& record) const {
     return std::nullopt;
 }
 
-void Delegations::hand_over(LspId id, std::optional<PeerId> holder, Time now) {
+std::optional<PeerId> Delegations::set_holder(LspId id, std::optional<PeerId> holder,
+                                              const char* reason) {
     const auto previous = std::exchange(store_.at(id).holder, holder);
+    if (previous != holder) {
+        spdlog::info("control of {:?} is with {}: {}", model::name_of(store_.lsp(id)),
+                     holder ? "PCE " + peers_[*holder].name() : "the router", reason);
+    }
+    return previous;
+}
+
+void Delegations::hand_over(LspId id, std::optional<PeerId> holder, const char* reason, Time now) {
+    const auto previous = set_holder(id, holder, reason);
     if (holder && peers_[*holder].is_up()) {
         store_.cancel_expiry(id);
     } else if (previous) {
@@ -88,8 +104,8 @@ bool Delegations::is_claimable(LspId id, const Peer& peer, Time now) const {
 }
 
 void Delegations::confirm(LspId id, const Peer& peer) {
+    set_holder(id, peer.id(), "it has claimed it");
     Record& record = store_.at(id);
-    record.holder = peer.id();
     record.claimable_until = Time::min();
     std::erase(record.returned_by, peer.id());
     store_.cancel_expiry(id);
@@ -98,7 +114,7 @@ void Delegations::confirm(LspId id, const Peer& peer) {
 void Delegations::take_back(LspId id, const Peer& peer, Time now) {
     for (const LspId half : with_partner(id)) {
         store_.at(half).returned_by.push_back(peer.id());
-        hand_over(half, std::nullopt, now);
+        hand_over(half, std::nullopt, "its PCE has returned it", now);
     }
     review(id, now);
 }

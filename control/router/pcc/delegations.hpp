@@ -32,7 +32,9 @@ private:
     std::vector<LspId> with_partner(LspId id) const;
     std::optional<PeerId> choose(const Record& record) const;
     bool awaits_answer(const Record& record) const;
-    void hand_over(LspId id, std::optional<PeerId> holder, Time now);
+    void hand_over(LspId id, std::optional<PeerId> holder, const char* reason, Time now);
+    // Returns the one before.
+    std::optional<PeerId> set_holder(LspId id, std::optional<PeerId> holder, const char* reason);
 
     LspStore& store_;
     Peers& peers_;

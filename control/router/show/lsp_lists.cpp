@@ -155,8 +155,9 @@ void write_group(JsonText& json, const model::GroupKey& key, const PolicyTable& 
 
 api::Stream policies_stream(const Views& views) {
     api::ListStream list = up_to_date_list(views.forwarding);
-    list.add_each(views.forwarding.policies().ids(),
-                  [rows = LspRows(views)](JsonText& json, LspId id) { rows.write_policy(json, id); });
+    list.add_each(
+        views.forwarding.policies().ids(),
+        [rows = LspRows(views)](JsonText& json, LspId id) { rows.write_policy(json, id); });
     return std::move(list).finish();
 }
 

@@ -1,10 +1,17 @@
 show = declare_dependency(
   dependencies: [api, host_stack, pcc],
   link_with: static_library('show',
+    'lsp_lists.cpp',
     'lsp_metrics.cpp',
     'metrics.cpp',
+    'neighbor_lists.cpp',
     'path_loads.cpp',
+    'reasons.cpp',
+    'route_index.cpp',
+    'route_lists.cpp',
     'routes.cpp',
+    'state_log.cpp',
+    'steering.cpp',
     'traffic.cpp',
     'views.cpp',
     dependencies: [api, host_stack, pcc]))

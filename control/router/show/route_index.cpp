@@ -15,12 +15,27 @@ std::shared_ptr<RouteIndex> RouteIndex::shared(const Views& views) {
     return index;
 }
 
+std::shared_ptr<const std::vector<model::Prefix>> RouteIndex::prefixes() {
+    follow_routes();
+    if (!prefixes_) {
+        std::vector<model::Prefix> all(views_.config.routes.size());
+        std::ranges::transform(views_.config.routes, all.begin(), &config::Route::prefix);
+        prefixes_ = std::make_shared<const std::vector<model::Prefix>>(std::move(all));
+    }
+    return prefixes_;
+}
+
 const RouteIndex::Use* RouteIndex::find(tables::TargetId target) {
+    follow_routes();
+    return use_of(target);
+}
+
+void RouteIndex::follow_routes() {
     if (const std::uint64_t version = views_.forwarding.routes().version(); version_ != version) {
         version_ = version;
+        prefixes_.reset();
         rebuild();
     }
-    return use_of(target);
 }
 
 RouteIndex::Use* RouteIndex::use_of(tables::TargetId target) {

@@ -26,18 +26,22 @@ public:
 
     explicit RouteIndex(const Views& views) : views_(views) {}
 
+    // Those of the file's routes as they are now, in its order.
+    std::shared_ptr<const std::vector<model::Prefix>> prefixes();
     // Null for a target that the file cannot name. Valid until the routes change.
     const Use* find(tables::TargetId target);
     // The longest of the file's routes that holds the address; else null.
     const RouteTable::Route* longest_match(const model::IpAddress& address);
 
 private:
+    void follow_routes();
     void rebuild();
     void add_adjacencies(const config::SubDomain& domain);
     Use* use_of(tables::TargetId target);
 
     const Views& views_;
     std::optional<std::uint64_t> version_;
+    std::shared_ptr<const std::vector<model::Prefix>> prefixes_;  // made when first asked for
     std::vector<Use> uses_;
     std::vector<std::uint32_t> positions_;  // in uses_, by target
 };

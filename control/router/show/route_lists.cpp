@@ -6,8 +6,6 @@ namespace {
 
 using api::JsonText;
 
-constexpr std::size_t kRoutesInAnItem = 32;
-
 void put_policy(JsonText& json, const config::PolicyReference* policy) {
     if (policy == nullptr) {
         json.put("policy", nullptr);
@@ -59,25 +57,15 @@ void write_label(JsonText& json, model::Label in, const Views& views) {
 
 }  // namespace
 
-// An item is a range of prefixes, which a change cannot shift as it does positions.
 api::Stream routes_stream(const Views& views) {
-    const std::vector<RouteTable::Route>& all = views.forwarding.routes().all();
-    std::vector<model::Prefix> starts{model::Prefix{}};
-    for (std::size_t i = kRoutesInAnItem; i < all.size(); i += kRoutesInAnItem) {
-        starts.push_back(all[i].prefix);
-    }
+    const std::shared_ptr<RouteIndex> index = RouteIndex::shared(views);
+    const auto prefixes = index->prefixes();
     api::ListStream list = up_to_date_list(views.forwarding);
-    list.add(starts.size(),
-             [&views, starts, index = RouteIndex::shared(views)](JsonText& json, std::size_t item) {
-                 const std::vector<RouteTable::Route>& routes = views.forwarding.routes().all();
-                 const bool is_last = item + 1 == starts.size();
-                 for (auto route = std::ranges::lower_bound(routes, starts[item], {},
-                                                            &RouteTable::Route::prefix);
-                      route != routes.end() && (is_last || route->prefix < starts[item + 1]);
-                      ++route) {
-                     write_route(json, *route, *index, views);
-                 }
-             });
+    list.add(prefixes->size(), [&views, index, prefixes](JsonText& json, std::size_t item) {
+        if (const RouteTable::Route* route = views.forwarding.routes().find((*prefixes)[item])) {
+            write_route(json, *route, *index, views);
+        }
+    });
     return std::move(list).finish();
 }
 

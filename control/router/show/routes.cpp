@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "control/router/show/lists.hpp"
 #include "control/router/show/metrics.hpp"
 #include "control/router/show/traffic.hpp"
 
@@ -12,21 +13,33 @@ void add_view_routes(api::Server& server, const Views& views) {
     using api::Request;
     for (const auto& [what, view] : {std::pair{"ports", &Views::ports},
                                      {"counters", &Views::counters},
-                                     {"neighbors", &Views::neighbors},
-                                     {"bfd", &Views::bfd},
                                      {"groups", &Views::groups},
-                                     {"sids", &Views::sids},
-                                     {"labels", &Views::labels},
-                                     {"multicast", &Views::multicast},
-                                     {"associations", &Views::associations}}) {
+                                     {"sids", &Views::sids}}) {
         server.get(fmt::format("/v1/{}", what),
                    [&views, view = view](const Request&) { return (views.*view)(); });
     }
-    server.get_list("/v1/routes", [&](const api::AddRow& add_row) { views.routes(add_row); });
-    server.get_list("/v1/policies", [&](const api::AddRow& add_row) { views.policies(add_row); });
+    for (const auto& [what, stream] : {std::pair{"neighbors", &neighbors_stream},
+                                       {"bfd", &bfd_stream},
+                                       {"routes", &routes_stream},
+                                       {"labels", &labels_stream},
+                                       {"policies", &policies_stream},
+                                       {"multicast", &trees_stream},
+                                       {"associations", &associations_stream},
+                                       {"traffic", &traffic_stream}}) {
+        server.get_stream(fmt::format("/v1/{}", what),
+                          [&views, stream = stream] { return stream(views); });
+    }
+    server.get("/v1/routes/{prefix}", [&](const Request& request) {
+        return route_for(views, request.parameters.at("prefix"));
+    });
+    server.get("/v1/policies/{name}", [&](const Request& request) {
+        return policies_named(views, request.parameters.at("name"));
+    });
+    server.get("/v1/multicast/{name}", [&](const Request& request) {
+        return trees_named(views, request.parameters.at("name"));
+    });
     server.get("/v1/sessions", [&](const Request&) { return views.pcep.sessions(); });
     server.get("/v1/joins", [&](const Request&) { return views.pcep.joins(); });
-    server.get_stream("/v1/traffic", [&] { return traffic_stream(views); });
     server.get_metrics([&] { return metrics_stream(views); });
 }
 

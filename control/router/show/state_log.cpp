@@ -65,11 +65,6 @@ void StateLog::note(LspId id) {
     }
 }
 
-void StateLog::note_delegation(LspId id, const char* reason) {
-    note(id);
-    lsps_.find(id)->why_delegation = reason;
-}
-
 bool StateLog::is_calm() const {
     return notes_ + earlier_notes_ <= kCalmNotes;
 }
@@ -83,7 +78,7 @@ void StateLog::look_soon() {
     }
 }
 
-void StateLog::advance(Time /*now*/) {
+void StateLog::advance() {
     earlier_notes_ = std::exchange(notes_, 0);
     look();
 }
@@ -140,9 +135,7 @@ void StateLog::look_at_lsp(LspId id, const Reasons& reasons) {
         look_at_tree(id, tree->second, seen, reasons);
     } else {
         tell_removal(lsps_.extract(id));
-        return;
     }
-    look_at_delegation(id, seen);
 }
 
 void StateLog::look_at_candidate(const Candidate& candidate, Seen& seen, const Reasons& reasons) {
@@ -176,7 +169,7 @@ void StateLog::look_at_candidate(const Candidate& candidate, Seen& seen, const R
     }
     seen.paths = std::move(paths);
     if (has_changed) {
-        tell_state(seen, candidate.state(), reasons.of_candidate(candidate, model),
+        tell_state(candidate.id(), seen, candidate.state(), reasons.of_candidate(candidate, model),
                    seen.state == OperationalState::up ? "it is the best candidate path that is up"
                                                       : "it has a path that is up");
     }
@@ -187,19 +180,7 @@ void StateLog::look_at_tree(LspId id, const TreeTable::Entry& entry, Seen& seen,
     recognize(id, entry.tree.name, true, seen);
     if (const auto state = entry.is_up ? OperationalState::up : OperationalState::down;
         seen.state != state) {
-        tell_state(seen, state, reasons.of_tree(entry), "it has an adjacency that is up");
-    }
-}
-
-void StateLog::look_at_delegation(LspId id, Seen& seen) const {
-    const char* reason = std::exchange(seen.why_delegation, nullptr);
-    if (reason == nullptr) {
-        return;
-    }
-    const auto holder = views_.pcep.ownership(id).delegated_to;
-    if (std::exchange(seen.holder, holder) != holder) {
-        tell("control of " + seen.subject(),
-             holder ? "with PCE " + holder->to_string() : "with the router", reason);
+        tell_state(id, seen, state, reasons.of_tree(entry), "it has an adjacency that is up");
     }
 }
 
@@ -209,20 +190,16 @@ void StateLog::recognize(LspId id, const std::string& name, bool is_tree, Seen& 
         return;
     }
     tell_removal(seen);
-    const PcepClient::Owner owner = views_.pcep.ownership(id);
-    seen = {.name = name,
-            .why_delegation = seen.why_delegation,
-            .holder = owner.initiated ? owner.delegated_to : std::nullopt,
-            .is_tree = is_tree,
-            .is_initiated = owner.initiated};
+    seen = {.name = name, .is_tree = is_tree, .is_initiated = views_.pcep.ownership(id).initiated};
 }
 
-void StateLog::tell_state(Seen& seen, OperationalState state, std::string reason,
-                          const char* otherwise) {
+void StateLog::tell_state(LspId id, Seen& seen, OperationalState state, std::string reason,
+                          const char* otherwise) const {
     if (reason.empty()) {
+        const auto holder = views_.pcep.ownership(id).delegated_to;
         reason = seen.state           ? otherwise
                  : !seen.is_initiated ? "it is configured"
-                 : seen.holder        ? "PCE " + seen.holder->to_string() + " has initiated it"
+                 : holder             ? "PCE " + holder->to_string() + " has initiated it"
                                       : "a PCE has initiated it";
     }
     seen.state = state;

@@ -10,7 +10,7 @@ class io_context;
 
 namespace braid::router {
 
-// Logs each change of a neighbor's, a policy's, a path's, a tree's or a delegation's state, with
+// Logs each change of a neighbor's, a policy's, a path's or a tree's state, with
 // its reason. While thousands change at once it keeps out of the way, and catches up afterwards.
 class StateLog {
 public:
@@ -19,12 +19,10 @@ public:
     // The LSP has been installed, replaced or removed, or its status has changed. The tables may
     // be in the middle of a change, so it is looked at later.
     void note(LspId id);
-    // `reason` must be a literal.
-    void note_delegation(LspId id, const char* reason);
     // After liveness has been followed.
     void look_soon();
     // Every HostStack::kTick, from the start.
-    void advance(Time now);
+    void advance();
 
 private:
     struct SeenPath {
@@ -39,8 +37,6 @@ private:
     struct Seen {
         std::string name;
         SeenPaths paths;
-        const char* why_delegation = nullptr;  // if that has changed since
-        std::optional<model::IpAddress> holder;
         std::optional<model::OperationalState> state;  // absent until it has been told of
         bool is_tree = false;
         bool is_initiated = false;
@@ -60,10 +56,9 @@ private:
     void look_at_lsp(LspId id, const Reasons& reasons);
     void look_at_candidate(const Candidate& candidate, Seen& seen, const Reasons& reasons);
     void look_at_tree(LspId id, const TreeTable::Entry& entry, Seen& seen, const Reasons& reasons);
-    void look_at_delegation(LspId id, Seen& seen) const;
     void recognize(LspId id, const std::string& name, bool is_tree, Seen& seen) const;
-    static void tell_state(Seen& seen, model::OperationalState state, std::string reason,
-                           const char* otherwise);
+    void tell_state(LspId id, Seen& seen, model::OperationalState state, std::string reason,
+                    const char* otherwise) const;
     static void tell_removal(const Seen& seen);
 
     boost::asio::io_context& io_;

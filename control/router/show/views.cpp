@@ -1,25 +1,12 @@
 #include "control/router/show/views.hpp"
 
-#include <map>
-
-#include <fmt/format.h>
 #include <nlohmann/json.hpp>
-
-#include "control/api/model_json.hpp"
-#include "control/pcep/convert/policy.hpp"
 
 namespace braid::router {
 namespace {
 
-using api::or_null;
-using api::path_row;
 using Json = Views::Json;
-using model::OperationalState;
 using tables::Liveness;
-
-Json text_or_null(const std::optional<model::IpAddress>& address) {
-    return address ? Json(address->to_string()) : Json();
-}
 
 Json names_of(const Via& via, const config::RouterConfig& config) {
     Json names = Json::array();
@@ -29,69 +16,12 @@ Json names_of(const Via& via, const config::RouterConfig& config) {
     return names;
 }
 
-Json to_json(const config::PolicyReference& policy) {
-    if (const auto* key = std::get_if<config::ColorAndEndpoint>(&policy)) {
-        return {{"color", key->color}, {"endpoint", key->endpoint.to_string()}};
-    }
-    return {{"name", std::get<std::string>(policy)}};
-}
-
-Json paths_of(const Candidate& candidate, const model::CandidatePath& model, const Views& views) {
-    Json rows = Json::array();
-    const auto add = [&](Json row, const Via& via, OperationalState state,
-                         tables::Traffic traffic) {
-        row["via"] = names_of(via, views.config);
-        row["up"] = state != OperationalState::down;
-        row["active"] = state == OperationalState::active;
-        row["packets"] = traffic.packets;
-        row["bytes"] = traffic.bytes;
-        rows.push_back(std::move(row));
-    };
-    for (std::size_t i = 0; i < model.paths.size(); ++i) {
-        const Candidate::PathState& state = candidate.paths()[i];
-        add(path_row(model.paths[i], model.is_reverse()), *state.via, state.state,
-            views.forwarding.tables().counters.read(state.counter));
-    }
-    for (const model::Path& path : model.reverse_paths) {
-        add(path_row(path, true), {},
-            path.labels.empty() && path.sids.empty() ? OperationalState::down
-                                                     : OperationalState::up,
-            {});
-    }
-    return rows;
-}
-
 void add_addresses(Json& row, const HostInterface& interface) {
     row["addresses"] = Json::array();
     for (const model::Prefix& address : interface.config.addresses) {
         row["addresses"].push_back(address.to_string());
     }
-    row["link-local"] = text_or_null(interface.link_local);
-}
-
-void add_owner(Json& row, LspId id, const PcepClient& pcep) {
-    const PcepClient::Owner owner = pcep.ownership(id);
-    row["origin"] = owner.initiated ? "pcep" : "configuration";
-    row["plsp-id"] = id;
-    row["delegated"] = owner.delegated_to.has_value();
-    row["pce"] = text_or_null(owner.delegated_to);
-}
-
-Json group_row(const model::GroupKey& key, const model::Groups::Members& members,
-               const PolicyTable& policies) {
-    Json row;
-    row["type"] = static_cast<unsigned>(key.type);
-    row["id"] = key.id;
-    row["source"] = key.source.to_string();
-    row["global-source"] = or_null(key.global_source);
-    row["extended-id"] = key.extended_id.empty()
-                             ? Json()
-                             : Json(fmt::format("{:02x}", fmt::join(key.extended_id, "")));
-    row["co-routed"] = members.begin()->second.co_routed;
-    for (const auto& [lsp, member] : members) {
-        row["members"].push_back(policies.at(lsp.id).model().name);
-    }
-    return row;
+    row["link-local"] = interface.link_local ? Json(interface.link_local->to_string()) : Json();
 }
 
 }  // namespace
@@ -100,6 +30,11 @@ void Views::catch_up() const {
     while (forwarding.is_behind()) {
         forwarding.catch_up();
     }
+}
+
+std::string_view Views::neighbor_name(tables::NeighborId id) const {
+    const auto found = config.neighbors.find(id);
+    return found != config.neighbors.end() ? std::string_view(found->second.name) : "";
 }
 
 Json Views::port(tables::PortId id) const {
@@ -178,24 +113,6 @@ Json Views::counters() const {
     return total;
 }
 
-Json Views::neighbors() const {
-    std::map<std::string, Json> bfd_states;
-    for (const Json& session : probes.sessions()) {
-        if (session.value("type", "") == "neighbor") {
-            bfd_states[session.at("neighbor")] = session.at("state");
-        }
-    }
-    Json rows = host.resolver().neighbors();
-    for (Json& row : rows) {
-        row["bfd"] = row["configured"] == true ? bfd_states[row["name"]] : Json();
-    }
-    return rows;
-}
-
-Json Views::bfd() const {
-    return probes.sessions();
-}
-
 Json Views::groups() const {
     return host.membership().groups();
 }
@@ -209,108 +126,6 @@ Json Views::sids() const {
                         {"via", names_of(sid.via, config)},
                         {"up", sid.via.empty() || forwarding.next_hops().best_liveness(sid.via) !=
                                                       Liveness::down}});
-    }
-    return rows;
-}
-
-void Views::routes(const api::AddRow& add_row) const {
-    catch_up();
-    std::size_t position = 0;
-    for (const config::Route& route : config.routes) {
-        const tables::TargetId target = forwarding.target_of_route(position++);
-        Json row = api::roomy_object();
-        row["prefix"] = route.prefix.to_string();
-        row["policy"] = route.policy ? to_json(*route.policy) : Json();
-        row["via"] = names_of(route.via, config);
-        row["up"] = forwarding.tables().is_reachable(target);
-        add_row(row);
-    }
-}
-
-Json Views::labels() const {
-    catch_up();
-    Json rows = Json::array();
-    const auto add = [&](model::Label in, Json out, const Via& via, Json policy) {
-        const tables::LabelEntry entry = forwarding.tables().labels.find(in);
-        Json& row = rows.emplace_back();
-        row["in"] = in;
-        row["out"] = std::move(out);
-        row["via"] = names_of(via, config);
-        row["policy"] = std::move(policy);
-        row["up"] = entry.action() == tables::LabelAction::terminate ||
-                    forwarding.tables().is_reachable(entry.target());
-    };
-    for (const config::LabelEntry& label : config.labels) {
-        add(label.in, label.out ? Json(*label.out) : Json("pop"), label.via, {});
-    }
-    for (const auto& [policy, binding_sid] : forwarding.policies().binding_sids()) {
-        add(binding_sid, "pop", {}, to_json(policy));
-    }
-    return rows;
-}
-
-void Views::policies(const api::AddRow& add_row) const {
-    catch_up();
-    for (const Candidate* candidate : forwarding.policies().candidates()) {
-        const model::CandidatePath model = candidate->model();
-        Json row = api::roomy_object();
-        row["name"] = model.name;
-        row["color"] = or_null(model.color);
-        row["endpoint"] = model.endpoint.to_string();
-        row["preference"] = model.preference;
-        add_owner(row, candidate->id(), pcep);
-        row["binding-sid"] = or_null(model.binding_sid);
-        row["up"] = candidate->state() != OperationalState::down;
-        row["active"] = candidate->state() == OperationalState::active;
-        row["reverse"] = model.is_reverse();
-        row["flowspecs"] = Json::array();
-        for (const model::Flowspec& flowspec : model.flowspecs) {
-            row["flowspecs"].push_back(flowspec.destination.to_string());
-        }
-        row["paths"] = paths_of(*candidate, model, *this);
-        add_row(row);
-    }
-}
-
-Json Views::multicast() const {
-    catch_up();
-    Json rows = Json::array();
-    for (const auto& [id, entry] : forwarding.trees().trees()) {
-        const tables::Traffic traffic = forwarding.tables().counters.read(entry.counter);
-        Json& row = rows.emplace_back();
-        row["name"] = entry.tree.name;
-        row["source"] = text_or_null(entry.tree.flow.source);
-        row["group"] = entry.tree.flow.group.to_string();
-        row["sub-domain"] = entry.tree.sub_domain;
-        row["bits"] = entry.tree.bits;
-        add_owner(row, id, pcep);
-        row["up"] = entry.is_up;
-        row["packets"] = traffic.packets;
-        row["bytes"] = traffic.bytes;
-    }
-    return rows;
-}
-
-Json Views::associations() const {
-    std::map<config::ColorAndEndpoint, std::vector<std::string>> groups;
-    for (const Candidate* candidate : forwarding.policies().candidates()) {
-        if (const model::CandidatePath model = candidate->model();
-            model.color && !model.is_reverse()) {
-            groups[{*model.color, model.endpoint}].push_back(model.name);
-        }
-    }
-    Json rows = Json::array();
-    for (const auto& [policy, members] : groups) {
-        Json& row = rows.emplace_back();
-        row["type"] = pcep::kSrPolicyAssociation;
-        row["id"] = pcep::kSrPolicyAssociationId;
-        row["source"] = config.router_id.to_string();
-        row["color"] = policy.color;
-        row["endpoint"] = policy.endpoint.to_string();
-        row["members"] = members;
-    }
-    for (const auto& [key, members] : forwarding.policies().groups().all()) {
-        rows.push_back(group_row(key, members, forwarding.policies()));
     }
     return rows;
 }

@@ -13,25 +13,23 @@
 
 namespace braid::router {
 
-// The answers of the router's API.
+class RouteIndex;
+
+// What the router's API answers from, and its short answers.
 struct Views {
     using Json = nlohmann::ordered_json;
 
     // With liveness, so that what is shown next is what the workers do.
     void catch_up() const;
 
+    // Empty for one that has been removed.
+    std::string_view neighbor_name(tables::NeighborId id) const;
+
     Json port(tables::PortId id) const;
     Json ports() const;
     Json counters() const;
-    Json neighbors() const;
-    Json bfd() const;
     Json groups() const;
     Json sids() const;
-    void routes(const api::AddRow& add_row) const;
-    Json labels() const;
-    void policies(const api::AddRow& add_row) const;
-    Json multicast() const;
-    Json associations() const;
 
     const config::RouterConfig& config;
     const runtime::Dataplane& dataplane;
@@ -41,6 +39,7 @@ struct Views {
     const HostStack& host;
     const Probes& probes;
     const api::StartTime start_time{};
+    mutable std::weak_ptr<RouteIndex> route_index{};
 };
 
 }  // namespace braid::router

@@ -99,7 +99,7 @@ def test_a_package_is_whole_and_only_the_routers_needs_dpdk(package, program):
 
 
 def test_the_manuals_trial_forwards_along_the_pces_path(prefix, tmp_path):
-    manual = (ROOT / "docs/install.md").read_text().replace("4189", str(free_port()))
+    manual = (ROOT / "docs/getting-started.md").read_text().replace("4189", str(free_port()))
     configs = map(yaml.safe_load, re.findall(r"```yaml\n(.*?)```", manual, re.S))
     pce, router = (Daemon(program, tmp_path / program, config)
                    for program, config in zip(("braid-pce", "braid-router"), configs))
@@ -111,13 +111,13 @@ def test_the_manuals_trial_forwards_along_the_pces_path(prefix, tmp_path):
             daemon.start(binary=prefix / "bin" / daemon.program)
         wait_for(lambda: (router.named("policies", "gold") or {}).get("active"), "the policy")
         router.set_port("in", True)
-        wait_for(lambda: router.named("ports", "out")["tx-packets"] == 5, "the packets")
+        wait_for(lambda: router.named("ports", "to-b")["tx-packets"] == 5, "the packets")
         router.stop()
     finally:
         router.kill()
         pce.kill()
     label = b"\x88\x47" + struct.pack("!I", 16002 << 12 | 1 << 8 | 63)
-    assert [sent[12:18] for sent in pcap.read(router.folder / "out.pcap")] == [label] * 5
+    assert [sent[12:18] for sent in pcap.read(router.folder / "b.pcap")] == [label] * 5
 
 
 def test_braidctl_passes_over_the_socket_of_a_killed_daemon(tmp_path):

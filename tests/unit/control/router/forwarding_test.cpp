@@ -75,11 +75,12 @@ protected:
         const auto way = tables_.selector().select(target, hash);
         return way.path != nullptr ? way.neighbor - tables_.neighbors.data() : kDropped;
     }
-    int by_color(std::uint32_t hash = 0) const {
-        return hop_of(forwarding_.target_of_route(0), hash);
+    int by_address(std::string_view text, std::uint32_t hash = 0) const {
+        return hop_of(tables_.ipv4_routes.reader().lookup(address(text).bytes().data()), hash);
     }
-    int by_address(std::string_view text) const {
-        return hop_of(tables_.ipv4_routes.reader().lookup(address(text).bytes().data()));
+    int by_color(std::uint32_t hash = 0) const { return hop_of(target_of_route(0), hash); }
+    tables::TargetId target_of_route(std::size_t route) const {
+        return forwarding_.routes().find(config_.routes[route].prefix)->target;
     }
     std::vector<double> shares_by_color() const {
         constexpr int kFlows = 400'000;
@@ -90,7 +91,7 @@ protected:
         }
         return shares;
     }
-    int by_name() const { return hop_of(forwarding_.target_of_route(1)); }
+    int by_name() const { return hop_of(target_of_route(1)); }
     int by_label(model::Label label) const { return hop_of(tables_.labels.find(label).target()); }
 
     const config::RouterConfig config_ = make_config();

@@ -8,12 +8,4 @@ namespace braid::router {
 // Serves `trace` and `capture`. A capture belongs to its client's connection.
 void add_inspect_routes(api::Server& server, const Views& views, runtime::Dataplane& dataplane);
 
-class Inspector {
-public:
-    Inspector(boost::asio::io_context& /*io*/, api::Server& server, const Views& views,
-              runtime::Dataplane& dataplane) {
-        add_inspect_routes(server, views, dataplane);
-    }
-};
-
 }  // namespace braid::router

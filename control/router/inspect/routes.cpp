@@ -1,4 +1,4 @@
-#include "control/router/inspect/inspector.hpp"
+#include "control/router/inspect/routes.hpp"
 
 #include <nlohmann/json.hpp>
 
