@@ -2,7 +2,7 @@
 
 import re
 
-from fields import COUNT, FLAG, STRING, array, named, record
+from fields import CHANGES, FLAG, STRING, array, named, record
 from inspection import CAPTURE_SETTINGS, FLOW_TO_TRACE, TRACE
 from pce_answers import PCE_ANSWERS
 from pce_file import LINK_SETTINGS, MULTICAST, POLICY
@@ -77,7 +77,7 @@ def entries(route: str, kind: str, row: str, **entry: Schema) -> Schema:
     """`entry` has the body that each daemon takes."""
     def delete(identifier: str, **answers: Schema) -> Schema:
         return operation(identifier, f"Delete a {kind}", None, (404, 409), **answers,
-                         pce=record({}))
+                         pce=named("Changes"))
     body = {"anyOf": [{"title": daemon, **schema} for daemon, schema in entry.items()]}
     return {
         f"/v1/{route}/{{name}}": {
@@ -102,11 +102,6 @@ def router_entry(section: str) -> Schema:
     entry: Schema = ROUTER_FILE["properties"][section]["items"]
     return {**entry, "required": [key for key in entry.get("required", []) if key != "name"]}
 
-
-CHANGES = record({
-    key: ({"type": ["object"], "additionalProperties": COUNT},
-          f"How many entries were {key}, by section. Sections with none are left out.")
-    for key in ("added", "changed", "removed")})
 
 ROUTES = {
     **show("ports", "Ports and their counters", router=rows("Port")),
@@ -184,6 +179,6 @@ API = {
     "components": {
         "responses": {status: {"description": description, **as_json(named("Error"))}
                       for status, description in ERRORS.items()},
-        "schemas": {"Error": record({"error": (STRING, "The cause.")}), "Changes": CHANGES,
+        "schemas": {"Error": record({"error": (STRING, "The cause.")}), "Changes": record(CHANGES),
                     "Trace": TRACE, **ROUTER_ANSWERS, **PCE_ANSWERS}},
 }

@@ -121,3 +121,8 @@ ASSOCIATION_BY_TYPE: Fields = {
     "extended-id": (or_null(STRING), "Of a bidirectional group, in hexadecimal."),
     "co-routed": (FLAG, "Of a bidirectional group."),
 }
+
+CHANGES: Fields = {
+    key: ({"type": ["object"], "additionalProperties": COUNT},
+          f"How many entries a change has {key}, by section. Sections with none are left out.")
+    for key in ("added", "changed", "removed")}

@@ -208,7 +208,7 @@ std::filesystem::path to_path(const Value& value) {
 std::string to_readable_file(const Value& value) {
     std::string file = to_path(value);
     if (access(file.c_str(), R_OK) != 0) {
-        value.fail(fmt::format("cannot read {}: {}", quote(file), std::strerror(errno)));
+        value.fail(fmt::format("cannot read {}: {}", quote(value.text()), std::strerror(errno)));
     }
     return file;
 }

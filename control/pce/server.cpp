@@ -179,15 +179,14 @@ private:
             server.links_.erase(position);
         }
 
-        // RFC 8231 section 6.1. Joins outlast their sessions, so those of earlier ones count too.
+        // RFC 8231 section 6.1. Joins outlast their sessions, so all of those are held to it too.
         void hold_to_limit() {
             const Peer& peer = (*session)->peer;
             const Joins& joins = server.controller_.trees().joins();
             const std::size_t held =
-                std::max(peer.join_count(),
+                std::max(peer.database().load() + peer.join_count(),
                          peer.headend() != nullptr ? joins.count(peer.headend()->index) : 0);
-            if (const std::size_t limit = server.controller_.config().max_lsps;
-                peer.database().load() + held > limit) {
+            if (const std::size_t limit = server.controller_.config().max_lsps; held > limit) {
                 connection->send(
                     pcep::Message{pcep::MessageType::notification}.add(pcep::NotificationObject{
                         pcep::NotificationObject::Event::resource_limit_exceeded}));

@@ -94,6 +94,7 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
     put_lsps();
     renew_paths(new_labels, edits.has_other_addresses || has_other_ipv6_routes,
                 edits.has_other_defaults);
+    policies_.hand_over_sids();
     routes_.update(std::move(routes), edits.removed_routes);
 
     for (const model::Label label : edits.removed_labels) {
@@ -108,11 +109,11 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
             rebuild(domain);
         }
     }
-    policies_.end_handover();
     for (const config::Route& route : edits.old_routes) {
         release(route, payload_of(route.prefix.address));
     }
     remove_lsps();
+    policies_.end_handover();
     renew_paths(edits.removed_labels, false, false);
     if (!edits.removed_neighbors.empty()) {
         next_hops_.forget_neighbors(edits.removed_neighbors);

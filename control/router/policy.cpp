@@ -142,23 +142,27 @@ void Policy::bind() {
     if (old_sid == binding_sid_) {
         return;
     }
-    if (binding_sid_) {
-        around_.tables.labels.set(
-            *binding_sid_,
-            tables::LabelEntry::pop(target_for(Among::all, Payload::labelled), true));
-    }
-    if (old_sid && around_.lingering_sids) {
-        around_.lingering_sids->emplace_back(this, *old_sid);
-    } else if (old_sid) {
-        unbind(*old_sid);
+    for (const auto sid : {binding_sid_, old_sid}) {
+        if (sid && around_.handover) {
+            around_.handover->emplace(this, *sid);
+        } else if (sid) {
+            publish_sid(*sid);
+        }
     }
 }
 
-// The SID may have gone to another policy already.
-void Policy::unbind(model::Label sid) {
+void Policy::claim(model::Label sid) {
+    around_.tables.labels.set(
+        sid, tables::LabelEntry::pop(target_for(Among::all, Payload::labelled), true));
+}
+
+// One that it has given up may have gone to another holder already.
+void Policy::publish_sid(model::Label sid) {
     const tables::LabelEntry entry = around_.tables.labels.find(sid);
-    if (sid != binding_sid_ && entry.action() == tables::LabelAction::pop &&
-        entry.target() == target_for(Among::all, Payload::labelled)) {
+    if (sid == binding_sid_) {
+        claim(sid);
+    } else if (entry.action() == tables::LabelAction::pop &&
+               entry.target() == target_for(Among::all, Payload::labelled)) {
         around_.tables.labels.set(sid, {});
     }
 }

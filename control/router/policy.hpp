@@ -20,8 +20,8 @@ public:
         tables::Tables& tables;
         RouteTable& routes;
         NextHops& next_hops;
-        // While it is there, the binding SIDs that policies give up go on leading into them.
-        std::optional<std::vector<std::pair<Policy*, model::Label>>> lingering_sids;
+        // While it is there, policies only note here the binding SIDs that they take or give up.
+        std::optional<std::multimap<Policy*, model::Label>> handover;
     };
 
     // A target for the routes of the file that name a policy in one way, and share these.
@@ -44,8 +44,10 @@ public:
     // Chooses among the candidates again and publishes what has changed, given that only `touched`
     // and liveness have. Returns whether parents() are affected.
     bool settle(const Candidate* touched);
-    // Takes a binding SID that it has given up out of the label table.
-    void unbind(model::Label sid);
+    // Makes the label lead into it, whether that is its binding SID yet or not.
+    void claim(model::Label sid);
+    // Claims its binding SID, or takes another that leads into it out of the label table.
+    void publish_sid(model::Label sid);
     // Whether liveness has changed since.
     bool is_stale() const { return epoch_ != around_.next_hops.epoch(); }
 

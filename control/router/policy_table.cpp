@@ -120,12 +120,23 @@ std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath&& pat
 void PolicyTable::install_admitted(LspId id, const model::CandidatePath& path) {
     const Candidate* present = find(id);
     replace(id, present != nullptr ? present->model() : model::CandidatePath{}, path);
+    if (around_.handover && path.binding_sid && !path.is_reverse()) {
+        arrivals_.push_back(id);
+    }
+}
+
+void PolicyTable::hand_over_sids() {
+    for (const LspId id : std::exchange(arrivals_, {})) {
+        const Candidate& candidate = at(id);
+        candidate.policy()->claim(*candidate.traits().binding_sid);
+        around_.handover->emplace(candidate.policy(), *candidate.traits().binding_sid);
+    }
 }
 
 void PolicyTable::end_handover() {
-    const auto lingering = std::exchange(around_.lingering_sids, std::nullopt);
-    for (const auto& [policy, sid] : *lingering) {
-        policy->unbind(sid);
+    const auto noted = std::exchange(around_.handover, std::nullopt);
+    for (const auto& [policy, sid] : *noted) {
+        policy->publish_sid(sid);
     }
 }
 
@@ -471,15 +482,29 @@ void PolicyTable::tidy(const Ties& ties) {
     for (Policy* policy : ties.policies) {
         settle_with_parents(*policy, nullptr);
         if (policy->is_unused()) {
-            policy->release_targets();
-            policies_.erase(hash_of(policy->key()),
-                            [policy](const auto& each) { return each.get() == policy; });
+            retire(*policy);
         }
     }
 }
 
+void PolicyTable::retire(Policy& policy) {
+    while (around_.handover && around_.handover->contains(&policy)) {
+        policy.publish_sid(around_.handover->extract(&policy).mapped());
+    }
+    policy.release_targets();
+    policies_.erase(hash_of(policy.key()),
+                    [&policy](const auto& each) { return each.get() == &policy; });
+}
+
 void PolicyTable::aim(Steering& steering) {
-    Policy* into = steering.matches.empty() ? nullptr : at(steering.matches.front()).policy();
+    const auto& matches = steering.matches;
+    auto match = matches.begin();
+    if (around_.handover) {  // the leaving holder of a name may be down, or the arriving one
+        const auto is_up = [this](LspId id) { return at(id).policy()->active() != nullptr; };
+        const auto up = std::ranges::find_if(matches, is_up);
+        match = up != matches.end() ? up : match;
+    }
+    Policy* into = matches.empty() ? nullptr : at(*match).policy();
     if (into == steering.into) {
         return;
     }

@@ -40,9 +40,11 @@ public:
 
     std::optional<model::Refusal> install(LspId id, model::CandidatePath&& path);
     void install_admitted(LspId id, const model::CandidatePath& path);
-    // Between these two no binding SID is withdrawn, so that one can pass to its next holder
-    // without a gap. No policy may lose its last candidate meanwhile.
-    void begin_handover() { around_.lingering_sids.emplace(); }
+    // Between these, leaving and arriving candidates may share a name or a binding SID, which
+    // passes from one to the other without a gap. The SIDs pass in hand_over_sids(), once all have
+    // arrived.
+    void begin_handover() { around_.handover.emplace(); }
+    void hand_over_sids();
     void end_handover();
     // Resolves the paths of those candidates again.
     void renew(const std::function<bool(const model::CandidatePath&)>& is_affected);
@@ -137,6 +139,7 @@ private:
     // It stays among the matches of `kept`, which may be many, for the link() that follows.
     Ties unlink(Candidate& candidate, const model::CandidatePath& path, const Steerings& kept);
     void tidy(const Ties& ties);
+    void retire(Policy& policy);
     void aim(Steering& steering);
     // Returns whether its parents are affected.
     bool settle(Policy& policy, const Candidate* touched);
@@ -152,6 +155,7 @@ private:
     Holders<model::Prefix> flowspecs_{&policy_pool()};
     model::Groups groups_;
     Sweep sweep_;
+    std::vector<LspId> arrivals_;           // in this handover, with a binding SID
     std::vector<std::uint32_t> unmatched_;  // the hashes of new steerings
 };
 

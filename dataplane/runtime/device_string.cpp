@@ -59,6 +59,19 @@ DeviceString::DeviceString(std::string text, unsigned mtu) : text_(std::move(tex
         driver_ = virtual_driver(name_);
     }
     make_room_for(mtu + sizeof(net::TaggedEthernetHeader));
+    // The driver cannot find a relative folder.
+    if (const std::string file = socket_file();
+        !file.starts_with('/') && file.find('/') != file.npos) {
+        constexpr std::string_view kKey = ",socket=";
+        text_.insert(text_.rfind(kKey) + kKey.size(), "/proc/self/cwd/");
+    }
+}
+
+std::string DeviceString::socket_file() const {
+    if (driver_ != Driver::memif || !has("socket-abstract", "no")) {
+        return "";
+    }
+    return values("socket").empty() ? "/run/memif.sock" : values("socket").back();
 }
 
 void DeviceString::make_room_for(unsigned frame) {

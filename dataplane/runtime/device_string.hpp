@@ -26,6 +26,8 @@ public:
 
     // The longest frame that passes whole; 0 if the string sets no limit.
     unsigned max_frame() const;
+    // The socket of a memif that has it in the file system; else empty.
+    std::string socket_file() const;
     bool replays_capture() const { return driver_ == Driver::pcap && !values("rx_pcap").empty(); }
     // Whether nothing ever arrives from it.
     bool is_only_a_sink() const;

@@ -1,6 +1,7 @@
 #include "dataplane/runtime/port.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <stdexcept>
 #include <thread>
 
@@ -8,6 +9,9 @@
 #include <rte_dev.h>
 #include <rte_ethdev.h>
 #include <spdlog/spdlog.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
 
 #include "dataplane/runtime/capture_file.hpp"
 #include "dataplane/runtime/device_faults.hpp"
@@ -36,6 +40,23 @@ const char* remedy_for(int error) {
     default:
         return "; see its driver's messages, and check its firmware and transceiver";
     }
+}
+
+// What a killed server has left. A live one refuses a datagram socket for its type, and never
+// knows.
+void remove_stale_socket(const std::string& file) {
+    sockaddr_un address{.sun_family = AF_UNIX};
+    std::error_code ignored;
+    if (file.size() >= sizeof address.sun_path || !std::filesystem::is_socket(file, ignored)) {
+        return;
+    }
+    file.copy(address.sun_path, file.size());
+    const int probe = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (connect(probe, reinterpret_cast<sockaddr*>(&address), sizeof address) != 0 &&
+        errno == ECONNREFUSED) {
+        unlink(file.c_str());
+    }
+    close(probe);
 }
 
 }  // namespace
@@ -73,6 +94,9 @@ void Port::open() {
     for (const std::string& file : device_.values("rx_pcap")) {
         const unsigned count = count_captured_packets(file);
         looped_packets_.push_back(device_.number("infinite_rx", 0) != 0 ? count : 0);
+    }
+    if (device_.has("role", "server")) {
+        remove_stale_socket(device_.socket_file());
     }
     if (rte_eth_dev_get_port_by_name(device_.name().c_str(), &id_) == 0) {
         if (device_.driver() != Driver::pci) {  // the EAL has probed those

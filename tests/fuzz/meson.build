@@ -20,8 +20,7 @@ fuzzers = {
     'needs': [dissector, json, dependency('zlib')],
   },
   'packet': {
-    'sources': ['packet.cpp', 'packet_input.cpp', 'packet_worker.cpp',
-                '../../control/router/dataplane_settings.cpp'],
+    'sources': ['packet.cpp', 'packet_input.cpp', 'packet_worker.cpp'],
     'needs': [config, dpdk, host_stack],
   },
   'api': {'sources': 'api.cpp', 'needs': [pce_needs, fence], 'daemon': pce_program},

@@ -36,8 +36,9 @@ def busy(router):
 def test_tables_show_what_the_router_holds(busy):
     title, _, primary, backup, *_ = rows(busy, "policies")
     assert title[:4] == ["gold:", "active,", "color", "100,"]
-    assert primary == ["1", "primary", "active", "3", "16,30", "b", "10", "700", "100.0%"]
-    assert backup == ["2", "backup", "down", "1", "99", "-", "0", "0", "0.0%"]
+    assert primary == ["1", "primary", "active", "3", "16,30", "b", "10", "700", "100.0%", "-"]
+    assert backup == ["2", "backup", "down", "1", "99", "-", "0", "0", "0.0%",
+                      *"label 99 is not in the label table".split()]
     counters = rows(busy, "counters")
     assert ["rx-packets", "11"] in counters and ["no-route", "1"] in counters
     assert ["ttl-expired", "0"] not in counters
@@ -56,7 +57,7 @@ def test_tables_show_composites_reverse_paths_groups_and_joins(router):
                   {"id": 2, "labels": [17], "opposite": [1], "reverse": True}]})
     router.add("bier", {"adjacencies": []})
     router.start()
-    (_, headings, constituent, *_), (_, pair_headings, _, back, *_) = (
+    (_, _, headings, constituent, *_), (_, _, pair_headings, _, back, *_) = (
         [line.split() for line in policy.splitlines()]
         for policy in router.braidctl("show", "policies").stdout.split("\n\n"))
     assert constituent[headings.index("COLOR")] == "2"

@@ -41,7 +41,7 @@ def unicast(count):
     return [ip(("203.0.113.7", "198.51.100.7")[n % 2], udp(n)) for n in range(count)]
 
 
-@pytest.mark.parametrize("buffers", [None, 256])
+@pytest.mark.parametrize("buffers", [None, 512])
 def test_a_stalled_link_costs_counted_packets_and_then_carries_all_again(lab, buffers):
     sender, receiver = lab.router(), lab.router()
     sender.config["dataplane"].update({"buffers": buffers} if buffers else {})

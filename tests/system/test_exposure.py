@@ -10,6 +10,7 @@ import pytest
 
 from harness import free_port, needs_root, wait_for
 
+IDLE_STREAM = ("00000000", "0001")  # flags and type of a Unix socket that accepts nobody
 LOOPBACK = "0100007F"  # as /proc/net spells it
 NOBODY, STRANGERS = 65534, 65533
 
@@ -64,7 +65,7 @@ def listening(daemon):
              for row in rows(table) if row[9] in inodes and (row[3] == "0A" or "tcp" not in table)}
     found |= {("packet", row[4]) for row in rows("packet") if row[8] in inodes}
     return found | {("unix", Path(row[7]).name) for row in rows("unix")
-                    if row[6] in inodes and len(row) > 7}
+                    if row[6] in inodes and len(row) > 7 and (row[3], row[4]) != IDLE_STREAM}
 
 
 def test_a_router_listens_on_its_api_alone_and_a_pce_on_loopback_too(lab):

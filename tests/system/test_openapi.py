@@ -29,7 +29,8 @@ def conceivable_paths():
     for file in (ROOT / "control").rglob("*.cpp"):
         source = file.read_text()
         if "api::" in source and '"/' in source:
-            paths.update(blank(path) for path in re.findall(r'"(/[\w{}/.-]+)"', source))
+            paths.update(blank(path).rstrip("/")
+                         for path in re.findall(r'"(/[\w{}/.-]+)"', source))
             paths.update(f"/v1/{word}" for word in re.findall(r'"([a-z-]+)"', source))
     return {path + "/_" * depth for path in paths for depth in range(4)}
 

@@ -78,7 +78,7 @@ def test_tshark_reads_both_directions_with_their_times_and_the_ports_name(router
     name, sent = "東 1/0?%\u009b", packets(50)
     pcap.write(router.folder / "in.pcap", [ip_frame(packet) for packet in sent])
     router.add_port(name, "net_pcap", "rx_pcap=in.pcap", "tx_pcap=out.pcap", enabled=False,
-                    mac="02:00:00:00:0a:00")
+                    mac="02:00:00:00:0a:00", promiscuous=True)
     router.add("neighbors", {"name": name, "port": name, "mac": "02:00:00:00:0b:00"})
     router.add("labels", {"in": 16, "out": 17, "via": [name]})
     router.add("policies", {"name": "gold", "endpoint": "192.0.2.4", "paths": [{"labels": [16]}]})

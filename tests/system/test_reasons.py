@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from harness import wait_for
 from harness.daemon import UnixConnection
 
 ENDPOINT = "192.0.2.4"
@@ -43,7 +44,9 @@ def test_a_path_that_leads_nowhere_names_the_cause(two_ways, path, cause):
                  {"name": "mute", "address": "10.0.3.2", "mac": "02:00:00:00:0c:01", "bfd": True})
     two_ways.add("labels", {"in": 100}, {"in": 103, "via": "mute"}, {"in": 104, "via": "absent"})
     two_ways.add("policies", policy("gold", 1, path))
-    assert reasons(two_ways.start(), "gold") == (f"no path is up: {cause}", [cause])
+    two_ways.start()
+    wait_for(lambda: not two_ways.named("policies", "gold")["up"], "the policy to be down")
+    assert reasons(two_ways, "gold") == (f"no path is up: {cause}", [cause])
     assert f"because no path is up: {cause}" in two_ways.braidctl("show", "policies").stdout
 
 

@@ -56,7 +56,7 @@ struct Flow {
     bool dont_fragment = false;
     bool is_fragment = false;
 
-    bool has_ports() const { return net::has_ports<std::uint32_t>(protocol) != 0; }
+    bool has_ports() const { return net::to_mask(net::has_ports<std::uint32_t>(protocol)) != 0; }
     unsigned header_size() const { return destination.is_ipv4() ? 20 : is_fragment ? 48 : 40; }
 };
 

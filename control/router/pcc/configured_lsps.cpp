@@ -75,16 +75,23 @@ void ConfiguredLsps::put(LspEdits& edits, Time now) {
 }
 
 void ConfiguredLsps::finish(const LspEdits& edits, Time now) {
+    std::vector<LspId> leaving;
     for (const LspEdits::Put& put : edits.puts) {
         if (put.replaces && !put.keeps_id) {
-            remove(*put.replaces);
+            leaving.push_back(*put.replaces);
         }
     }
     for (const LspEdits::Removal& removal : edits.removals) {
         for (Peer& peer : peers_) {
             peer.set_path_limit(model::name_of(store_.lsp(removal.id)), std::nullopt);
         }
-        remove(removal.id);
+        leaving.push_back(removal.id);
+    }
+    // A composite goes before the policies that it may name.
+    std::stable_partition(leaving.begin(), leaving.end(),
+                          [this](LspId id) { return is_composite(store_.lsp(id)); });
+    for (const LspId id : leaving) {
+        remove(id);
     }
     link_pairs();
     for (const LspId id : std::exchange(to_review_, {})) {

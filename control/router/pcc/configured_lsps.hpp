@@ -9,6 +9,11 @@
 
 namespace braid::router {
 
+inline bool is_composite(const model::Lsp& lsp) {
+    const auto* path = std::get_if<model::CandidatePath>(&lsp);
+    return path != nullptr && path->is_composite();
+}
+
 // What a change does to the file's LSPs.
 struct LspEdits {
     struct Put {

@@ -80,10 +80,8 @@ public:
             throw config::Conflict(fmt::format("the limit is {} LSPs", pcep::kMaxPlspId));
         }
         // A composite comes after the policies that it may name.
-        std::ranges::stable_partition(edits_.puts, [](const LspEdits::Put& put) {
-            const auto* path = std::get_if<model::CandidatePath>(&put.lsp);
-            return path == nullptr || !path->is_composite();
-        });
+        std::stable_partition(edits_.puts.begin(), edits_.puts.end(),
+                              [](const LspEdits::Put& put) { return !is_composite(put.lsp); });
         return std::move(edits_);
     }
 

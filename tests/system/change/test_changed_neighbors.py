@@ -2,7 +2,7 @@
 
 from changing import accepted, apply, reload
 from harness import needs_root, wait_for
-from harness.bfd import ADMIN_DOWN, DOWN, FINAL, POLL, UP, Peer, control, wait_states
+from harness.bfd import ADMIN_DOWN, DOWN, FINAL, POLL, UP, Peer, control
 from harness.wire import Wire, ip
 from scapy.layers.inet import UDP
 
@@ -67,7 +67,7 @@ def test_bfd_starts_is_retimed_and_ends_without_taking_the_neighbor_down(network
     del neighbor["bfd"]
     reload(router)
     assert peer.expect(state=ADMIN_DOWN).diagnostic == 7
-    wait_states(router)
+    assert router.show("bfd") == []
     assert is_in_use()
     accepted(router.request("DELETE", "/v1/neighbors/b"))
     assert router.named("neighbors", "b") is None

@@ -94,14 +94,14 @@ def test_what_needs_a_restart_is_refused_by_name(running):
                                                "bitstring-length": 512}]},
         "pcep.pces": {"pcep": {"pces": [{"address": "127.0.0.1"}]}},
         "pcep.max-lsps": {"pcep": {"max-lsps": 5}},
-        "srv6.sids": {"srv6": {"sids": [{"sid": "fc00::1"}]}},
+        "srv6.sids": {"srv6": {"sids": [{"sid": "fc00::1", "behavior": "end"}]}},
     }.items():
         running.config = {**json.loads(sound), **edit, "policies": [SILVER]}
         running.write_config()
         running.config = json.loads(sound)
         for status, answer in (running.request("POST", "/v1/reload"),
                                try_apply(running, {**edit, "policies": [SILVER]})):
-            assert status == 409 and "restart" in answer["error"] and name in answer["error"]
+            assert status == 409 and "restart" in answer["error"] and name in answer["error"], answer
         assert tables_of(running) == before
 
 

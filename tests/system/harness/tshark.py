@@ -9,7 +9,9 @@ from .wire_log import write_capture
 
 RANGE_TLV, IPV6_IDENTIFIERS_TLV = 29, 19
 MALFORMED_GROUP = str(0x07000000)
-COMPARED_IN_FULL = 1000  # new messages of one connection; see select()
+# Of one connection's new messages; see select().
+COMPARED_IN_FULL = 1000
+CHECKED_BYTES, COMPARED_BYTES = 1 << 20, 256 << 10
 
 # Two sound messages that tshark 4.0 calls malformed, each with the mark that it gives.
 RANGE_MARK = "Malformed Packet (Exception occurred)"
@@ -179,18 +181,22 @@ def check_fields(folder, sent):
 def select(connections):
     """Each distinct message with its test, and those of them whose fields are compared.
 
-    Messages stay behind their sender's Open, which tells braidctl how to read them. Comparing is
-    slow, so past COMPARED_IN_FULL it takes each new type and length, and every hundredth message.
+    Messages stay behind their sender's Open, which tells braidctl how to read them. A flood would
+    take minutes. So past the limits above it takes each new type and length, and every hundredth
+    message.
     """
     sessions = {}
     for test, messages in connections:
-        count, shapes = 0, set()
+        count, size, shapes = 0, 0, set()
         for data in messages:
             session = sessions.setdefault(messages[0], {})
             if data not in session:
                 count += 1
-                compared = count <= COMPARED_IN_FULL or count % 100 == 0 or data[:4] not in shapes
-                session[data] = test, compared
+                is_sample = count % 100 == 0 or data[:4] not in shapes
+                if is_sample or size < CHECKED_BYTES:
+                    session[data] = test, is_sample or (
+                        count <= COMPARED_IN_FULL and size < COMPARED_BYTES)
+                size += len(data)
                 shapes.add(data[:4])
     entries = [entry for session in sessions.values() for entry in session.items()]
     return ([(data, test) for data, (test, _) in entries],

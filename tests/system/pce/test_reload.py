@@ -121,7 +121,7 @@ def test_all_kinds_of_lsp_stay_when_nodes_and_links_get_new_positions(controller
     set_link(controller, "B-D", up=False)  # the pair and both trees follow; gold has no room
     assert sorted(a.updated().bodies[7] == tree("AC", "CD", "D") for _ in range(3)) == [
         False, True, True]
-    assert labels(d.updated()) == [[16003, 16001]]
+    assert labels(d.updated()) == [[16003, 16001], [16003, 16004]]  # and its reverse
 
 
 def test_sessions_follow_the_nodes_and_the_allow_list(controller):

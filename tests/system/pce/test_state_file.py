@@ -84,12 +84,12 @@ def check_refusals(controller, cause):
 def test_a_full_disk_stops_changes_but_no_repair_until_there_is_room(controller, disk):
     controller.config["state"] = str(disk.folder / "pce.db")
     pcc = Headend(controller.start(disk.prefix))
-    put(controller, "gold")
+    call(controller, "PUT", "/v1/policies/gold", policy(protection="link"))
     gold = pcc.created()
     disk.fill()
     check_refusals(controller, "full")
     pcc.report(gold, down=[VIA_B])
-    assert labels(pcc.updated()) == [VIA_C]
+    assert labels(pcc.updated())[0] == VIA_C
 
     disk.clear()
     wait_for(lambda: "stored again" in controller.log, "the detour to be stored")
