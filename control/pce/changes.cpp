@@ -163,19 +163,19 @@ void Changes::apply(std::string text, std::string origin, const api::Reply& repl
 
 Json Changes::erase(Kind kind, const std::string& name, const std::optional<std::string>& headend) {
     std::vector<Trees::Id> matches;
-    const auto consider = [&](const Trees::Id& id) {
-        if (id.second == name && (!headend || *headend == headend_name(id.first))) {
+    const auto consider = [&](const Trees::Id& id, std::optional<NodeIndex> node) {
+        if (id.second == name && (!headend || *headend == headend_name(node))) {
             matches.push_back(id);
         }
     };
     if (kind == Kind::policy) {
         for (const auto& [id, policy] : controller_.policies().all()) {
-            consider(id);
+            consider(id, id.first);
         }
     } else {
         for (const auto& [id, tree] : controller_.trees().all()) {
             if (tree.origin == Trees::Origin::entry) {
-                consider(id);
+                consider(id, id.first ? id.first : tree.ingress);  // as `show` has it
             }
         }
     }

@@ -112,6 +112,8 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
     for (const config::Route& route : edits.old_routes) {
         release(route, payload_of(route.prefix.address));
     }
+    // A burst that has found an old route or label is yet to read the policy behind it.
+    tables_.reclaimer.await_workers();
     remove_lsps();
     policies_.end_handover();
     renew_paths(edits.removed_labels, false, false);

@@ -211,6 +211,10 @@ void PolicyTable::remove(LspId id) {
     Candidate& candidate = *entry->candidate;
     const model::CandidatePath path = candidate.model();
     const Candidate* partner = partner_of(id, path);
+    // A burst that has found a composite is yet to read its constituent.
+    if (std::exchange(has_removed_composite_, path.is_composite()) && !path.is_composite()) {
+        around_.tables.reclaimer.await_workers();
+    }
     tidy(unlink(candidate, path, {}));
     for (const Candidate::PathState& state : candidate.paths()) {
         around_.tables.counters.release(state.counter);

@@ -155,6 +155,7 @@ private:
     Holders<model::Prefix> flowspecs_{&policy_pool()};
     model::Groups groups_;
     Sweep sweep_;
+    bool has_removed_composite_ = false;    // in the last remove()
     std::vector<LspId> arrivals_;           // in this handover, with a binding SID
     std::vector<std::uint32_t> unmatched_;  // the hashes of new steerings
 };

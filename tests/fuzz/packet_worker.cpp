@@ -129,7 +129,8 @@ HandWorker::Sent HandWorker::finish() {
             "the counters don't add up");
     // Unlike in_use(), this shows a buffer that was freed twice.
     const rte_mempool_cache* cache = rte_mempool_default_cache(pool_.get(), rte_lcore_id());
-    require(rte_mempool_ops_get_count(pool_.get()) + cache->len == pool_.size(),
+    const rte_mempool_ops* ring = rte_mempool_get_ops(pool_.get()->ops_index);
+    require(ring->get_count(pool_.get()) + cache->len == pool_.size(),
             "a buffer has leaked, or was freed twice");
 
     for (const auto& [port, frame] : wire.sent) {

@@ -48,9 +48,14 @@ void Attributes::fail(const std::string& cause) const {
 }
 
 void Attributes::fail_as_not(const Element& attribute, std::string_view expected) const {
+    const std::string quoted = quote(attribute.key);
+    const bool is_plain = quoted == '"' + attribute.key + '"';
     throw Error(
         file_, attribute.line,
-        fmt::format("{}: {} is not {}", attribute.key.empty() ? "pos" : attribute.key,
+        fmt::format("{}: {} is not {}",
+                    attribute.key.empty() ? "pos"
+                    : is_plain            ? attribute.key
+                                          : quoted,
                     attribute.children.empty() ? quote(attribute.text) : "a list", expected));
 }
 
