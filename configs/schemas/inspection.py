@@ -74,6 +74,6 @@ TRACE = record({
     })), "Each frame that would leave."),
     "drops": ({"type": ["object"], "additionalProperties": COUNT}, "By cause."),
     "to-control": (STRINGS, "The kinds under which the host stack would get it."),
-    "steps": (array(record({"step": (STRING, "What is decided."), "text": (STRING, "How, and why.")})),
-              "The reasons, in words."),
+    "steps": (array(record({"step": (STRING, "What is decided."),
+                            "text": (STRING, "How, and why.")})), "The reasons, in words."),
 })

@@ -8,6 +8,7 @@
 
 #include "control/api/routes.hpp"
 #include "control/cli/client.hpp"
+#include "control/cli/json_scan.hpp"
 #include "control/cli/table.hpp"
 #include "control/cli/views.hpp"
 #include "control/config/document.hpp"
@@ -182,15 +183,19 @@ std::string show(const Options& options, const std::string& view, const std::str
     if (!name.empty() && view != "policies" && view != "multicast" && view != "routes") {
         throw UsageError("only policies, multicast and routes are shown by name");
     }
-    const Json answer =
-        ask(options, "GET", "/v1/" + view + (name.empty() ? "" : '/' + percent_encode(name)));
-    return options.json ? answer.dump(2) + '\n' : render(view, answer);
+    const Reply reply = send_request(
+        options, "GET", "/v1/" + view + (name.empty() ? "" : '/' + percent_encode(name)));
+    auto text = options.json ? indented(reply.body) : render(view, reply.body);
+    if (!text) {
+        throw stranger(options, reply);
+    }
+    return std::move(*text);
 }
 
 std::string set_port(const Options& options, const std::string& name, bool enabled) {
     const Json port =
         ask(options, "PUT", "/v1/ports/" + percent_encode(name), Json{{"enabled", enabled}}.dump());
-    return options.json ? port.dump(2) + '\n' : render("ports", Json::array({port}));
+    return options.json ? port.dump(2) + '\n' : render_tree("ports", Json::array({port}));
 }
 
 std::string set_join(const Options& options, const std::string& group, const std::string& source,
@@ -244,7 +249,7 @@ std::string apply_file(const Options& options, const std::string& file) {
         return answer.dump(2) + '\n';
     }
     // A PCE answers with the plan of those entries.
-    return answer.contains("policies") ? render("plan", answer) : describe_changes(answer);
+    return answer.contains("policies") ? render_tree("plan", answer) : describe_changes(answer);
 }
 
 std::string reload(const Options& options) {

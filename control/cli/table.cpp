@@ -12,9 +12,14 @@ constexpr std::string_view kGap = "  ";
 // One long cell pushes its own row out, not the whole column.
 constexpr std::size_t kMaxColumnWidth = 60;
 
+bool is_plain_ascii(std::string_view text) {
+    return std::ranges::all_of(text, [](char c) { return c >= ' ' && c < 0x7f; });
+}
+
 // Terminal columns, as fmt counts them: the padding that it adds is what the text leaves over.
 std::size_t width_of(std::string_view text) {
-    return 2 * text.size() - fmt::formatted_size("{:{}}", text, text.size());
+    return is_plain_ascii(text) ? text.size()
+                                : 2 * text.size() - fmt::formatted_size("{:{}}", text, text.size());
 }
 
 struct Column {
@@ -51,7 +56,9 @@ Table::Table(const std::vector<std::string>& headings) : rows_(1) {
 void Table::add(std::vector<Cell> row) {
     row.resize(rows_.front().size());
     for (Cell& cell : row) {
-        cell.text = printable(cell.text);
+        if (!is_plain_ascii(cell.text)) {
+            cell.text = printable(cell.text);
+        }
     }
     rows_.push_back(std::move(row));
 }
@@ -72,8 +79,10 @@ std::string Table::to_string(std::string_view indent) const {
         for (std::size_t i = 0; i < columns.size(); ++i) {
             const std::string_view cell = row[i].text.empty() ? kAbsent : row[i].text;
             if (columns[i].is_used) {
-                text += fmt::format(fmt::runtime(columns[i].is_numeric ? "{:>{}}{}" : "{:<{}}{}"),
-                                    cell, columns[i].width, kGap);
+                const std::size_t room =
+                    columns[i].width - std::min(columns[i].width, width_of(cell));
+                const std::size_t before = columns[i].is_numeric ? room : 0;
+                text.append(before, ' ').append(cell).append(room - before, ' ').append(kGap);
             }
         }
         text.erase(text.find_last_not_of(' ') + 1);

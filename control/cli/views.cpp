@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include "control/cli/json_scan.hpp"
 #include "control/cli/table.hpp"
 #include "control/model/rate.hpp"
 
@@ -17,17 +18,17 @@ using Json = nlohmann::ordered_json;
 using Keys = std::vector<std::string>;
 
 // The two daemons send different fields; one that is absent reads as null.
-const Json& field(const Json& object, const std::string& key) {
+const Json& field(const Json& object, std::string_view key) {
     static const Json null;
     const auto found = object.find(key);
     return found == object.end() ? null : *found;
 }
 
-bool is_set(const Json& object, const std::string& key) {
+bool is_set(const Json& object, std::string_view key) {
     return field(object, key) == true;
 }
 
-std::uint64_t count_in(const Json& object, const std::string& key) {
+std::uint64_t count_in(const Json& object, std::string_view key) {
     const Json& count = field(object, key);
     return count.is_number() ? count.get<std::uint64_t>() : 0;
 }
@@ -40,7 +41,8 @@ std::string text_of(const Json& value) {
         return value ? "yes" : "no";
     }
     if (value.is_number()) {
-        return value.dump();
+        return value.is_number_unsigned() ? std::to_string(value.get<std::uint64_t>())
+                                          : value.dump();
     }
     std::string text;
     for (const auto& item : value.items()) {
@@ -67,19 +69,25 @@ Cell cell_of(const Json& row, const std::string& key) {
     return {text_of(value), value.is_number() || key == "share"};
 }
 
-std::string table_of(const Json& rows, const Keys& keys, std::string_view indent = "") {
-    Keys headings = keys;
-    for (std::string& heading : headings) {
+Table headed_by(Keys keys) {
+    for (std::string& heading : keys) {
         std::ranges::transform(heading, heading.begin(),
                                [](unsigned char c) { return std::toupper(c); });
     }
-    Table table(headings);
+    return Table(keys);
+}
+
+std::vector<Cell> cells_of(const Json& row, const Keys& keys) {
+    std::vector<Cell> cells(keys.size());
+    std::ranges::transform(keys, cells.begin(),
+                           [&row](const std::string& key) { return cell_of(row, key); });
+    return cells;
+}
+
+std::string table_of(const Json& rows, const Keys& keys, std::string_view indent = "") {
+    Table table = headed_by(keys);
     for (const Json& row : rows) {
-        std::vector<Cell> cells;
-        for (const std::string& key : keys) {
-            cells.push_back(cell_of(row, key));
-        }
-        table.add(std::move(cells));
+        table.add(cells_of(row, keys));
     }
     return table.to_string(indent);
 }
@@ -182,25 +190,31 @@ std::string details_of(const Json& row, const Keys& keys) {
     return text;
 }
 
-std::string show_paths(Json paths) {
+std::string show_paths(const Json& paths) {
+    static const Keys keys{"id",  "role",    "state",    "weight",  "labels", "sids",  "color",
+                           "via", "backups", "opposite", "packets", "bytes",  "share", "reason"};
     std::uint64_t total = 0;
     for (const Json& path : paths) {
         total += count_in(path, "packets");
     }
-    for (Json& path : paths) {
-        path["path"] = field(path, "id");
-        path["role"] = role_of(path);
-        if (field(path, "backups") == Json::array()) {
-            path["backups"] = "none";
+    Keys headings = keys;
+    headings.front() = "path";
+    Table table = headed_by(std::move(headings));
+    for (const Json& path : paths) {
+        std::vector<Cell> cells = cells_of(path, keys);
+        const auto text_for = [&](std::string_view key) -> std::string& {
+            return cells[std::ranges::find(keys, key) - keys.begin()].text;
+        };
+        text_for("role") = role_of(path);
+        if (const Json& backups = field(path, "backups"); backups.is_array() && backups.empty()) {
+            text_for("backups") = "none";
         }
         if (total != 0) {
-            path["share"] = fmt::format("{:.1f}%", 100.0 * count_in(path, "packets") / total);
+            text_for("share") = fmt::format("{:.1f}%", 100.0 * count_in(path, "packets") / total);
         }
+        table.add(std::move(cells));
     }
-    return table_of(paths,
-                    {"path", "role", "state", "weight", "labels", "sids", "color", "via", "backups",
-                     "opposite", "packets", "bytes", "share", "reason"},
-                    "  ");
+    return table.to_string("  ");
 }
 
 std::string show_steering(const Json& policy) {
@@ -218,9 +232,10 @@ std::string show_steering(const Json& policy) {
     return text.empty() ? "  Nothing steers into it.\n" : text;
 }
 
-std::string show_policies(const Json& policies) {
+std::string show_policies(std::string_view policies) {
     std::string text;
-    for (const Json& policy : policies) {
+    for_each_row(policies, [&text](std::string_view row) {
+        const Json policy = Json::parse(row);
         std::string title = text_of(field(policy, "name")) + ": " + state_of(policy);
         title += details_of(policy, {"headend", "color", "endpoint", "preference", "binding-sid",
                                      "origin", "plsp-id", "pce", "error"});
@@ -233,7 +248,7 @@ std::string show_policies(const Json& policies) {
         }
         const Json& paths = field(policy, "paths");
         text += (paths.empty() ? "  No paths.\n" : show_paths(paths)) + show_steering(policy);
-    }
+    });
     return text;
 }
 
@@ -323,8 +338,12 @@ std::string show_sessions(const Json& sessions) {
                            "keepalive", "dead-timer", "security", "capabilities", "last-error"});
 }
 
-std::string show_routes(const Json& rows) {
-    return table_of(rows, {"prefix", "state", "policy", "via"});
+std::string show_routes(std::string_view routes) {
+    const Keys keys{"prefix", "state", "policy", "via"};
+    Table table = headed_by(keys);
+    for_each_row(routes,
+                 [&](std::string_view row) { table.add(cells_of(Json::parse(row), keys)); });
+    return table.to_string();
 }
 
 std::string show_labels(const Json& rows) {
@@ -368,16 +387,17 @@ struct View {
     std::string_view name;
     std::string_view things;
     std::string (*show)(const Json&);
+    std::string (*show_text)(std::string_view) = nullptr;  // instead, for the longest lists
 };
 
 constexpr std::array kViews{
     View{"ports", "ports", show_ports},
     View{"counters", "counters", show_counters},
     View{"sessions", "sessions", show_sessions},
-    View{"policies", "policies", show_policies},
+    View{"policies", "policies", nullptr, show_policies},
     View{"multicast", "multicast trees", show_multicast},
     View{"joins", "joins", show_joins},
-    View{"routes", "routes", show_routes},
+    View{"routes", "routes", nullptr, show_routes},
     View{"labels", "labels", show_labels},
     View{"neighbors", "neighbors", show_neighbors},
     View{"bfd", "BFD sessions", show_rows},
@@ -412,9 +432,21 @@ std::vector<std::string> view_names() {
     return names;
 }
 
-std::string render(std::string_view view, const Json& answer) {
+std::string render_tree(std::string_view view, const Json& answer) {
     const View& found = *std::ranges::find(kViews, view, &View::name);
     return answer.empty() ? fmt::format("No {}.\n", found.things) : found.show(answer);
+}
+
+std::optional<std::string> render(std::string_view view, std::string_view answer) {
+    const View& found = *std::ranges::find(kViews, view, &View::name);
+    if (found.show_text != nullptr && answer.starts_with("[{")) {
+        return found.show_text(answer);
+    }
+    const Json tree = Json::parse(answer, nullptr, false);
+    if (!tree.is_structured() || (found.show == nullptr && !tree.empty())) {
+        return std::nullopt;
+    }
+    return render_tree(view, tree);
 }
 
 // Pairs are a to b, then b to a.

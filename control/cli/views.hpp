@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,7 +16,9 @@ std::vector<std::string> view_names();
 std::string state_of(const nlohmann::ordered_json& row);
 
 // The daemon's answer for that view, as tables for people.
-std::string render(std::string_view view, const nlohmann::ordered_json& answer);
+std::string render_tree(std::string_view view, const nlohmann::ordered_json& answer);
+// The same from its text; nothing if that is not JSON.
+std::optional<std::string> render(std::string_view view, std::string_view answer);
 // A list of a topology's links.
 std::string render_links(const nlohmann::ordered_json& links);
 

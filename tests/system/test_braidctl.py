@@ -7,6 +7,7 @@ import signal
 import pytest
 
 from harness import ROOT, free_port, run, wait_for
+from harness.changing import apply
 from harness.packets import ip, ip_frame, udp
 
 ROUTER_VIEWS = ["ports", "counters", "sessions", "policies", "multicast", "routes", "labels",
@@ -31,6 +32,14 @@ def busy(router):
     router.forward([ip_frame(ip("203.0.113.7", udp(n))) for n in range(10)]
                    + [ip_frame(ip("8.8.8.8"))])
     return router
+
+
+def test_json_is_the_daemons_answer_with_indentation(busy):
+    apply(busy, policies=[{"name": 'a "[{,:\\', "paths": [{"labels": [16], "backups": []}]}])
+    for view in ("policies", "joins", "routes"):
+        printed = busy.braidctl("--json", "show", view).stdout
+        assert printed == json.dumps(busy.show(view), indent=2) + "\n"
+    assert 'a "[{,:\\: active' in busy.braidctl("show", "policies").stdout
 
 
 def test_tables_show_what_the_router_holds(busy):

@@ -216,7 +216,7 @@ def source_paths():
 
 @each_page
 def test_the_source_files_that_a_page_names_exist(page):
-    """By a path from the root, or by the end of one. A header and its source may go without suffix."""
+    """By a path from the root, or its end. A header and its source may go without suffix."""
     named = [name.rstrip("/") for name in re.findall(r"`([\w./-]+)`", prose_of(page))
              if re.match(rf"({'|'.join(SOURCE_FOLDERS)})/(?!.*\.sock)|.*\w\.([ch]pp|py)$", name)
              and not name.startswith("dpdk-") and not re.search("[A-Z]{3}", name)]
@@ -231,6 +231,7 @@ def test_the_readme_lists_every_page():
 
 def test_the_architecture_names_every_folder_of_the_programs():
     named = re.findall(r"[\w-]+(?=[/`])", prose_of(ROOT / "docs/architecture.md"))
-    folders = {file.parent for top in ("control", "dataplane") for file in (ROOT / top).rglob("*.cpp")}
+    folders = {file.parent for top in ("control", "dataplane")
+               for file in (ROOT / top).rglob("*.cpp")}
     assert sorted(str(folder.relative_to(ROOT)) for folder in folders
                   if folder.name not in named) == []

@@ -56,14 +56,16 @@ def test_both_ends_log_a_session_a_delegation_and_an_lsp(lab):
                   {"name": "B", "router-id": "192.0.2.9", "sid": 101}],
         "links": [{"a": "A", "b": "B"}]},
         "policies": [{"name": "gold", "headend": "A", "endpoint": "B", "color": 1}]}).start()
-    router = with_policies(lab.router({"pcep": {"pces": [{"address": "127.0.0.1", "port": port}]}}), 0)
+    router = with_policies(lab.router(), 0)
+    router.config["pcep"] = {"pces": [{"address": "127.0.0.1", "port": port}]}
     router.add("policies", {"name": "own", "color": 2, "endpoint": "192.0.2.9", "delegate": True})
     router.start()
     assert await_lines(router, 'policy "gold"', 1) == ["active: PCE 127.0.0.1 has initiated it"]
     assert await_lines(pce, "session with PCC 127.0.0.1", 1) == ['up: it is node "A"']
     await_lines(pce, 'LSP "gold" on "A"', 1)
     router.set_port("p", False)
-    assert [line.split(":")[0] for line in await_lines(pce, 'LSP "gold" on "A"', 2)] == ["up", "down"]
+    assert await_lines(pce, 'LSP "gold" on "A"', 2) == [
+        "up: its headend reports so", "down: its headend reports so"]
     assert router.braidctl("revoke", "own").returncode == 0
     assert lines_about(router, 'control of "own"') == [
         "with PCE 127.0.0.1: no better PCE takes it", "with the router: it is not to be delegated"]
@@ -93,7 +95,8 @@ def test_a_failure_of_many_policies_is_counted_and_not_listed(router):
 
 def test_a_reader_that_stops_holds_nothing_up(router):
     with_policies(router, 0)
-    router.add("policies", *({"name": f"{n:0250}", "paths": [{"labels": [101]}]} for n in range(999)))
+    router.add("policies", *({"name": f"{n:0250}", "paths": [{"labels": [101]}]}
+                             for n in range(999)))
     command = [executable("braid-router"), "--config", router.write_config()]
     (router.folder / "log").touch()
     with subprocess.Popen(command, stderr=subprocess.PIPE, pipesize=4096) as router.process:

@@ -70,7 +70,8 @@ def packets(count, size=20):
 def pass_through(router, *queues, **settings):
     router.add_output("out")
     router.add("routes", {"prefix": "203.0.113.0/24", "via": ["out"]})
-    router.add_input("in", *([ip_frame(packet) for packet in queue] for queue in queues), **settings)
+    router.add_input("in", *([ip_frame(packet) for packet in queue] for queue in queues),
+                     **settings)
     return router
 
 

@@ -89,7 +89,8 @@ def test_all_that_steers_into_a_policy_is_listed(two_ways):
     two_ways.add("policies", policy("gold", 1, {"labels": [101]}, **{"binding-sid": 24000}),
                  policy("mix", 2, {"color": 1}))
     two_ways.add("routes", {"prefix": prefixes[0], "policy": {"name": "gold"}, "via": "q"}, *(
-        {"prefix": prefix, "policy": {"color": 1, "endpoint": ENDPOINT}} for prefix in prefixes[1:]))
+        {"prefix": prefix, "policy": {"color": 1, "endpoint": ENDPOINT}}
+        for prefix in prefixes[1:]))
     two_ways.add("bier", {"adjacencies": [{"bit": 7, "routed": "10.3.0.1"}]})
     assert steering(two_ways.start(), "gold") == {
         "route": (10, prefixes[:8]), "binding-sid": (1, ["24000"]), "composite": (1, ["mix"]),
@@ -105,7 +106,8 @@ def test_all_that_steers_into_a_policy_is_listed(two_ways):
 def test_one_entry_is_shown_by_name(two_ways):
     two_ways.add("policies", policy("a/b c", 1, {"labels": [101]}),
                  policy("other", 2, {"labels": [101]}))
-    two_ways.add("routes", {"prefix": "10.0.0.0/8", "via": "p"}, {"prefix": "10.1.0.0/16", "via": "q"})
+    two_ways.add("routes", {"prefix": "10.0.0.0/8", "via": "p"},
+                 {"prefix": "10.1.0.0/16", "via": "q"})
     two_ways.start()
 
     def shown(key, *words):

@@ -4,12 +4,16 @@ Every label and every bit says which generation of the tables it came from, so a
 half of a change shows it, and so does the number of changes that fell within the traffic.
 """
 
+import random
 import struct
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
-from harness import packets, pcap, pcep, wait_for
+from harness import packets, pcap, pcep, random_router, wait_for
+from harness.changing import reload
+from harness.daemon import UnixConnection
 from harness.pcep import BIER, INITIATE, REPORT, UPDATE, lsp, message, srp
 from harness.pcep_peer import Pce
 
@@ -156,3 +160,25 @@ def test_no_packet_is_lost_or_mixed_while_paths_change(router):
         assert worker["rx-packets"] == (number + 1) * PACKETS
     assert len(counters["workers"]) == QUEUES
     wait_for(lambda: router.show("counters")["buffers"]["in-use"] == 0, "every buffer to return")
+
+
+def test_no_packet_is_lost_while_the_router_is_reloaded_and_inspected(router):
+    """For the sanitizers: control's other ways to the tables and to the workers, all at once."""
+    dice = random.Random(2)
+    router.config["dataplane"]["workers"] = QUEUES
+    for port in random_router.PORTS:
+        router.add_port(port, "net_null", "no-rx=1")
+    pcap.write(router.folder / "in.pcap", dice.sample(random_router.STAYING, 500))
+    router.add_port("in", "net_pcap", *["rx_pcap=in.pcap"] * QUEUES, "infinite_rx=1")
+    steps = random_router.walk(dice, 12)
+    router.config.update(next(steps))
+    router.start()
+    for sections in steps:
+        router.config.update(sections)
+        reload(router)
+        assert router.request("POST", "/v1/trace", '{"labels": [17000]}')[1]["result"] == "sent"
+        assert len(router.show("policies")) == len(sections["policies"])
+        with closing(UnixConnection(router.socket)) as connection:
+            connection.request("POST", "/v1/capture", '{"port": "in", "count": 50}')
+            assert len(connection.getresponse().read()) > 50 * 60
+    assert not any(router.show("counters")["drops"].values())

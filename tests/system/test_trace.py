@@ -201,7 +201,8 @@ def test_a_composite_names_both_choices(trial):
     into_one = {(7, "one", 1, "p"), (7, "one", 2, "q")}
     assert both_choices() == {("hash", *rest) for rest in {*into_one, (8, "two", 3, "r")}}
     router.set_port("r", False)
-    assert both_choices() == {(reason, *rest) for reason in ("hash", "redrawn") for rest in into_one}
+    assert both_choices() == {(reason, *rest) for reason in ("hash", "redrawn")
+                              for rest in into_one}
 
 
 def test_labels_are_swapped_popped_and_spread(trial):
@@ -344,7 +345,8 @@ def test_it_follows_flowspecs_and_live_changes(trial):
     router = trial.load([flow("203.0.113.200"), flow(V4)], rounds=2)
 
     def routes():
-        return [(*answer["route"].values(), answer["sent"][0]["port"]) for answer in trial.compare()]
+        return [(*answer["route"].values(), answer["sent"][0]["port"])
+                for answer in trial.compare()]
     with Pce() as pce:
         pce.serve(router).initiate("blue", pcep.ero(16002), flowspec(1, "203.0.113.128/25"))
         by_pce = ("203.0.113.128/25", "flowspec", "q")
@@ -390,10 +392,12 @@ def test_a_bad_description_is_refused_with_its_cause(lab, trial):
         (f"{V4} {V6}", "source: not of"), (f"{V4} {V4} {V4}", "two ends"), (f"{V4}:70000", "65535"),
         (f"{V4}:80 --dport 81", "given twice"), (f"icmp {V4}:80", "no ports"),
         (f"{V4} -p tpc", '"tpc"'), (f"{V4} --port x", "it has p, q"), (f"{V4} --size 5", "size"),
-        (f"{V4} --flow-label 1", "only IPv6"), (f"{V6} --df", "only IPv4"), ("--labels 1 2", "commas"),
+        (f"{V4} --flow-label 1", "only IPv6"), (f"{V6} --df", "only IPv4"),
+        ("--labels 1 2", "commas"),
         ("--labels 1048576", "labels"), ("--bits 1", "not configured"), ("--sids 10.0.0.1", "IPv6"),
         (f"{V4} --entropy 1", "bits: required"), ("--frame 0x", "hexadecimal"),
-        ("--frame 00 --ttl 3", "ttl: a frame"), (f"{V4} color=1", "no option"), ("to", "must follow"),
+        ("--frame 00 --ttl 3", "ttl: a frame"), (f"{V4} color=1", "no option"),
+        ("to", "must follow"),
     ]:
         result = router.braidctl("trace", *line.split())
         assert (result.returncode, result.stdout) == (2, "") and cause in result.stderr, line

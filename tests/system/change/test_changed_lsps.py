@@ -1,7 +1,7 @@
 """What a PCE sees of a router's changes, and what they leave to it."""
 
 import pytest
-from changing import NOTHING, accepted, apply, counted, reload, try_apply
+from harness.changing import NOTHING, accepted, apply, counted, reload, try_apply
 from harness.pcep import REPORT, D, R, binding, ero, sr_policy
 from harness.pcep_peer import Pce
 

@@ -1,6 +1,6 @@
 """Neighbors that come, change and go while a router runs, on veth."""
 
-from changing import accepted, apply, reload
+from harness.changing import accepted, apply, reload
 from harness import needs_root, wait_for
 from harness.bfd import ADMIN_DOWN, DOWN, FINAL, POLL, UP, Peer, control
 from harness.wire import Wire, ip

@@ -3,9 +3,9 @@
 import random
 
 import pytest
-from changing import NOTHING, reload
+from harness.changing import NOTHING, reload
 from harness import pcap, wait_for
-from random_router import EVERYTHING, PORTS, STAYING, walk
+from harness.random_router import EVERYTHING, PORTS, STAYING, walk
 
 
 def with_outputs(router):
@@ -64,4 +64,4 @@ def test_no_packet_is_lost_on_what_stays(router, seed):
         counters = wait_for(
             lambda: (now := router.show("counters"))["rx-packets"] > received + len(frames) and now,
             "a lap of the traffic")
-        assert not {cause for cause, count in counters["drops"].items() if count}, (before, sections)
+        assert not any(counters["drops"].values()), (before, sections)

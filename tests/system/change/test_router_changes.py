@@ -5,7 +5,7 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from changing import NOTHING, accepted, apply, counted, reload, try_apply
+from harness.changing import NOTHING, accepted, apply, counted, reload, try_apply
 from harness import wait_for
 from harness.packets import ip, ip_frame, split_labels, udp
 
@@ -101,7 +101,7 @@ def test_what_needs_a_restart_is_refused_by_name(running):
         running.config = json.loads(sound)
         for status, answer in (running.request("POST", "/v1/reload"),
                                try_apply(running, {**edit, "policies": [SILVER]})):
-            assert status == 409 and "restart" in answer["error"] and name in answer["error"], answer
+            assert status == 409 and "restart" in answer["error"] and name in answer["error"]
         assert tables_of(running) == before
 
 

@@ -30,7 +30,8 @@ class Command:
         pattern = "".join(
             r"(.*\n)*" if line == "..." else ".*".join(map(re.escape, line.split("..."))) + "\n"
             for line in tidy(self.shown))
-        return bool(re.fullmatch(pattern, "".join(f"{line}\n" for line in tidy(output.split("\n")))))
+        given = "".join(f"{line}\n" for line in tidy(output.split("\n")))
+        return bool(re.fullmatch(pattern, given))
 
 
 def is_whole(command):

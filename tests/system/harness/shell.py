@@ -1,4 +1,4 @@
-"""A reader's shell, for the manual's commands. It has no network, processes or files but its own."""
+"""A reader's shell, for the manual's commands, with its own network, processes and folder."""
 
 import os
 import re

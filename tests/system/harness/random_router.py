@@ -4,8 +4,8 @@ However two draws differ, each forwards all of STAYING: by a policy or a route o
 label or a binding SID, by a tree of some name, over neighbors of some name.
 """
 
-from harness import bier
-from harness.packets import ip, ip_frame, mpls_frame, udp
+from . import bier
+from .packets import ip, ip_frame, mpls_frame, udp
 
 PORTS = "pqrs"
 ENDPOINT = "192.0.2.4"
