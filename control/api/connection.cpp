@@ -203,7 +203,7 @@ void Connection::follow_feed() {
         feed_->finish();
     }
     if (std::string news = feed_->take(); !news.empty() || feed_->is_done()) {
-        close_after(kAnswerTime);
+        timer_.cancel();  // a pager may pause; a feed holds no more meanwhile
         write("", std::move(news));
         return;
     }

@@ -80,16 +80,11 @@ void remove_if_stale(const fs::path& path) {
     if (!fs::is_socket(status)) {
         throw std::runtime_error("the file exists and is not a socket");
     }
-    try {
-        connect_to(path);
-    } catch (const std::system_error& error) {
-        if (error.code() != std::errc::connection_refused) {
-            throw;
-        }
-        fs::remove(path);
-        return;
+    if (!is_abandoned(path)) {
+        connect_to(path);  // it throws any other cause
+        throw std::runtime_error("in use by a running process");
     }
-    throw std::runtime_error("in use by a running process");
+    fs::remove(path);
 }
 
 ino_t inode_of(const fs::path& path) {
@@ -109,6 +104,15 @@ Descriptor connect_to(const fs::path& path) {
     Descriptor socket = new_socket();
     checked(::connect(socket.get(), Address(path).get(), sizeof(sockaddr_un)));
     return socket;
+}
+
+bool is_abandoned(const fs::path& socket) {
+    try {
+        connect_to(socket);
+        return false;
+    } catch (const std::system_error& error) {
+        return error.code() == std::errc::connection_refused;
+    }
 }
 
 ListeningSocket::ListeningSocket(const fs::path& path)

@@ -24,6 +24,9 @@ private:
 // The socket does not block.
 Descriptor connect_to(const std::filesystem::path& path);
 
+// A daemon that was killed leaves its socket behind.
+bool is_abandoned(const std::filesystem::path& socket);
+
 // Listens at `path` for its owner and group alone, and removes the file at the end. Replaces a
 // socket that a dead process left, and nothing else.
 class ListeningSocket {

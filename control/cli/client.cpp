@@ -38,16 +38,6 @@ api::Descriptor connect(const fs::path& socket) {
     }
 }
 
-// A daemon that was killed leaves its socket behind.
-bool is_abandoned(const fs::path& socket) {
-    try {
-        api::connect_to(socket);
-        return false;
-    } catch (const std::system_error& error) {
-        return error.code() == std::errc::connection_refused;
-    }
-}
-
 }  // namespace
 
 fs::path default_socket() {
@@ -60,7 +50,7 @@ fs::path default_socket() {
         folders.push_back(folder);
         std::error_code unreadable;
         for (const fs::directory_entry& entry : fs::directory_iterator(folder, unreadable)) {
-            if (entry.is_socket(unreadable) && !is_abandoned(entry.path())) {
+            if (entry.is_socket(unreadable) && !api::is_abandoned(entry.path())) {
                 sockets.push_back(entry.path());
             }
         }

@@ -6,10 +6,8 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "control/api/routes.hpp"
-#include "control/cli/client.hpp"
 #include "control/cli/json_scan.hpp"
-#include "control/cli/table.hpp"
+#include "control/cli/plan_views.hpp"
 #include "control/cli/views.hpp"
 #include "control/config/document.hpp"
 #include "control/config/text_file.hpp"
@@ -17,71 +15,6 @@
 
 namespace braid::cli {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-constexpr unsigned kBadRequest = 400;
-constexpr unsigned kBodyTooLarge = 413;
-
-// Which of the daemon's refusals are the user's mistakes.
-enum class Blame : std::uint8_t { any_refusal, malformed_input };
-
-std::string socket_of(const Options& options) {
-    return options.socket.empty() ? default_socket().string() : options.socket;
-}
-
-std::runtime_error stranger(const Options& options, const Reply& reply) {
-    return std::runtime_error(fmt::format("{} does not answer like a Braid daemon (status {})",
-                                          socket_of(options), reply.status));
-}
-
-// Throws what the daemon refuses.
-Reply send_request(const Options& options, std::string_view method, const std::string& target,
-                   std::string_view body = {}, Blame blame = Blame::any_refusal,
-                   Answer kind = Answer::whole) {
-    Reply reply = exchange(socket_of(options), std::chrono::duration<double>(options.timeout),
-                           method, target, body, kind);
-    if (reply.status / 100 == 2) {
-        return reply;
-    }
-    const Json refusal = Json::parse(reply.body, nullptr, false);
-    if (!refusal.contains("error")) {
-        throw stranger(options, reply);
-    }
-    const std::string cause = printable(refusal["error"].get<std::string>());
-    if (cause.starts_with(api::kNoSuchRoute)) {
-        throw UsageError(
-            fmt::format("{}; is {} the socket of the other daemon?", cause, socket_of(options)));
-    }
-    const bool is_malformed = reply.status == kBadRequest || reply.status == kBodyTooLarge;
-    if (blame == Blame::any_refusal ? reply.status / 100 == 4 : is_malformed) {
-        throw UsageError(cause);
-    }
-    throw std::runtime_error(cause);
-}
-
-Json ask(const Options& options, std::string_view method, const std::string& target,
-         std::string_view body = {}, Blame blame = Blame::any_refusal) {
-    const Reply reply = send_request(options, method, target, body, blame);
-    Json answer = Json::parse(reply.body, nullptr, false);
-    if (!answer.is_structured()) {
-        throw stranger(options, reply);
-    }
-    return answer;
-}
-
-std::string body_of(const Json& json) {
-    return json.is_null() ? "" : json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-Json change(const Options& options, std::string_view method, const std::string& target,
-            const Json& body = {}) {
-    try {
-        return ask(options, method, target, body_of(body), Blame::malformed_input);
-    } catch (const TimedOut& error) {
-        throw TimedOut(fmt::format("{}; the change may yet be made", error.what()));
-    }
-}
 
 // A line for each of "added", "changed" and "removed" that has a count.
 std::string describe_changes(const Json& answer) {
@@ -162,29 +95,12 @@ Json link_settings(std::span<const std::string> settings) {
 
 }  // namespace
 
-Json fetch(const Options& options, const std::string& target) {
-    return ask(options, "GET", target);
-}
-
-Json ask_router(const Options& options, const std::string& target, const Json& request) {
-    return ask(options, "POST", target, body_of(request));
-}
-
-Reply open_feed(const Options& options, const std::string& target, const Json& request) {
-    Reply reply =
-        send_request(options, "POST", target, body_of(request), Blame::any_refusal, Answer::feed);
-    if (!reply.rest) {
-        throw stranger(options, reply);
-    }
-    return reply;
-}
-
 std::string show(const Options& options, const std::string& view, const std::string& name) {
     if (!name.empty() && view != "policies" && view != "multicast" && view != "routes") {
         throw UsageError("only policies, multicast and routes are shown by name");
     }
-    const Reply reply = send_request(
-        options, "GET", "/v1/" + view + (name.empty() ? "" : '/' + percent_encode(name)));
+    const Reply reply =
+        fetch_text(options, "/v1/" + view + (name.empty() ? "" : '/' + percent_encode(name)));
     auto text = options.json ? indented(reply.body) : render(view, reply.body);
     if (!text) {
         throw stranger(options, reply);
@@ -236,7 +152,7 @@ std::string change_link(const Options& options, const std::vector<std::string>& 
     const Json body = settings.empty() ? Json{{"up", verb[-1] == "up"}} : link_settings(settings);
     const std::string name = names == 1 ? words[0] : link_between(options, words[0], words[1]);
     const Json link = change(options, "PUT", "/v1/links/" + percent_encode(name), body);
-    return options.json ? link.dump(2) + '\n' : render_links(Json::array({link}));
+    return options.json ? link.dump(2) + '\n' : show_links(Json::array({link}));
 }
 
 std::string apply_file(const Options& options, const std::string& file) {
@@ -253,7 +169,7 @@ std::string apply_file(const Options& options, const std::string& file) {
 }
 
 std::string reload(const Options& options) {
-    const Json answer = change(options, "POST", "/v1/reload");
+    const Json answer = change(options, "POST", "/v1/reload", {});
     return options.json ? answer.dump(2) + '\n' : describe_changes(answer);
 }
 
@@ -270,12 +186,12 @@ std::string delete_entry(const Options& options, const std::string& kind, const 
         kind == "policy" ? "/v1/policies/" : fmt::format("/v1/{}{}/", kind, is_lsp ? "" : "s");
     const Json answer = change(
         options, "DELETE",
-        list + percent_encode(name) + (headend.empty() ? "" : '/' + percent_encode(headend)));
+        list + percent_encode(name) + (headend.empty() ? "" : '/' + percent_encode(headend)), {});
     return options.json ? answer.dump(2) + '\n' : fmt::format("Deleted {}.\n", printable(name));
 }
 
 std::string reoptimize(const Options& options) {
-    const Json answer = change(options, "POST", "/v1/reoptimize");
+    const Json answer = change(options, "POST", "/v1/reoptimize", {});
     return options.json ? answer.dump(2) + '\n' : "The PCE computes everything again.\n";
 }
 

@@ -4,25 +4,9 @@
 #include <string>
 #include <vector>
 
-#include <nlohmann/json_fwd.hpp>
-
-#include "control/cli/client.hpp"
+#include "control/cli/requests.hpp"
 
 namespace braid::cli {
-
-struct Options {
-    std::string socket;  // empty: the default
-    bool json = false;
-    double timeout = 30;  // seconds
-};
-
-// The answer to a GET. Throws UsageError if the daemon has no such route.
-nlohmann::ordered_json fetch(const Options& options, const std::string& target);
-// The same for a POST that changes nothing.
-nlohmann::ordered_json ask_router(const Options& options, const std::string& target,
-                                  const nlohmann::ordered_json& request);
-Reply open_feed(const Options& options, const std::string& target,
-                const nlohmann::ordered_json& request);
 
 // Each returns what to print. They throw UsageError for what the daemon refuses.
 std::string show(const Options& options, const std::string& view, const std::string& name);

@@ -2,105 +2,16 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "control/cli/json_scan.hpp"
-#include "control/cli/table.hpp"
-#include "control/model/rate.hpp"
+#include "control/cli/json_table.hpp"
+#include "control/cli/plan_views.hpp"
 
 namespace braid::cli {
 namespace {
-
-using Json = nlohmann::ordered_json;
-using Keys = std::vector<std::string>;
-
-// The two daemons send different fields; one that is absent reads as null.
-const Json& field(const Json& object, std::string_view key) {
-    static const Json null;
-    const auto found = object.find(key);
-    return found == object.end() ? null : *found;
-}
-
-bool is_set(const Json& object, std::string_view key) {
-    return field(object, key) == true;
-}
-
-std::uint64_t count_in(const Json& object, std::string_view key) {
-    const Json& count = field(object, key);
-    return count.is_number() ? count.get<std::uint64_t>() : 0;
-}
-
-std::string text_of(const Json& value) {
-    if (value.is_string()) {
-        return value;
-    }
-    if (value.is_boolean()) {
-        return value ? "yes" : "no";
-    }
-    if (value.is_number()) {
-        return value.is_number_unsigned() ? std::to_string(value.get<std::uint64_t>())
-                                          : value.dump();
-    }
-    std::string text;
-    for (const auto& item : value.items()) {
-        const Json& member = item.value();
-        if (member.is_null() || member == false) {
-            continue;
-        }
-        text += text.empty() ? "" : (value.is_array() ? "," : " ");
-        text += value.is_array() ? text_of(member)
-                : member == true ? item.key()
-                                 : item.key() + " " + text_of(member);
-    }
-    return text;
-}
-
-Cell cell_of(const Json& row, const std::string& key) {
-    const Json& value = field(row, key);
-    if (key == "state" && value.is_null()) {
-        return {state_of(row)};
-    }
-    if ((key == "capacity" || key == "bandwidth") && value.is_number()) {
-        return {model::rate_to_string(value), true};
-    }
-    return {text_of(value), value.is_number() || key == "share"};
-}
-
-Table headed_by(Keys keys) {
-    for (std::string& heading : keys) {
-        std::ranges::transform(heading, heading.begin(),
-                               [](unsigned char c) { return std::toupper(c); });
-    }
-    return Table(keys);
-}
-
-std::vector<Cell> cells_of(const Json& row, const Keys& keys) {
-    std::vector<Cell> cells(keys.size());
-    std::ranges::transform(keys, cells.begin(),
-                           [&row](const std::string& key) { return cell_of(row, key); });
-    return cells;
-}
-
-std::string table_of(const Json& rows, const Keys& keys, std::string_view indent = "") {
-    Table table = headed_by(keys);
-    for (const Json& row : rows) {
-        table.add(cells_of(row, keys));
-    }
-    return table.to_string(indent);
-}
-
-// A copy of the rows in which a null `key` reads as `word`.
-Json with_default(Json rows, const char* key, const char* word) {
-    for (Json& row : rows) {
-        if (field(row, key).is_null()) {
-            row[key] = word;
-        }
-    }
-    return rows;
-}
 
 std::string show_ports(const Json& rows) {
     Json ports = Json::array();
@@ -172,24 +83,6 @@ std::string show_counters(const Json& counters) {
     return text;
 }
 
-std::string role_of(const Json& path) {
-    if (is_set(path, "reverse")) {
-        return is_set(path, "backup") ? "reverse backup" : "reverse";
-    }
-    return is_set(path, "backup") ? "backup" : "primary";
-}
-
-// ", KEY VALUE" for each of the keys that the row has.
-std::string details_of(const Json& row, const Keys& keys) {
-    std::string text;
-    for (const std::string& key : keys) {
-        if (const std::string value = cell_of(row, key).text; !value.empty()) {
-            text += fmt::format(", {} {}", key, value);
-        }
-    }
-    return text;
-}
-
 std::string show_paths(const Json& paths) {
     static const Keys keys{"id",  "role",    "state",    "weight",  "labels", "sids",  "color",
                            "via", "backups", "opposite", "packets", "bytes",  "share", "reason"};
@@ -238,13 +131,16 @@ std::string show_policies(std::string_view policies) {
         const Json policy = Json::parse(row);
         std::string title = text_of(field(policy, "name")) + ": " + state_of(policy);
         title += details_of(policy, {"headend", "color", "endpoint", "preference", "binding-sid",
-                                     "origin", "plsp-id", "pce", "error"});
+                                     "origin", "plsp-id", "pce"});
         title += is_set(policy, "delegated") ? ", delegated" : "";
         title += is_set(policy, "reverse") ? ", reverse" : "";
         text += (text.empty() ? "" : "\n") + printable(title) + '\n';
-        if (const Json& reason = field(policy, "reason");
-            !reason.is_null() && reason != field(policy, "error")) {
+        const Json& reason = field(policy, "reason");
+        if (!reason.is_null()) {
             text += printable("  because " + text_of(reason)) + '\n';
+        }
+        if (const Json& error = field(policy, "error"); !error.is_null() && error != reason) {
+            text += printable("  error: " + text_of(error)) + '\n';
         }
         const Json& paths = field(policy, "paths");
         text += (paths.empty() ? "  No paths.\n" : show_paths(paths)) + show_steering(policy);
@@ -266,69 +162,6 @@ std::string show_joins(const Json& joins) {
                     {"source", "group", "plsp-id", "node", "stale"});
 }
 
-std::string show_assumptions(const Json& answer) {
-    std::string text;
-    for (const Json& assumption : field(answer, "assumptions")) {
-        text += (text.empty() ? "\nAssumed:\n  " : "  ") + printable(text_of(assumption)) + '\n';
-    }
-    return text;
-}
-
-std::string show_topology(const Json& topology) {
-    const Json& nodes = field(topology, "nodes");
-    const Json& links = field(topology, "links");
-    return fmt::format("{}\n{}\nBIER-TE: {}\n{}",
-                       nodes.empty()
-                           ? "No nodes.\n"
-                           : table_of(nodes, {"name", "router-id", "pcc", "sid", "decap-bit", "msd",
-                                              "max-paths", "addresses", "prefixes"}),
-                       links.empty() ? "No links.\n" : render_links(links),
-                       printable(text_of(field(topology, "bier"))), show_assumptions(topology));
-}
-
-std::string show_planned_paths(Json paths) {
-    for (Json& path : paths) {
-        path["path"] = field(path, "id");
-        path["role"] = role_of(path);
-        path["bandwidth"] = count_in(path, "bandwidth") == 0 ? Json() : field(path, "bandwidth");
-    }
-    return table_of(paths,
-                    {"path", "role", "weight", "bandwidth", "cost", "labels", "sids", "color",
-                     "backups", "opposite", "hops"},
-                    "  ");
-}
-
-std::string show_planned_links(const Json& tree) {
-    Json rows = Json::array();
-    for (const Json& link : tree.at("links")) {
-        rows.push_back({{"link", tree.at("link-names").at(rows.size())},
-                        {"from", link.at(0)},
-                        {"to", link.at(1)}});
-    }
-    return (rows.empty() ? "" : table_of(rows, {"link", "from", "to"}, "  ")) + "  bits " +
-           text_of(field(tree, "bits")) + '\n';
-}
-
-std::string show_plan(const Json& plan) {
-    std::string text;
-    for (const char* list : {"policies", "multicast"}) {
-        for (Json row : field(plan, list)) {
-            row["bandwidth"] = count_in(row, "bandwidth") == 0 ? Json() : field(row, "bandwidth");
-            const bool is_placed = !row.contains("error");
-            text +=
-                (text.empty() ? "" : "\n") +
-                printable(text_of(field(row, "name")) + (is_placed ? ": placed" : ": not placed") +
-                          details_of(row, {"headend", "endpoint", "color", "ingress", "egresses",
-                                           "bandwidth", "cost", "warning"})) +
-                '\n';
-            text += !is_placed              ? "  " + printable(text_of(row["error"])) + '\n'
-                    : row.contains("paths") ? show_planned_paths(row["paths"])
-                                            : show_planned_links(row);
-        }
-    }
-    return text.empty() ? "No policies or trees.\n" : text;
-}
-
 std::string show_sessions(const Json& sessions) {
     Json rows = sessions;
     for (Json& row : rows) {
@@ -339,7 +172,7 @@ std::string show_sessions(const Json& sessions) {
 }
 
 std::string show_routes(std::string_view routes) {
-    const Keys keys{"prefix", "state", "policy", "via"};
+    const Keys keys{"prefix", "state", "policy", "via", "built-in", "reason"};
     Table table = headed_by(keys);
     for_each_row(routes,
                  [&](std::string_view row) { table.add(cells_of(Json::parse(row), keys)); });
@@ -410,19 +243,6 @@ constexpr std::array kViews{
 
 }  // namespace
 
-std::string state_of(const Json& row) {
-    if (field(row, "enabled") == false) {
-        return "disabled";
-    }
-    if (field(row, "up").is_null()) {
-        return "";
-    }
-    return !is_set(row, "up")      ? "down"
-           : is_set(row, "held")   ? "held"
-           : is_set(row, "active") ? "active"
-                                   : "up";
-}
-
 std::vector<std::string> view_names() {
     std::vector<std::string> names;
     names.reserve(kViews.size());
@@ -447,26 +267,6 @@ std::optional<std::string> render(std::string_view view, std::string_view answer
         return std::nullopt;
     }
     return render_tree(view, tree);
-}
-
-// Pairs are a to b, then b to a.
-std::string render_links(const Json& links) {
-    Json rows = links;
-    for (Json& link : rows) {
-        const double capacity = count_in(link, "capacity");
-        Json rates = Json::array();
-        Json loads = Json::array();
-        for (const double reserved : field(link, "reserved")) {
-            rates.push_back(model::rate_to_string(reserved));
-            if (capacity > 0) {
-                loads.push_back(fmt::format("{:.0f}%", 100 * reserved / capacity));
-            }
-        }
-        link["reserved"] = std::move(rates);
-        link["load"] = std::move(loads);
-    }
-    return table_of(rows, {"name", "state", "a", "b", "metric", "te-metric", "capacity", "reserved",
-                           "load", "delay-us", "affinities", "srlgs", "sids", "bits"});
 }
 
 }  // namespace braid::cli

@@ -12,14 +12,9 @@ namespace braid::cli {
 // What `show` takes; each is also a route under /v1/.
 std::vector<std::string> view_names();
 
-// One word for a row's `enabled`, `up`, `held` and `active`; empty if it has no `up`.
-std::string state_of(const nlohmann::ordered_json& row);
-
 // The daemon's answer for that view, as tables for people.
 std::string render_tree(std::string_view view, const nlohmann::ordered_json& answer);
 // The same from its text; nothing if that is not JSON.
 std::optional<std::string> render(std::string_view view, std::string_view answer);
-// A list of a topology's links.
-std::string render_links(const nlohmann::ordered_json& links);
 
 }  // namespace braid::cli

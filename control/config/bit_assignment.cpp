@@ -7,13 +7,10 @@
 #include <fmt/core.h>
 
 #include "control/config/bit_layout.hpp"
+#include "control/config/sections.hpp"
 
 namespace braid::config {
 namespace {
-
-constexpr std::uint16_t kLongestBitstring = 4096;
-// The multi-set header counts its sets in one byte.
-constexpr std::size_t kSetsInOnePacket = 255;
 
 // RFC 9262 section 5.1.1: a tree crosses a link one way, so both ways can have the same bit.
 enum class LinkBits : std::uint8_t { two, one };
@@ -123,12 +120,12 @@ private:
     }
 
     void lengthen() {
-        const std::size_t sets = topology_.bier.multi_set ? kSetsInOnePacket : 1;
+        const std::size_t sets = topology_.bier.multi_set ? model::kMaxSetsInAHeader : 1;
         if (bits_needed(topology_, LinkBits::one) <= sets * length()) {
             return;
         }
         const std::size_t needed = bits_needed(topology_, LinkBits::two);
-        while (needed > sets * length() && length() < kLongestBitstring) {
+        while (needed > sets * length() && length() < kMaxBitstringLength) {
             topology_.bier.bitstring_length *= 2;
         }
         topology_.assumptions.push_back(
@@ -179,7 +176,7 @@ private:
 
     void assign_across_sets() {
         std::vector<std::uint32_t> sets = sets_in_use();
-        for (std::uint32_t set = 0; sets.size() < kSetsInOnePacket; ++set) {
+        for (std::uint32_t set = 0; sets.size() < model::kMaxSetsInAHeader; ++set) {
             if (std::ranges::find(sets, set) == sets.end()) {
                 sets.push_back(set);
             }

@@ -125,6 +125,7 @@ PolicyEntry& EntryReader::add_policy(const Value& value) {
     const Value endpoint = entry.required("endpoint");
     PolicyEntry policy = read_policy(entry);
     policy.headend = headend;
+    policy.has_name = entry.find("name").has_value();
     policy.candidate.endpoint = to_endpoint(endpoint);
     if (policy.demand) {
         policy.demand->from = headend;
@@ -144,7 +145,8 @@ TreeEntry& EntryReader::add_tree(const Value& value) {
     const Mapping entry(value, keys);
     TreeEntry placed{.demand = read_tree_demand(entry, directory_),
                      .has_ingress = entry.find("ingress").has_value(),
-                     .given_bits = entry.find("bits").has_value()};
+                     .given_bits = entry.find("bits").has_value(),
+                     .has_name = entry.find("name").has_value()};
 
     const BierDomain& bier = topology_.bier;
     std::uint8_t sub_domain = bier.sub_domain;

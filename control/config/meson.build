@@ -35,6 +35,7 @@ config = declare_dependency(
     'socket_folders.cpp',
     'srv6_section.cpp',
     'text_file.cpp',
+    'topology.cpp',
     'topology_json.cpp',
     'topology_keys.cpp',
     'topology_section.cpp',

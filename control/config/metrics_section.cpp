@@ -20,9 +20,8 @@ model::TcpAddress read_metrics_address(const Value& section) {
 
 }  // namespace
 
-Metrics read_metrics(const Value& section) {
+Metrics read_metrics(const Value& section, Metrics metrics) {
     const Mapping entry(section, {"listen", "per-policy", "per-path"});
-    Metrics metrics;
     entry.read("listen", metrics.listen, read_metrics_address);
     entry.read("per-policy", metrics.per_policy, to_bool);
     entry.read("per-path", metrics.per_path, to_bool);

@@ -15,6 +15,7 @@ struct Metrics {
     bool per_path = true;
 };
 
-Metrics read_metrics(const Value& section);
+// What the section omits stays as in `metrics`.
+Metrics read_metrics(const Value& section, Metrics metrics);
 
 }  // namespace braid::config

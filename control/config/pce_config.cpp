@@ -19,7 +19,6 @@ namespace {
 constexpr std::array<std::string_view, 10> kPceSections{"api",      "metrics",  "state", "threads",
                                                         "listen",   "pcep",     "peers", "topology",
                                                         "policies", "multicast"};
-constexpr unsigned kMaxThreads = 1024;
 constexpr std::chrono::milliseconds kMinRetryAfter{10};
 
 // A lone address is a prefix of one host.
@@ -232,7 +231,8 @@ PceConfig read_pce_config(const std::filesystem::path& file) {
     const Document document(file);
     const Mapping root(Value(document), kPceSections);
     PceConfig config{.api = read_api(root, "pce"), .listen = {.address = ipv4_address(0x7f000001)}};
-    root.read("metrics", config.metrics, read_metrics);
+    root.read("metrics", config.metrics,
+              [](const Value& section) { return read_metrics(section, {}); });
     root.read("state", config.state, to_path);
     root.read("threads", config.threads, to_number<unsigned, 0, kMaxThreads>);
     if (const auto section = root.find("listen")) {

@@ -16,6 +16,8 @@
 // A PCE's file after validation. Names of nodes have become positions in Topology::nodes.
 namespace braid::config {
 
+inline constexpr unsigned kMaxThreads = 1024;
+
 struct PolicyEntry {
     NodeIndex headend = 0;
     // Its origin is PCEP. It has paths, each with an ID, unless they are to be computed.
@@ -24,6 +26,7 @@ struct PolicyEntry {
     std::optional<model::Setup> setup;  // absent: SR, if the headend speaks it
     std::optional<bool> single_sided;   // absent: double-sided, if the headend can
     std::string definition;             // from the API: the entry as JSON, to be stored
+    bool has_name = true;               // or else it is named by its position
 };
 
 struct TreeEntry {
@@ -33,6 +36,7 @@ struct TreeEntry {
     bool given_bits = false;
     model::Tree tree;
     std::string definition;
+    bool has_name = true;
 };
 
 // Names are unique on each headend, policies and trees together.

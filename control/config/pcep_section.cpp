@@ -12,7 +12,6 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::chrono::seconds kMaxPcepTimer = 255s;  // one byte in the OPEN object
-constexpr std::uint32_t kMostPlspIds = 0xffffe;       // RFC 8231 section 7.3
 
 std::chrono::seconds to_pcep_timer(const Value& value) {
     const std::chrono::microseconds time = to_microseconds(value);
@@ -168,7 +167,7 @@ Pcep read_pcep(const Value& section) {
         entry.place_of("redelegation-timeout").fail("must not exceed `state-timeout`");
     }
     entry.read("request-timeout", pcep.request_timeout, to_request_timeout);
-    entry.read("max-lsps", pcep.max_lsps, to_number<std::uint32_t, 1, kMostPlspIds>);
+    entry.read("max-lsps", pcep.max_lsps, to_number<std::uint32_t, 1, model::kMaxPlspId>);
     entry.read("association-range", pcep.association_range, read_association_range);
     entry.read("bier-form", pcep.bier_form, [](const Value& form) {
         return static_cast<BierForm>(to_choice(form, {"auto", "si8", "si16", "si24", "number"}));

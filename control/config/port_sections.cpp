@@ -13,11 +13,13 @@ constexpr unsigned kMaxCpu = 4095;
 constexpr unsigned kMinBuffers = 512;
 constexpr unsigned kMaxBuffers = 1 << 22;
 constexpr unsigned kMinMtu = 68;  // RFC 791
-constexpr unsigned kMaxMtu = 16000;
 constexpr unsigned kMaxVlan = 4094;
 
 Port read_port(const Mapping& entry, std::size_t position) {
     Port port{.name = fmt::format("port{}", position), .device = to_text(entry.required("device"))};
+    if (port.device.starts_with("\xe2\x80")) {  // U+2018 and U+201C are in that block
+        entry.place_of("device").fail("it starts with a typographic quote; use \" or '");
+    }
     entry.read("name", port.name, to_name);
     entry.read("mac", port.mac, to_mac);
     entry.read("mtu", port.mtu, to_number<std::uint16_t, kMinMtu, kMaxMtu>);

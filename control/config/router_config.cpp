@@ -22,10 +22,6 @@
 namespace braid::config {
 namespace {
 
-// RFC 3032 section 2.1.
-constexpr model::Label kIpv4ExplicitNull = 0;
-constexpr model::Label kIpv6ExplicitNull = 2;
-
 constexpr std::size_t kMaxEgresses = 2000;  // they must fit one PCEP message
 
 PolicyReference to_policy_reference(const Value& value) {
@@ -55,8 +51,8 @@ std::optional<model::Label> to_out_label(const Value& value) {
     if (label == model::kImplicitNull) {
         return std::nullopt;
     }
-    if (label < model::kFirstUnreservedLabel && label != kIpv4ExplicitNull &&
-        label != kIpv6ExplicitNull) {
+    if (label < model::kFirstUnreservedLabel && label != model::kIpv4ExplicitNull &&
+        label != model::kIpv6ExplicitNull) {
         value.fail(fmt::format("label {} is reserved", label));
     }
     return label;
@@ -104,7 +100,8 @@ public:
         root.read("dataplane", config_.dataplane, read_dataplane);
         add_ports(root.find("ports"));
         add_neighbors(root.find("neighbors"));
-        root.read("metrics", config_.metrics, read_metrics);
+        root.read("metrics", config_.metrics,
+                  [this](const Value& section) { return read_metrics(section, config_.metrics); });
         root.read("resolution", config_.resolution, read_resolution);
         root.read("sbfd", config_.reflector, read_reflector);
         root.read("control-rates", config_.control_rates, read_control_rates);
@@ -142,6 +139,9 @@ public:
             add_join(join);
         }
         check_bier_form(root);
+        if (!is_change_ && config_.pcep.pces.empty()) {
+            warn_of_absent_policies(root.list("routes"));
+        }
         return std::move(config_);
     }
 
@@ -243,6 +243,30 @@ private:
         }
     }
 
+    // No error, since `apply` may yet bring the policy.
+    void warn_of_absent_policies(const std::vector<Value>& routes) {
+        constexpr std::size_t kMostWarnings = 8;
+        std::vector<std::string_view> names;
+        for (const Policy& policy : config_.policies) {
+            names.push_back(policy.candidate.name);
+        }
+        std::ranges::sort(names);
+        for (std::size_t i = 0; i < routes.size() && config_.warnings.size() < kMostWarnings; ++i) {
+            const auto& policy = config_.routes[i].policy;
+            const auto* name = policy ? std::get_if<std::string>(&*policy) : nullptr;
+            if (name == nullptr || std::ranges::binary_search(names, std::string_view(*name))) {
+                continue;
+            }
+            try {
+                routes[i].at("policy").fail(
+                    fmt::format("no policy is named {}, and no PCE could bring one{}", quote(*name),
+                                suggestion(*name, names)));
+            } catch (const Error& warning) {
+                config_.warnings.emplace_back(warning.what());
+            }
+        }
+    }
+
     LabelEntry read_label(const Value& value) {
         const Mapping entry(value, {"in", "out", "via"});
         LabelEntry label{.in = to_unreserved_label(entry.required("in")), .via = read_via(entry)};
@@ -261,7 +285,8 @@ private:
                                     "max-paths", "sbfd", "entropy-label", "reduced-srh"});
         check_named(entry);
         Policy policy{.candidate = read_candidate(entry, config_.policies.size() + 1),
-                      .control = read_control(entry, config_.pcep)};
+                      .control = read_control(entry, config_.pcep),
+                      .has_name = entry.find("name").has_value()};
         model::CandidatePath& candidate = policy.candidate;
         candidate.id.originator = config_.router_id;
         candidate.options = read_path_options(entry);
@@ -307,7 +332,8 @@ private:
         Multicast multicast{
             .tree = read_tree(entry, config_.multicast.size() + 1, id, domain->bitstring_length),
             .control = read_control(entry, config_.pcep),
-            .egresses = read_egresses(entry)};
+            .egresses = read_egresses(entry),
+            .has_name = entry.find("name").has_value()};
         const Control& control = multicast.control;
         if (!control.delegate && !control.request) {
             entry.required("bits");

@@ -28,6 +28,7 @@ using InterfaceIndex = std::uint16_t;
 using NeighborIndex = std::uint16_t;
 
 inline constexpr std::size_t kMaxPorts = 32;
+inline constexpr unsigned kMaxMtu = 16000;
 inline constexpr std::size_t kMaxInterfaces = 8192;
 inline constexpr std::size_t kMaxLocalSids = 4096;
 inline constexpr std::size_t kMaxWorkers = 64;
@@ -178,12 +179,14 @@ struct Policy {
     model::CandidatePath candidate;
     Control control;
     std::optional<std::uint8_t> max_paths;  // the MULTIPATH-CAP of this LSP alone
+    bool has_name = true;                   // or else it is named by its position
 };
 
 struct Multicast {
     model::Tree tree;
     Control control;
     std::vector<model::IpAddress> egresses;  // not empty if it is requested; all of one family
+    bool has_name = true;
 };
 
 // RFC 9262 section 4.2. Several may share a bit.
@@ -320,6 +323,7 @@ struct RouterConfig {
     Resolution resolution;
     Reflector reflector;
     ControlRates control_rates;
+    std::vector<std::string> warnings;  // of what is allowed, but probably not meant
 };
 
 // Throws config::Error, which names file, line, key and cause.

@@ -100,6 +100,12 @@ std::size_t last_line_of(std::string_view text) {
 
 }  // namespace
 
+void check_readable_again(const std::filesystem::path& file) {
+    if (std::error_code unknown; is_other(status(file, unknown))) {
+        throw Error(file, "it is not a regular file, so it cannot be read again");
+    }
+}
+
 std::string read_text_file(const fs::path& file) {
     return decode_text(read_bytes(file), file);
 }

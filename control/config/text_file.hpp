@@ -13,7 +13,10 @@ inline constexpr std::size_t kMaxFileBytes = 256 << 20;
 // Other bytes pass unchecked, so that a comment in a legacy code page does no harm.
 std::string read_text_file(const std::filesystem::path& file);
 
-// The same for bytes that are at hand. Errors call them `file`.
+// For a reload, which would wait for the writer of a pipe.
+void check_readable_again(const std::filesystem::path& file);
+
+// The same as read_text_file() for bytes that are at hand. Errors call them `file`.
 std::string decode_text(std::string bytes, const std::filesystem::path& file);
 
 bool is_utf8(std::string_view text);

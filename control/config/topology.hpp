@@ -87,4 +87,11 @@ struct Topology {
     std::vector<std::string> assumptions;  // made where a topology file was silent or odd
 };
 
+// Whether two versions of a node or a link have the same SIDs and bits.
+bool has_same_segments(const Node& left, const Node& right);
+bool has_same_segments(const Link& left, const Link& right);
+// The same for all else but the name, and a link's ends.
+bool has_same_attributes(const Node& left, const Node& right);
+bool has_same_attributes(const Link& left, const Link& right);
+
 }  // namespace braid::config

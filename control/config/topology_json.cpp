@@ -7,11 +7,6 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-template <typename T>
-Json or_null(const std::optional<T>& value) {
-    return value ? Json(*value) : Json();
-}
-
 Json text_or_null(const std::optional<model::IpAddress>& address) {
     return address ? Json(address->to_string()) : Json();
 }

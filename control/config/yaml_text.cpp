@@ -16,6 +16,7 @@ constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
 constexpr std::string_view kFlowIndicators = ",[]{}";
 // Two hexadecimal digits follow. It means nothing to YAML anywhere, and cannot overlap itself.
 constexpr std::string_view kDisguise = "Qz_";
+constexpr std::size_t kPairBytes = 12;  // of two \u escapes
 
 bool is_among(char c, std::string_view set) {
     return std::find(set.begin(), set.end(), c) != set.end();
@@ -188,6 +189,8 @@ private:
                 replace("");
             } else if (escapes && is_among(peek(1), "\"\\")) {
                 at_ += 2;
+            } else if (const auto character = escapes ? surrogate_pair() : std::nullopt) {
+                replace(fmt::format("\\U{:08x}", *character), kPairBytes);
             } else {
                 pass_byte();
             }
@@ -198,6 +201,21 @@ private:
         } else if (!result_.open_quote_) {
             result_.open_quote_ = line_;
         }
+    }
+
+    // How JSON escapes a character beyond U+FFFF (RFC 8259 section 7). libyaml refuses it.
+    std::optional<std::uint32_t> surrogate_pair() const {
+        const std::string_view text = source_.substr(at_, kPairBytes);
+        const auto half = [&](std::size_t at, std::uint32_t first) {
+            std::uint32_t unit = 0;
+            if (text.size() == kPairBytes && text.substr(at, 2) == "\\u") {
+                std::from_chars(&text[at + 2], &text[at + 2] + 4, unit, 16);
+            }
+            return unit - first < 0x400 ? std::optional(unit - first) : std::nullopt;
+        };
+        const auto high = half(0, 0xd800);
+        const auto low = half(kPairBytes / 2, 0xdc00);
+        return high && low ? std::optional(0x10000 + (*high << 10 | *low)) : std::nullopt;
     }
 
     // Of an anchor, an alias or a tag. A tag's name is never read, so it needs no %TAG.

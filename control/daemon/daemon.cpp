@@ -15,22 +15,6 @@ constexpr int kDone = 0;
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
 
-void add_planning(CLI::App& app, Options& options) {
-    constexpr unsigned kMaxThreads = 1024;
-    CLI::Option* plan =
-        app.add_flag("--plan", options.plan, "Compute every path and tree, print them and exit");
-    CLI::Option* svg = app.add_option_function<std::string>(
-        "--svg", [&](const std::string& file) { options.svg = file; },
-        "Draw the planned network, with the load of its links");
-    svg->type_name("FILE")->needs(plan);
-    app.add_option("--highlight", options.highlight, "The policy or tree to show in the drawing")
-        ->type_name("NAME")
-        ->needs(svg);
-    app.add_option("--threads", options.threads, "How many threads compute; 0: one for each CPU")
-        ->type_name("N")
-        ->check(CLI::Range(0U, kMaxThreads).description(""));
-}
-
 int run(int argc, char** argv, const Program& program) {
     hold_stop_signals();
 
@@ -42,9 +26,7 @@ int run(int argc, char** argv, const Program& program) {
         ->type_name("FILE")
         ->required();
     app.add_flag("--check", options.check, "Validate the configuration and exit");
-    if (program.plans) {
-        add_planning(app, options);
-    }
+    const CLI::Option* one_shot = program.add_options ? program.add_options(app) : nullptr;
     app.add_option("--log-level", log_level, "What to log to standard error")
         ->type_name("LEVEL")
         ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
@@ -57,9 +39,10 @@ int run(int argc, char** argv, const Program& program) {
     }
 
     options.config = file;
-    // A plan checks the file too, and nothing but its JSON may be printed.
-    options.check = options.check && !options.plan;
-    if (options.check || options.plan) {
+    // That checks the file too, and nothing but its answer may be printed.
+    const bool is_one_shot = one_shot != nullptr && *one_shot;
+    options.check = options.check && !is_one_shot;
+    if (options.check || is_one_shot) {
         release_stop_signals();
     }
     const Log log(program.name, log_level);

@@ -2,9 +2,12 @@
 
 #include <filesystem>
 #include <functional>
-#include <optional>
 #include <string>
 
+namespace CLI {
+class App;
+class Option;
+}  // namespace CLI
 namespace boost::asio {
 class io_context;
 }
@@ -15,20 +18,15 @@ namespace braid::daemon {
 struct Options {
     std::filesystem::path config;
     bool check = false;  // only validate the file
-
-    // Only for a program that plans.
-    bool plan = false;                         // only compute what the file asks for, and print it
-    std::optional<std::filesystem::path> svg;  // where to draw the plan
-    std::optional<std::string> highlight;      // the policy or tree to draw there
-    std::optional<unsigned> threads;           // overrides the file; 0: one for each CPU
 };
 
 struct Program {
     std::string name;
     std::string summary;  // for --help
-    // Reads the file and, unless `check` or `plan` is set, starts up and calls serve().
+    // Reads the file and, unless `check` is set, starts up and calls serve().
     std::function<void(const Options&)> run;
-    bool plans = false;  // it takes --plan, --svg, --highlight and --threads
+    // For options of its own. Returns the one, if any, with which it prints an answer and exits.
+    std::function<const CLI::Option*(CLI::App&)> add_options;
 };
 
 // Parses the command line, sets up logging and signals, and runs the program. Returns the exit

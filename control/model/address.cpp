@@ -101,6 +101,17 @@ std::string Prefix::to_string() const {
 }
 
 std::optional<MacAddress> MacAddress::parse(std::string_view text) {
+    if (std::ranges::count(text, ':') == 5) {  // BSD leaves out leading zeros
+        MacAddress mac;
+        for (std::uint8_t& byte : mac.bytes) {
+            const std::string_view digits = text.substr(0, text.find(':'));
+            if (digits.size() > 2 || !parse_whole(digits, byte, 16)) {
+                return std::nullopt;
+            }
+            text.remove_prefix(std::min(digits.size() + 1, text.size()));
+        }
+        return mac;
+    }
     // Groups of 2, 4, 6 or 12 digits, as vendors variously write them, with one kind of separator.
     constexpr std::size_t kDigits = 12;
     const std::size_t group = std::min(text.find_first_of(":-."), text.size());

@@ -61,7 +61,9 @@ std::optional<Refusal> validate_backups(const Path& path, const std::vector<Path
         }
         if (fault != nullptr) {
             return Refusal{Cause::unsupported_backup,
-                           fmt::format("path {} names backup {}: {}", path.id, backup, fault)};
+                           fmt::format("{} names backup {}: {}",
+                                       path.id != 0 ? fmt::format("path {}", path.id) : "a path",
+                                       backup, fault)};
         }
     }
     return std::nullopt;

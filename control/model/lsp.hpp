@@ -15,6 +15,9 @@ namespace braid::model {
 using Label = std::uint32_t;
 using PathId = std::uint32_t;  // 0 means "none", and may repeat
 
+// RFC 3032 section 2.1.
+inline constexpr Label kIpv4ExplicitNull = 0;
+inline constexpr Label kIpv6ExplicitNull = 2;
 inline constexpr Label kImplicitNull = 3;
 inline constexpr Label kFirstUnreservedLabel = 16;
 inline constexpr Label kMaxLabel = 0xfffff;
@@ -23,6 +26,8 @@ inline constexpr std::size_t kMaxReversePaths = 2 * kMaxPaths;
 inline constexpr std::size_t kMaxLabelsInPath = 16;
 inline constexpr std::size_t kMaxSidsInPath = 8;
 inline constexpr unsigned kMaxBierSets = 256;
+inline constexpr std::size_t kMaxSetsInAHeader = 255;  // its count is one byte
+inline constexpr std::uint32_t kMaxPlspId = 0xffffe;   // RFC 8231 section 7.3
 
 // draft-ietf-pce-multipath-04 section 4.5.
 struct OppositePath {

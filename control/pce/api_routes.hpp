@@ -1,8 +1,8 @@
 #pragma once
 
 #include "control/api/server.hpp"
-#include "control/pce/changes.hpp"
-#include "control/pce/reload/reloader.hpp"
+#include "control/pce/change/changes.hpp"
+#include "control/pce/change/reloader.hpp"
 
 namespace braid::pce {
 

@@ -47,9 +47,39 @@ Controller::Controller(config::PceConfig config, Store& store, Computer::Post po
       trees_(config_, addresses_, planner_, headends_),
       delegations_(addresses_, groups_, planner_, headends_, trees_),
       failures_(addresses_, planner_, headends_),
-      request_context_{config_, addresses_, groups_, delegations_, planner_} {
+      request_context_{config_,
+                       addresses_,
+                       groups_,
+                       planner_,
+                       std::bind_front(&Delegations::booking_of, &delegations_),
+                       std::bind_front(&Delegations::routes_between, &delegations_)} {
     advance(now);
     put(std::exchange(config_.entries, {}));
+    // Unlike a delegation, a policy that has left the file cannot come to claim its bandwidth.
+    for (const auto& [key, booking] : planner_.bookings()) {
+        if (booking.expires && key.starts_with("policy ")) {
+            former_policies_.insert(key);
+        }
+    }
+    for (const BookingKey& key : former_policies_) {
+        planner_.cancel(key);
+    }
+}
+
+// Whether the state file shows it to be from an entry that has gone while the PCE was stopped.
+bool Controller::is_former_entry(NodeIndex node, const ReportedLsp& reported) const {
+    if (!reported.initiated || headends_[node].find(reported.key) != nullptr) {
+        return false;
+    }
+    if (!std::holds_alternative<model::Tree>(reported.lsp)) {
+        return former_policies_.contains(policies_.booking_of({node, reported.key}));
+    }
+    const auto was_tree = [&](const Trees::Id& id) {
+        const Booking* booking = planner_.find(trees_.booking_of(id));
+        return booking != nullptr && booking->expires && !trees_.all().contains(id);
+    };
+    return !reported.key.starts_with(Trees::kJoinedPrefix) &&
+           (was_tree({node, reported.key}) || was_tree({std::nullopt, reported.key}));
 }
 
 Controller::SessionId Controller::open(const model::IpAddress& pcc, const model::IpAddress& own,
@@ -102,6 +132,9 @@ void Controller::on_synchronized(Peer& peer) {
     trees_.on_synchronized(peer);
     for (const auto& [id, reported] : peer.database().lsps()) {
         failures_.on_report({node, reported.key});
+        if (is_former_entry(node, reported)) {
+            peer.headend()->withdrawn.insert(reported.key);
+        }
     }
 }
 

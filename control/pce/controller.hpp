@@ -73,6 +73,7 @@ public:
 
 private:
     void change_topology(config::Topology topology, const Renumbering& renumbering);
+    bool is_former_entry(NodeIndex node, const ReportedLsp& reported) const;
     void on_synchronized(Peer& peer) override;
     void on_report(Peer& peer, const std::string& key) override;
     void on_join(NodeIndex node, const model::MulticastFlow& flow) override {
@@ -92,6 +93,7 @@ private:
     Trees trees_;
     Delegations delegations_;
     Failures failures_;
+    std::set<BookingKey> former_policies_;
     const RequestQueue::Context request_context_;
     std::list<Session> sessions_;
 };

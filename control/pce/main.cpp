@@ -1,5 +1,6 @@
 #include <chrono>
 
+#include <CLI/App.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/post.hpp>
 #include <spdlog/spdlog.h>
@@ -7,8 +8,9 @@
 
 #include "control/daemon/daemon.hpp"
 #include "control/pce/api_routes.hpp"
+#include "control/pce/change/differences.hpp"
+#include "control/pce/change/stored_entries.hpp"
 #include "control/pce/plan.hpp"
-#include "control/pce/stored_entries.hpp"
 
 namespace braid::pce {
 namespace {
@@ -23,13 +25,36 @@ void allow_many_sessions() {
     }
 }
 
-config::PceConfig read_config(const daemon::Options& options) {
+struct PlanOptions {
+    bool plan = false;                         // only compute what the file asks for, and print it
+    std::optional<std::filesystem::path> svg;  // where to draw the plan
+    std::optional<std::string> highlight;      // the policy or tree to draw there
+    std::optional<unsigned> threads;           // overrides the file; 0: one for each CPU
+};
+
+const CLI::Option* add_planning(CLI::App& app, PlanOptions& options) {
+    CLI::Option* plan =
+        app.add_flag("--plan", options.plan, "Compute every path and tree, print them and exit");
+    CLI::Option* svg = app.add_option_function<std::string>(
+        "--svg", [&](const std::string& file) { options.svg = file; },
+        "Draw the planned network, with the load of its links");
+    svg->type_name("FILE")->needs(plan);
+    app.add_option("--highlight", options.highlight, "The policy or tree to show in the drawing")
+        ->type_name("NAME")
+        ->needs(svg);
+    app.add_option("--threads", options.threads, "How many threads compute; 0: one for each CPU")
+        ->type_name("N")
+        ->check(CLI::Range(0U, config::kMaxThreads).description(""));
+    return plan;
+}
+
+config::PceConfig read_config(const daemon::Options& options, const PlanOptions& own) {
     config::PceConfig config = config::read_pce_config(options.config);
-    config.threads = options.threads.value_or(config.threads);
+    config.threads = own.threads.value_or(config.threads);
     return config;
 }
 
-void serve(const daemon::Options& options, config::PceConfig config) {
+void serve(const daemon::Options& options, const PlanOptions& own, config::PceConfig config) {
     for (const std::string& assumption : config.topology.assumptions) {
         spdlog::info("{}", assumption);
     }
@@ -37,6 +62,9 @@ void serve(const daemon::Options& options, config::PceConfig config) {
     Store store(config.state);
     for (const UnsuitedEntry& each : overlay_stored_entries(config, store)) {
         spdlog::error("{:?} is kept, but not used: {}", each.entry.name, each.cause);
+    }
+    if (config.state) {
+        yield_to_stored_entries(config.entries);
     }
     boost::asio::io_context io;
     Controller controller(
@@ -51,7 +79,7 @@ void serve(const daemon::Options& options, config::PceConfig config) {
     Changes changes(controller, store);
     Server server(io, controller);
     Reloader reloader(
-        options.config, [&] { return read_config(options); }, controller, server, store);
+        options.config, [&] { return read_config(options, own); }, controller, server, store);
     {
         api::Server api(io, controller.config().api, controller.config().metrics.listen);
         add_routes(api, server, controller, changes, reloader);
@@ -65,12 +93,12 @@ void serve(const daemon::Options& options, config::PceConfig config) {
     io.run_for(std::chrono::milliseconds{500});
 }
 
-void run(const daemon::Options& options) {
-    config::PceConfig config = read_config(options);
-    if (options.plan) {
-        print_plan(config, options.svg, options.highlight);
+void run(const daemon::Options& options, const PlanOptions& own) {
+    config::PceConfig config = read_config(options, own);
+    if (own.plan) {
+        print_plan(config, own.svg, own.highlight);
     } else if (!options.check) {
-        serve(options, std::move(config));
+        serve(options, own, std::move(config));
     }
 }
 
@@ -78,8 +106,10 @@ void run(const daemon::Options& options) {
 }  // namespace braid::pce
 
 int main(int argc, char** argv) {
+    braid::pce::PlanOptions own;
     return braid::daemon::main(
         argc, argv,
         {"braid-pce", "Computes paths and trees, and sends them to routers over PCEP",
-         braid::pce::run, true});
+         [&own](const braid::daemon::Options& options) { braid::pce::run(options, own); },
+         [&own](CLI::App& app) { return braid::pce::add_planning(app, own); }});
 }

@@ -12,12 +12,8 @@
 namespace braid::pce {
 namespace {
 
+using config::or_null;
 using Json = nlohmann::ordered_json;
-
-template <typename T>
-Json or_null(const std::optional<T>& value) {
-    return value ? Json(*value) : Json();
-}
 
 std::optional<NodeIndex> endpoint_of(const Network& network, const config::PolicyEntry& entry) {
     if (entry.demand) {

@@ -6,23 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "control/pcep/objects/base.hpp"
+
 namespace braid::pcep {
 
 enum class Role : std::uint8_t { pcc, pce };
-
-// RFC 8408. Values up to 255 are the wire's; the codec translates BIER-TE's, which is a setting.
-enum class SetupType : std::uint16_t { rsvp_te = 0, sr_mpls = 1, srv6 = 3, bier_te = 0x100 };
-
-// RFC 5541 section 4. Values up to 65535 are the wire's; BIER-TE's two are settings.
-enum class Objective : std::uint32_t {
-    minimum_cost = 1,
-    minimum_load = 2,
-    maximum_residual_bandwidth = 3,
-    shortest_path_tree = 7,  // RFC 8306
-    minimum_cost_tree = 8,
-    fewest_bit_sets = 0x10000,
-    least_bit_distance = 0x10001,
-};
 
 inline constexpr std::uint16_t kSrPolicyAssociation = 6;           // RFC 9862
 inline constexpr std::uint16_t kJuniperPolicyAssociation = 65505;  // its forerunner

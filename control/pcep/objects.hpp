@@ -17,7 +17,7 @@ namespace braid::pcep {
 
 using PlspId = std::uint32_t;
 
-inline constexpr PlspId kMaxPlspId = 0xffffe;
+inline constexpr PlspId kMaxPlspId = model::kMaxPlspId;
 
 // RFC 5440 section 7.3.
 struct OpenObject {

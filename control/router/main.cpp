@@ -167,6 +167,9 @@ void run(const daemon::Options& options) {
     // what is read there, so their pages can go back to the kernel.
     config::RouterConfig config =
         std::async(std::launch::async, config::read_router_config, options.config).get();
+    for (const std::string& warning : config.warnings) {
+        spdlog::warn("{}", warning);
+    }
     check_captures(config, options.config, options.check);
     if (options.check) {
         return;

@@ -1,110 +1,24 @@
 #include "control/router/policy_table.hpp"
 
 #include <algorithm>
-#include <array>
 #include <stdexcept>
-#include <string_view>
-#include <tuple>
 
-#include <boost/container_hash/hash.hpp>
 #include <fmt/core.h>
 
 namespace braid::router {
 namespace {
 
 using model::Refusal;
-using Cause = Refusal::Cause;
 
 // What one catch_up() may do, counted in looks at a candidate that turns out to be unaffected.
 constexpr int kSliceOfASweep = 8192;
 constexpr int kCostOfTheAffected = 128;
-
-std::size_t hash_of(const config::PolicyReference& key) {
-    const auto* policy = std::get_if<config::ColorAndEndpoint>(&key);
-    if (policy == nullptr) {
-        return std::hash<std::string_view>{}(std::get<std::string>(key));
-    }
-    std::size_t seed = policy->color;
-    const auto bytes = policy->endpoint.bytes();
-    boost::hash_range(seed, bytes.data(), bytes.data() + bytes.size());
-    return seed;
-}
-
-// A route may give the color and endpoint, or the name of the policy or of any candidate in it.
-std::array<config::PolicyReference, 3> references_to(const model::CandidatePath& path) {
-    return {policy_key_of(path), path.name, path.policy_name};
-}
-
-auto find_use(Policy::RouteTargets& targets, Payload payload, const Via& via) {
-    return std::ranges::lower_bound(
-        targets, std::tuple<const Payload&, const Via&>(payload, via), {},
-        [](const Policy::RouteTarget& each) { return std::tie(each.payload, each.via); });
-}
 
 config::PolicyReference key_of_constituent(const model::CandidatePath& parent, std::size_t path) {
     return config::ColorAndEndpoint{*parent.paths[path].color, parent.endpoint};
 }
 
 }  // namespace
-
-config::PolicyReference policy_key_of(const model::CandidatePath& path) {
-    if (path.color) {
-        return config::ColorAndEndpoint{*path.color, path.endpoint};
-    }
-    return path.name;
-}
-
-tables::TargetId PolicyTable::steer(const Key& policy, Payload payload, const Via& via) {
-    Steering* steering = find_steering(policy);
-    if (steering == nullptr) {
-        auto fresh = std::make_unique<Steering>();
-        steering = fresh.get();
-        steering->key = policy;
-        steerings_.insert(hash_of(policy), std::move(fresh));
-        if (candidates_.size() > 0) {
-            unmatched_.push_back(hash_of(policy));
-        }
-    }
-    auto target = find_use(steering->targets, payload, via);
-    if (target == steering->targets.end() || target->payload != payload || target->via != via) {
-        target =
-            steering->targets.insert(target, {payload, around_.tables.targets.allocate(), via});
-        Policy::publish(*target, steering->into, around_);
-    }
-    ++target->uses;
-    return target->id;
-}
-
-void PolicyTable::match_steerings() {
-    std::ranges::sort(unmatched_);
-    const auto is_unmatched = [this](std::uint32_t hash) {
-        return std::ranges::binary_search(unmatched_, hash);
-    };
-    for (auto id = candidates_.next(0); id && !unmatched_.empty(); id = candidates_.next(*id)) {
-        const Entry& entry = *candidates_.find(*id);
-        if (std::ranges::any_of(entry.reference_hashes, is_unmatched) &&
-            !entry.candidate->traits().is_reverse) {
-            match(*id, steerings_matching(entry.candidate->model()));
-        }
-    }
-    unmatched_ = {};
-}
-
-void PolicyTable::unsteer(const Key& policy, Payload payload, const Via& via) {
-    Steering& steering = *find_steering(policy);
-    const auto target = find_use(steering.targets, payload, via);
-    if (--target->uses == 0) {
-        around_.tables.targets.release(target->id);
-        steering.targets.erase(target);
-    }
-    if (steering.targets.empty()) {
-        if (steering.into != nullptr) {
-            steering.into->remove_routes(steering.targets);
-        }
-        steerings_.erase(hash_of(policy),
-                         [&steering](const auto& each) { return each.get() == &steering; });
-    }
-}
 
 std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath&& path) {
     const Candidate* present = find(id);
@@ -323,88 +237,6 @@ const Candidate* PolicyTable::holder_of(model::Label binding_sid,
     return nullptr;
 }
 
-std::optional<Refusal> PolicyTable::admit(LspId id, const model::CandidatePath& old,
-                                          const model::CandidatePath& path) const {
-    if (auto refusal = model::validate(path)) {
-        return refusal;
-    }
-    if (auto refusal = groups_.check({.id = id}, path)) {
-        return refusal;
-    }
-    if (candidates_.size() >= kMaxCandidates && !candidates_.contains(id)) {
-        return Refusal{
-            Cause::table_full,
-            fmt::format("the limit of {} candidate paths has been reached", kMaxCandidates)};
-    }
-    if (flowspecs_.size() + path.flowspecs.size() > kMaxFlowspecs + old.flowspecs.size()) {
-        return Refusal{Cause::table_full,
-                       fmt::format("the limit of {} flowspecs has been reached", kMaxFlowspecs)};
-    }
-    if (around_.tables.counters.available() < path.paths.size() ||
-        around_.tables.targets.available() < most_targets_for(path)) {
-        return Refusal{Cause::table_full, "the forwarding tables are full"};
-    }
-    return path.is_reverse() ? std::nullopt : admit_steering(id, path);
-}
-
-std::optional<Refusal> PolicyTable::admit_steering(LspId id,
-                                                   const model::CandidatePath& path) const {
-    for (const model::Path& way : path.paths) {
-        if (way.neighbor && around_.next_hops.find(*way.neighbor) == nullptr) {
-            return Refusal{Cause::unknown_neighbor, fmt::format("no neighbor has the address {}",
-                                                                way.neighbor->to_string())};
-        }
-    }
-    if (const auto sid = path.binding_sid) {
-        const auto holder = binding_sids_.lower_bound({*sid, 0});
-        if ((holder == binding_sids_.end() || holder->first != sid) &&
-            around_.tables.labels.find(*sid).action() != tables::LabelAction::unknown) {
-            return Refusal{Cause::binding_sid_in_use,
-                           fmt::format("binding SID {} is a configured label or BIFT-id", *sid)};
-        }
-        if (is_held_elsewhere(binding_sids_, *sid, id, policy_key_of(path))) {
-            return Refusal{Cause::binding_sid_in_use,
-                           fmt::format("binding SID {} belongs to another policy", *sid)};
-        }
-    }
-    for (const model::Flowspec& flowspec : path.flowspecs) {
-        if (is_held_elsewhere(flowspecs_, flowspec.destination, id, policy_key_of(path))) {
-            return Refusal{Cause::prefix_in_use, fmt::format("another policy's flowspec steers {}",
-                                                             flowspec.destination.to_string())};
-        }
-    }
-    return std::nullopt;
-}
-
-// All who hold a thing are in one policy, so one other holder speaks for them all.
-template <typename Thing>
-bool PolicyTable::is_held_elsewhere(const Holders<Thing>& holders, const Thing& thing, LspId id,
-                                    const Key& policy) const {
-    auto holder = holders.lower_bound({thing, 0});
-    if (holder != holders.end() && *holder == std::pair(thing, id)) {
-        ++holder;
-    }
-    return holder != holders.end() && holder->first == thing &&
-           at(holder->second).policy()->key() != policy;
-}
-
-PolicyTable::Steering* PolicyTable::find_steering(const Key& key) const {
-    const auto* found =
-        steerings_.find(hash_of(key), [&key](const auto& each) { return each->key == key; });
-    return found != nullptr ? found->get() : nullptr;
-}
-
-PolicyTable::Steerings PolicyTable::steerings_matching(const model::CandidatePath& path) const {
-    Steerings matching;
-    for (const Key& reference : references_to(path)) {
-        if (Steering* found = find_steering(reference);
-            found != nullptr && std::ranges::count(matching, found) == 0) {
-            matching.push_back(found);
-        }
-    }
-    return matching;
-}
-
 Policy& PolicyTable::policy_at(const Key& key) {
     const std::size_t hash = hash_of(key);
     if (const auto* found =
@@ -437,16 +269,6 @@ void PolicyTable::link(Candidate& candidate, const model::CandidatePath& path,
     policy.add(candidate, path);
     settle_with_parents(policy, &candidate);
     match(id, steerings);
-}
-
-void PolicyTable::match(LspId id, const Steerings& steerings) {
-    for (Steering* steering : steerings) {
-        if (const auto next = std::ranges::lower_bound(steering->matches, id);
-            next == steering->matches.end() || *next != id) {
-            steering->matches.insert(next, id);
-        }
-        aim(*steering);
-    }
 }
 
 PolicyTable::Ties PolicyTable::unlink(Candidate& candidate, const model::CandidatePath& path,
@@ -498,30 +320,6 @@ void PolicyTable::retire(Policy& policy) {
     policy.release_targets();
     policies_.erase(hash_of(policy.key()),
                     [&policy](const auto& each) { return each.get() == &policy; });
-}
-
-void PolicyTable::aim(Steering& steering) {
-    const auto& matches = steering.matches;
-    auto match = matches.begin();
-    if (around_.handover) {  // the leaving holder of a name may be down, or the arriving one
-        const auto is_up = [this](LspId id) { return at(id).policy()->active() != nullptr; };
-        const auto up = std::ranges::find_if(matches, is_up);
-        match = up != matches.end() ? up : match;
-    }
-    Policy* into = matches.empty() ? nullptr : at(*match).policy();
-    if (into == steering.into) {
-        return;
-    }
-    if (steering.into != nullptr) {
-        steering.into->remove_routes(steering.targets);
-    }
-    if (into != nullptr) {
-        into->add_routes(steering.targets);
-    }
-    steering.into = into;
-    for (const Policy::RouteTarget& target : steering.targets) {
-        Policy::publish(target, into, around_);
-    }
 }
 
 bool PolicyTable::settle(Policy& policy, const Candidate* touched) {

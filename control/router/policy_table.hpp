@@ -11,10 +11,9 @@
 #include "control/router/hash_index.hpp"
 #include "control/router/lsp_map.hpp"
 #include "control/router/policy.hpp"
+#include "control/router/policy_keys.hpp"
 
 namespace braid::router {
-
-config::PolicyReference policy_key_of(const model::CandidatePath& path);
 
 // All candidate paths: which are let in, which policy each is in, and which routes follow it.
 class PolicyTable {
@@ -67,6 +66,7 @@ public:
     std::vector<LspId> named(const std::string& name) const;
     // Null if there is none.
     const Policy* find_policy(const config::PolicyReference& key) const;
+    const Policy* steered_into(const config::PolicyReference& reference) const;
     const Policy* bound_to(model::Label binding_sid) const;
     // Those of all candidates, active or not.
     std::vector<model::Label> asked_binding_sids() const;

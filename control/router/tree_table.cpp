@@ -12,8 +12,6 @@ namespace {
 
 using Cause = model::Refusal::Cause;
 
-constexpr std::size_t kMaxSetsInAHeader = 255;
-
 tables::FlowKey key_of(const model::MulticastFlow& flow) {
     return {flow.source ? flow.source->bytes() : std::span<const std::uint8_t>{},
             flow.group.bytes()};
@@ -136,10 +134,10 @@ std::optional<model::Refusal> TreeTable::check_bits(const model::Tree& tree) con
                 fmt::format("bit {} lies beyond the limit of {} sets", bit, model::kMaxBierSets)};
         }
     }
-    if (bift->offers_multi_set() && sets.size() > kMaxSetsInAHeader) {
+    if (bift->offers_multi_set() && sets.size() > model::kMaxSetsInAHeader) {
         return model::Refusal{
             Cause::bad_bit,
-            fmt::format("a multi-set header holds at most {} sets", kMaxSetsInAHeader)};
+            fmt::format("a multi-set header holds at most {} sets", model::kMaxSetsInAHeader)};
     }
     return std::nullopt;
 }

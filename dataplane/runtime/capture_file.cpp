@@ -2,6 +2,7 @@
 
 #include <array>
 #include <filesystem>
+#include <fstream>
 #include <memory>
 #include <stdexcept>
 
@@ -21,7 +22,10 @@ unsigned count_captured_packets(const std::string& file) {
     const std::unique_ptr<pcap_t, decltype(&pcap_close)> capture(
         pcap_open_offline(file.c_str(), error.data()), pcap_close);
     if (capture == nullptr) {
-        throw failure(error.data());
+        std::array<char, 2> magic{};
+        std::ifstream(file, std::ios::binary).read(magic.data(), magic.size());
+        throw failure(magic == std::array{'\x1f', '\x8b'} ? "it is compressed; gunzip it first"
+                                                          : error.data());
     }
     if (const int link = pcap_datalink(capture.get()); link != DLT_EN10MB) {
         throw failure(fmt::format("its link type is {}, not Ethernet",

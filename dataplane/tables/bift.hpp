@@ -62,8 +62,6 @@ public:
     bool offers_multi_set() const { return multi_set_; }
     std::uint16_t bfr_id() const { return bfr_id_; }
 
-    // One more than the highest set that has an adjacency.
-    unsigned set_count() const { return sets_.size(); }
     std::span<const AdjacentWord> words_of(unsigned set) const {
         return set < sets_.size() ? sets_[set] : std::span<const AdjacentWord>{};
     }

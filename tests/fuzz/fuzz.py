@@ -41,8 +41,8 @@ def run(name, options):
     else:
         (folder / name).mkdir(exist_ok=True)
         command += [f"-max_total_time={options.seconds}", folder / name]
-    if name.endswith("api"):
-        # A daemon's threads allocate at any time, so leaks are looked for only at the end.
+    if name.endswith(("api", "packet")):
+        # Their daemon lasts, in pools that LSan cannot see into. Leaks are looked for at the end.
         command.append("-detect_leaks=0")
 
     with tempfile.TemporaryDirectory() as scratch, open(log, "wb") as output:

@@ -6,7 +6,7 @@
 
 #include "control/router/dataplane_settings.hpp"
 #include "control/router/forwarding.hpp"
-#include "control/router/host/host_stack.hpp"
+#include "control/router/host_stack.hpp"
 #include "control/router/liveness/engine.hpp"
 #include "tests/fuzz/inputs.hpp"
 #include "tests/fuzz/packet_worker.hpp"

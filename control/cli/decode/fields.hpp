@@ -53,8 +53,6 @@ public:
 
     // Appends a record of the next `size` bytes to a list.
     void show_part(const char* list, std::size_t size, const Layout& layout);
-    // Appends a record that reads nothing.
-    void add_record(const char* list, const Layout& layout) { show_part(list, 0, layout); }
     void begin_list(const char* list);
 
     void set(const char* key, std::uint64_t number);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/cli/commands.hpp"
+#include "control/cli/requests.hpp"
 
 namespace CLI {
 class App;

@@ -21,7 +21,6 @@ constexpr std::size_t kMaxStemBytes = 64;  // a socket's name must fit its addre
 constexpr std::uint32_t kFirstBiftId = 100000;
 constexpr std::uint32_t kFirstPrefix = 0x64400000;  // 100.64.0.0, RFC 6598's block
 constexpr std::uint32_t kPrefixSpace = 1 << 22;
-constexpr unsigned kMaxMtu = 16000;
 
 // Neither a shell nor a device string finds anything in it to interpret.
 std::string safe_name(std::string name) {
@@ -221,7 +220,7 @@ Design design_lab(const config::PceConfig& config, const std::filesystem::path& 
                   .socket_prefix = fmt::format("braid-lab-{:016x}", hash_value(folder)),
                   .bift_id = free_bift_id(config),
                   .mtu = mtu,
-                  .link_mtu = std::min(mtu + overhead_of(config.topology), kMaxMtu)};
+                  .link_mtu = std::min(mtu + overhead_of(config.topology), config::kMaxMtu)};
     name_files(config, folder, design);
     add_ports(config.topology, design);
     for (NodeIndex i = 0; i < design.routers.size(); ++i) {

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "control/cli/commands.hpp"
+#include "control/cli/requests.hpp"
 
 namespace braid::cli::top {
 

@@ -6,8 +6,8 @@
 #include <fmt/chrono.h>
 #include <nlohmann/json.hpp>
 
+#include "control/cli/json_table.hpp"
 #include "control/cli/table.hpp"
-#include "control/cli/views.hpp"
 
 namespace braid::cli::top {
 namespace {

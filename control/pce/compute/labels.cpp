@@ -8,10 +8,6 @@
 namespace braid::pce {
 namespace {
 
-// RFC 3032 section 2.1.
-constexpr model::Label kIpv4ExplicitNull = 0;
-constexpr model::Label kIpv6ExplicitNull = 2;
-
 model::Label adjacency_sid(const Network& network, Arc arc) {
     return network.link(arc).sids[side_of(arc)];
 }
@@ -33,7 +29,7 @@ bool follow(const Network& network, NodeIndex from, model::Label label, std::vec
     }
     const auto owner = network.igp().owner(label);
     if (!owner) {
-        return label == kIpv4ExplicitNull || label == kIpv6ExplicitNull;
+        return label == model::kIpv4ExplicitNull || label == model::kIpv6ExplicitNull;
     }
     return append_sole_path(network, from, *owner, arcs);
 }

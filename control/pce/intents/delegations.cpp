@@ -7,7 +7,7 @@
 #include <spdlog/spdlog.h>
 
 #include "control/pce/sessions/peer.hpp"
-#include "control/pce/sessions/routes.hpp"
+#include "control/pce/sessions/route_paths.hpp"
 
 namespace braid::pce {
 

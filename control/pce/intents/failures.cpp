@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "control/pce/sessions/peer.hpp"
-#include "control/pce/sessions/routes.hpp"
+#include "control/pce/sessions/route_paths.hpp"
 
 namespace braid::pce {
 namespace {

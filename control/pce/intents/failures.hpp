@@ -3,9 +3,9 @@
 #include <map>
 #include <set>
 
-#include "control/pce/intents/headends.hpp"
 #include "control/pce/planner/planner.hpp"
 #include "control/pce/sessions/address_book.hpp"
+#include "control/pce/sessions/headends.hpp"
 
 namespace braid::pce {
 

@@ -5,8 +5,8 @@
 #include <set>
 #include <vector>
 
-#include "control/pce/planner/booking.hpp"
 #include "control/pce/planner/renumbering.hpp"
+#include "control/pce/state/booking.hpp"
 
 namespace braid::pce {
 

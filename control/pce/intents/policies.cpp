@@ -7,7 +7,7 @@
 
 #include "control/pce/sessions/demands.hpp"
 #include "control/pce/sessions/peer.hpp"
-#include "control/pce/sessions/routes.hpp"
+#include "control/pce/sessions/route_paths.hpp"
 
 namespace braid::pce {
 namespace {

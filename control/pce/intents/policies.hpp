@@ -4,8 +4,8 @@
 #include <optional>
 #include <set>
 
-#include "control/pce/intents/headends.hpp"
 #include "control/pce/planner/planner.hpp"
+#include "control/pce/sessions/headends.hpp"
 
 namespace braid::pce {
 

@@ -4,9 +4,9 @@
 #include <optional>
 #include <set>
 
-#include "control/pce/intents/headends.hpp"
 #include "control/pce/intents/joins.hpp"
 #include "control/pce/planner/planner.hpp"
+#include "control/pce/sessions/headends.hpp"
 #include "control/pce/sessions/ingress_finder.hpp"
 
 namespace braid::pce {
@@ -17,6 +17,8 @@ class Trees {
 public:
     // Its ingress, unless that is to be found, and its name.
     using Id = std::pair<std::optional<NodeIndex>, std::string>;
+
+    static constexpr std::string_view kJoinedPrefix = "joined-";  // of the names of joins' trees
 
     enum class Origin : std::uint8_t { entry, delegation, joins };
 

@@ -141,6 +141,13 @@ bool Planner::take_result(Bookings::iterator position, const Goal& goal, Placeme
         if (!has_room) {
             return false;
         }
+        if (booking.placement != Placement{} && booking.placement != result) {
+            spdlog::info("{} is placed anew: {}", position->first,
+                         !booking.suspects.all.empty() ? "its headend has reported a path down"
+                         : booking.answers || booking.lost_link
+                             ? "the network has changed"
+                             : "what is asked of it has changed");
+        }
         set_placement(booking, std::move(result));
         booking.answers = true;
         booking.lost_link = false;
@@ -151,6 +158,12 @@ bool Planner::take_result(Bookings::iterator position, const Goal& goal, Placeme
         set_placement(booking, {});
         booking.answers = false;
         unsave(position);
+    }
+    if (const auto& suspects = booking.suspects.all; !problem.empty() && !suspects.empty()) {
+        problem +=
+            fmt::format(" (link {:?}{} counts as excluded, since a path over it was reported down)",
+                        network_->topology().links[suspects.front()].name,
+                        suspects.size() > 1 ? ", among others," : "");
     }
     booking.pending = false;
     set_problem(position, std::move(problem));

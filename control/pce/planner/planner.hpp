@@ -6,9 +6,9 @@
 #include <set>
 
 #include "control/config/pce_config.hpp"
-#include "control/pce/planner/booking.hpp"
 #include "control/pce/planner/computer.hpp"
 #include "control/pce/planner/renumbering.hpp"
+#include "control/pce/state/booking.hpp"
 
 namespace braid::pce {
 

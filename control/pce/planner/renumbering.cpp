@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <tuple>
 
 namespace braid::pce {
 namespace {
@@ -121,39 +120,6 @@ bool Renumbering::apply(Placement& placement) const {
         }
     }
     return is_whole;
-}
-
-bool has_same_segments(const config::Node& left, const config::Node& right) {
-    const auto of = [](const config::Node& node) {
-        return std::tie(node.sid, node.locator, node.end_sid, node.decap_sid, node.decap_bits);
-    };
-    return of(left) == of(right);
-}
-
-bool has_same_segments(const config::Link& left, const config::Link& right) {
-    return left.sids == right.sids && left.end_x_sids == right.end_x_sids &&
-           left.bits == right.bits;
-}
-
-bool has_same_attributes(const config::Node& left, const config::Node& right) {
-    const auto of = [](const config::Node& node) {
-        return std::tie(node.router_id, node.addresses, node.prefixes, node.border, node.pcc,
-                        node.lab_pcc, node.msd, node.srv6_msd, node.max_paths, node.multipath_draft,
-                        node.composite, node.rsvp, node.color_form, node.md5_key, node.tls_name);
-    };
-    const auto place = [](const config::Node& node) {
-        const auto& at = node.position;
-        return at ? std::optional(std::pair(at->longitude, at->latitude)) : std::nullopt;
-    };
-    return of(left) == of(right) && place(left) == place(right);
-}
-
-bool has_same_attributes(const config::Link& left, const config::Link& right) {
-    const auto of = [](const config::Link& link) {
-        return std::tie(link.up, link.metric, link.te_metric, link.capacity, link.delay,
-                        link.affinities, link.srlgs, link.addresses);
-    };
-    return of(left) == of(right);
 }
 
 }  // namespace braid::pce

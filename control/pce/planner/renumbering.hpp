@@ -70,11 +70,4 @@ private:
     std::vector<std::optional<LinkIndex>> links_;
 };
 
-// Whether two versions of a node or a link have the same SIDs and bits.
-bool has_same_segments(const config::Node& left, const config::Node& right);
-bool has_same_segments(const config::Link& left, const config::Link& right);
-// The same for all else but the name, and a link's ends.
-bool has_same_attributes(const config::Node& left, const config::Node& right);
-bool has_same_attributes(const config::Link& left, const config::Link& right);
-
 }  // namespace braid::pce

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "control/config/pce_config.hpp"
-#include "control/pce/planner/booking.hpp"
 #include "control/pce/sessions/address_book.hpp"
+#include "control/pce/state/booking.hpp"
 #include "control/pcep/lsp_entry.hpp"
 
 namespace braid::pce {

@@ -136,6 +136,8 @@ void Peer::take_lsp(const LspEntry& report) {
     const bool was_delegated = known != nullptr && known->delegated;
     const bool was_up = known != nullptr && is_up(known->state);
     std::string key = known != nullptr ? known->key : "";
+    const std::string former_name =
+        known != nullptr && lsp.remove ? model::name_of(known->lsp) : "";
     database_.apply(report, identity_.capabilities);
     if (!synchronized_ || headend() == nullptr || (lsp.remove && known == nullptr)) {
         return;
@@ -146,7 +148,8 @@ void Peer::take_lsp(const LspEntry& report) {
     if (const bool is_now_up = !lsp.remove && is_up(database_.find(lsp.plsp_id)->state);
         lsp.remove || is_now_up != was_up) {
         spdlog::log(is_now_up || lsp.remove ? spdlog::level::info : spdlog::level::warn,
-                    "LSP {:?} on {:?} is {}: its headend reports so", key, headend()->node.name,
+                    "LSP {:?} on {:?} is {}: its headend reports so",
+                    former_name.empty() ? key : former_name, headend()->node.name,
                     lsp.remove  ? "removed"
                     : is_now_up ? "up"
                                 : "down");

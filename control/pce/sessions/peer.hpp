@@ -6,9 +6,9 @@
 #include <set>
 #include <string>
 
-#include "control/pce/intents/headends.hpp"
+#include "control/pce/sessions/commands.hpp"
+#include "control/pce/sessions/headends.hpp"
 #include "control/pce/sessions/lsp_database.hpp"
-#include "control/pce/sessions/requests.hpp"
 
 namespace braid::pce {
 

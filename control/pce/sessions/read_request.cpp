@@ -5,7 +5,7 @@
 #include "control/pce/compute/sources.hpp"
 #include "control/pce/sessions/demands.hpp"
 #include "control/pce/sessions/path_request.hpp"
-#include "control/pce/sessions/routes.hpp"
+#include "control/pce/sessions/route_paths.hpp"
 #include "control/pcep/convert/group.hpp"
 #include "control/pcep/convert/policy.hpp"
 #include "control/pcep/convert/tree.hpp"

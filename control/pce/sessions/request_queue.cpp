@@ -4,7 +4,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "control/pce/sessions/routes.hpp"
+#include "control/pce/sessions/route_paths.hpp"
 #include "control/pcep/footprint.hpp"
 #include "control/pcep/refusals.hpp"
 
@@ -261,9 +261,8 @@ BookingKey RequestQueue::relate_to_reports(PathRequest& request) const {
     const auto& lsp = request.entry.lsp;
     const ReportedLsp* reported =
         lsp && peer_.headend() != nullptr ? peer_.database().find(lsp->plsp_id) : nullptr;
-    BookingKey own = reported != nullptr
-                         ? context_.delegations.booking_of({peer_.headend()->index, reported->key})
-                         : "";
+    BookingKey own =
+        reported != nullptr ? context_.booking_of({peer_.headend()->index, reported->key}) : "";
     if (const Booking* booking = context_.planner.find(own)) {
         request.previous = booking->placement;
     }
@@ -273,7 +272,7 @@ BookingKey RequestQueue::relate_to_reports(PathRequest& request) const {
     }
     config::PathDemand& demand = std::get<PathTask>(request.goals[0]).demand;
     if (const std::vector<Route> way_back =
-            context_.delegations.routes_between(membership->group, demand.to, demand.from);
+            context_.routes_between(membership->group, demand.to, demand.from);
         !way_back.empty()) {
         if (membership->co_routed) {
             confine(demand, context_.planner.network(), way_back);

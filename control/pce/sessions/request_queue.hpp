@@ -5,7 +5,8 @@
 #include <map>
 #include <memory>
 
-#include "control/pce/intents/delegations.hpp"
+#include "control/pce/planner/planner.hpp"
+#include "control/pce/sessions/address_book.hpp"
 #include "control/pce/sessions/path_request.hpp"
 #include "control/pce/sessions/peer.hpp"
 
@@ -19,8 +20,11 @@ public:
         const config::PceConfig& config;
         const AddressBook& addresses;
         const model::Groups& groups;
-        const Delegations& delegations;
         Planner& planner;
+        // Of LSPs that are reported: its booking, or empty; where a group's member runs that way.
+        std::function<BookingKey(const LspName&)> booking_of;
+        std::function<std::vector<Route>(const model::GroupKey&, NodeIndex from, NodeIndex to)>
+            routes_between;
     };
 
     RequestQueue(const Context& context, const Peer& peer, pcep::Outbox& outbox)

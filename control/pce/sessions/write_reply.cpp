@@ -4,7 +4,7 @@
 
 #include "control/pce/sessions/demands.hpp"
 #include "control/pce/sessions/path_request.hpp"
-#include "control/pce/sessions/routes.hpp"
+#include "control/pce/sessions/route_paths.hpp"
 #include "control/pcep/convert/fit.hpp"
 #include "control/pcep/convert/group.hpp"
 #include "control/pcep/convert/tree.hpp"

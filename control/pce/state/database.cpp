@@ -116,9 +116,9 @@ void Database::spare_on_close(bool spares) {
     sqlite3_db_config(connection_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, int{spares}, nullptr);
 }
 
-std::filesystem::file_time_type Database::last_written() const {
+Database::WriteTimes Database::last_written() const {
     std::error_code unknown;
-    return last_write_time(file_, unknown);
+    return {last_write_time(file_, unknown), last_write_time(log_, unknown)};
 }
 
 void Database::check_integrity() {
@@ -201,7 +201,12 @@ Database::Rows Database::execute(const char* sql, std::initializer_list<std::str
 
 void Database::commit() {
     execute("COMMIT");
-    sound_as_of_ = last_written();  // now and then SQLite moves the log into the file
+    sound_as_of_ = last_written();
+}
+
+void Database::checkpoint() noexcept {
+    sqlite3_wal_checkpoint_v2(connection_, nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr);
+    sound_as_of_ = last_written();
 }
 
 void Database::roll_back() noexcept {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <initializer_list>
 #include <map>
@@ -40,14 +41,19 @@ public:
     // `sql` is a literal, and is compiled only once.
     Rows execute(const char* sql, std::initializer_list<std::string_view> values = {});
     void commit();
+    // Moves the write-ahead log into the file. SQLite takes damage to the log for the log's end,
+    // and says nothing. If this fails, the log still has it all.
+    void checkpoint() noexcept;
     // Undoes the open transaction, if there is one.
     void roll_back() noexcept;
 
     [[noreturn]] void fail(const std::string& cause) const { throw StoreError(file_, cause); }
 
 private:
+    using WriteTimes = std::array<std::filesystem::file_time_type, 2>;  // of the file and its log
+
     bool connect(bool spares);
-    std::filesystem::file_time_type last_written() const;
+    WriteTimes last_written() const;
     void spare_on_close(bool spares);
     [[noreturn]] void fail_as_sqlite_says() const;
 
@@ -55,7 +61,7 @@ private:
     std::filesystem::path log_;
     bool is_trusted_ = false;
     bool has_log_ = false;
-    std::filesystem::file_time_type sound_as_of_;
+    WriteTimes sound_as_of_;
     std::uintmax_t size_ = 0;  // when it was last verified
     int lock_ = -1;
     sqlite3* connection_ = nullptr;

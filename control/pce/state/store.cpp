@@ -216,6 +216,13 @@ void Store::Transaction::commit() {
     }
 }
 
+void Store::Transaction::commit_to_file() {
+    commit();
+    if (store_.database_) {
+        store_.database_->checkpoint();
+    }
+}
+
 Store::Transaction::~Transaction() {
     if (store_.database_) {
         store_.database_->roll_back();
@@ -253,7 +260,10 @@ Store::Store(const std::optional<std::filesystem::path>& file) {
             execute(statement);
         }
         transaction.commit();
+        spdlog::warn("the state file {} is new or was empty, so nothing is restored",
+                     file->string());
     }
+    database_->checkpoint();
     verify();  // to know the file and its log by
 }
 
@@ -277,19 +287,22 @@ std::vector<Store::Entry> Store::entries() {
     return entries;
 }
 
-void Store::put_entry(const Entry& entry) {
+void Store::put_entry(const Entry& entry, const std::string& running) {
+    execute(R"(UPDATE OR REPLACE entries SET headend = ?2
+                   WHERE kind = ?1 AND name = ?3 AND definition = ?4)",
+            {to_string(entry.kind), entry.headend, entry.name, running});
     execute("INSERT INTO entries VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET definition = ?4",
             {to_string(entry.kind), entry.headend, entry.name, entry.definition});
 }
 
 bool Store::erase_entry(Kind kind, const std::optional<std::string>& headend,
-                        const std::string& name) {
+                        const std::string& name, const std::string& running) {
     Transaction transaction(*this);
     const auto erased =
         execute(R"(DELETE FROM entries WHERE kind = ?1 AND name = ?2
-                       AND (?3 = 'any' OR headend = ?4) RETURNING 1)",
-                {to_string(kind), name, headend ? "one" : "any", headend.value_or("")});
-    transaction.commit();
+                       AND (?3 = 'any' OR headend = ?4 OR definition = ?5) RETURNING 1)",
+                {to_string(kind), name, headend ? "one" : "any", headend.value_or(""), running});
+    transaction.commit_to_file();
     return !erased.empty();
 }
 
@@ -309,15 +322,36 @@ config::Topology Store::with_link_changes(config::Topology topology) {
     return topology;
 }
 
-void Store::put_link_change(const std::string& link, const std::string& change) {
+void Store::put_link_change(const config::Link& of_file, const std::string& change) {
     Transaction transaction(*this);
     Json merged = Json::object();
-    for (const auto& row : execute("SELECT change FROM links WHERE name = ?1", {link})) {
+    for (const auto& row :
+         execute("DELETE FROM links WHERE name = ?1 RETURNING change", {of_file.name})) {
         merged = Json::parse(row[0]);
     }
     merged.update(Json::parse(change));
-    execute("INSERT OR REPLACE INTO links VALUES (?1, ?2)", {link, text_of(merged)});
-    transaction.commit();
+    Json differing = Json::object();
+    for (const auto& item : merged.items()) {
+        const Json alone{{item.key(), item.value()}};
+        if (!config::has_same_attributes(config::read_link_change(text_of(alone), of_file),
+                                         of_file)) {
+            differing.update(alone);
+        }
+    }
+    if (!differing.empty()) {
+        execute("INSERT INTO links VALUES (?1, ?2)", {of_file.name, text_of(differing)});
+    }
+    transaction.commit_to_file();
+}
+
+void Store::prune_link_changes(const config::Topology& topology) {
+    for (const auto& row : execute("SELECT name FROM links")) {
+        if (std::ranges::count(topology.links, row[0], &config::Link::name) == 0) {
+            Transaction transaction(*this);
+            execute("DELETE FROM links WHERE name = ?1", {row[0]});
+            transaction.commit_to_file();
+        }
+    }
 }
 
 std::vector<std::pair<BookingKey, Booking>> Store::bookings(const Network& network) {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "control/config/pce_config.hpp"
-#include "control/pce/planner/booking.hpp"
+#include "control/pce/state/booking.hpp"
 #include "control/pce/state/database.hpp"
 
 namespace braid::pce {
@@ -35,6 +35,8 @@ public:
         ~Transaction();
 
         void commit();
+        // For what an operator is told has been kept: it goes on into the file itself.
+        void commit_to_file();
 
     private:
         Store& store_;
@@ -47,13 +49,19 @@ public:
 
     // In the order in which they were first added.
     std::vector<Entry> entries();
-    void put_entry(const Entry& entry);
+    // `running` is the definition of the entry that it replaces or erases, if any. That finds the
+    // entry even if its headend has been renamed since it was stored.
+    void put_entry(const Entry& entry, const std::string& running);
     // Under any headend, if none is given. Returns whether there was one.
-    bool erase_entry(Kind kind, const std::optional<std::string>& headend, const std::string& name);
+    bool erase_entry(Kind kind, const std::optional<std::string>& headend, const std::string& name,
+                     const std::string& running);
 
     config::Topology with_link_changes(config::Topology topology);
-    // `change` is a JSON object, and adds to the link's earlier ones.
-    void put_link_change(const std::string& link, const std::string& change);
+    // `change` is a JSON object, and adds to the link's earlier ones. What is set back to the value
+    // that the file gives is forgotten, so that the file has its say again.
+    void put_link_change(const config::Link& of_file, const std::string& change);
+    // Of the links that the topology lacks, lest a later one of that name inherit them.
+    void prune_link_changes(const config::Topology& topology);
 
     // Those whose links are all still there. Of each goal only the limits are known.
     std::vector<std::pair<BookingKey, Booking>> bookings(const Network& network);

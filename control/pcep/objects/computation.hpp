@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "control/model/address.hpp"
-#include "control/pcep/capabilities.hpp"
 #include "control/pcep/objects/base.hpp"
 
 // The objects with which a path is asked for, constrained and denied.
@@ -15,12 +14,10 @@ namespace braid::pcep {
 struct RpObject {
     static constexpr ObjectClass kClass = ObjectClass::rp;
 
-    static constexpr std::uint32_t kPriorityMask = 0x7;
     static constexpr std::uint32_t kReoptimization = 0x8;    // R
     static constexpr std::uint32_t kBidirectional = 0x10;    // B
     static constexpr std::uint32_t kLoose = 0x20;            // O
     static constexpr std::uint32_t kSupplyObjective = 0x80;  // S, RFC 5541
-    static constexpr std::uint32_t kCompressedEro = 0x800;   // E, RFC 8306
     static constexpr std::uint32_t kP2mp = 0x1000;           // N
     static constexpr std::uint32_t kFragmented = 0x2000;     // F
 
@@ -38,7 +35,6 @@ struct NoPathObject {
     static constexpr std::uint32_t kPceUnavailable = 0x1;
     static constexpr std::uint32_t kUnknownDestination = 0x2;
     static constexpr std::uint32_t kUnknownSource = 0x4;
-    static constexpr std::uint32_t kUnreachableLeaves = 0x80;  // RFC 8306
 
     std::uint8_t nature = 0;               // 1: the chain of PCEs is broken
     bool names_constraints = false;        // C

@@ -8,7 +8,9 @@
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
+#include "control/api/change_counts.hpp"
 #include "control/config/error.hpp"
+#include "control/config/text_file.hpp"
 
 namespace braid::router {
 
@@ -21,7 +23,7 @@ ChangeQueue::ChangeQueue(boost::asio::io_context& io, const Reconfigurer& reconf
 
 void ChangeQueue::submit(std::string title, Read read, api::Reply reply) {
     if (jobs_.size() > kMaxWaiting) {
-        throw api::Error(api::Status::conflict,
+        throw api::Error(api::Status::unavailable,
                          fmt::format("the limit of {} waiting changes is reached", kMaxWaiting));
     }
     add({std::move(title), std::move(read), std::move(reply)});
@@ -40,6 +42,7 @@ void ChangeQueue::reload() {
 
 ChangeQueue::Read ChangeQueue::file_reader() const {
     return [file = file_](const config::RouterConfig&) {
+        config::check_readable_again(file);
         return config::RouterChange{.next = config::read_router_config(file), .is_whole = true};
     };
 }
@@ -99,21 +102,18 @@ void ChangeQueue::finish() {
 api::Json ChangeQueue::make_change(const std::string& title) {
     config::RouterChange change = reading_.get();
     const bool is_whole = change.is_whole;
+    const std::vector<std::string> warnings = std::move(change.next.warnings);
     const Tally tally = reconfigurer_.change(std::move(change));
     after_change_();
+    for (const std::string& warning : warnings) {
+        spdlog::warn("{}", warning);
+    }
     if (is_whole) {
         malloc_trim(0);  // a second copy of the configuration has just gone
     }
     api::Json counts{
         {"added", tally.added}, {"changed", tally.changed}, {"removed", tally.removed}};
-    std::vector<std::string> phrases;
-    for (const auto& [verb, sections] : counts.items()) {
-        for (const auto& [section, count] : sections.items()) {
-            phrases.push_back(fmt::format("{} {} {}", section, verb, count.get<std::size_t>()));
-        }
-    }
-    spdlog::info("{} is done: {}", title,
-                 phrases.empty() ? "nothing differs" : fmt::format("{}", fmt::join(phrases, ", ")));
+    spdlog::info("{} is done: {}", title, api::summary_of(counts));
     return counts;
 }
 

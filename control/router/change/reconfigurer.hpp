@@ -3,7 +3,7 @@
 #include "control/config/router_change.hpp"
 #include "control/router/change/tally.hpp"
 #include "control/router/forwarding.hpp"
-#include "control/router/host/host_stack.hpp"
+#include "control/router/host_stack.hpp"
 #include "control/router/joins.hpp"
 #include "control/router/liveness/probes.hpp"
 

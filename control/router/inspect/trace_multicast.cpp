@@ -119,7 +119,7 @@ void explain_adjacencies(Report& report, const BierReading& packet) {
             has_any = true;
             report.step("bit", "{} is {}{}", adjacency.bit,
                         std::visit(AdjacencyText{report}, adjacency.kind),
-                        adjacency.backup ? "; its backup serves while it is not up" : "");
+                        adjacency.backup ? "; failing that, its backup, if that is up" : "");
         }
     }
     if (!has_any) {

@@ -41,6 +41,24 @@ model::Lsp with_edits(model::Lsp live, const model::Lsp& was, const model::Lsp& 
     return live;
 }
 
+// An `apply` must not take the place of what its author did not mean.
+template <typename Entry>
+void check_replaceable(const std::optional<model::Lsp>& was, const Entry& entry, bool is_whole,
+                       bool has_name) {
+    if (!was || is_whole) {
+        return;
+    }
+    if (!std::holds_alternative<Entry>(*was)) {
+        throw config::Conflict(
+            fmt::format("{:?} is the name of a {}; delete that first", entry.name,
+                        std::holds_alternative<model::Tree>(*was) ? "tree" : "policy"));
+    }
+    if (!has_name && !is_same_lsp(*was, entry)) {
+        throw config::Conflict(
+            fmt::format("an entry without a `name` would replace {:?}; give it one", entry.name));
+    }
+}
+
 bool asks_the_same(const Intent& a, const Intent& b) {
     const auto asked = [](const Intent& intent) {
         return std::tie(intent.delegates_as_written, intent.control.request,
@@ -61,13 +79,16 @@ public:
             const std::optional<LspId> id = namesake(policy.candidate.name);
             const std::optional<model::Lsp> was = as_written(id);
             discriminate(policy.candidate, was, change.is_whole);
+            check_replaceable(was, policy.candidate, change.is_whole, policy.has_name);
             Intent intent = intent_of(policy);
             compare(id, was, std::move(policy.candidate), std::move(intent));
         }
         for (config::Multicast& entry : change.next.multicast) {
             const std::optional<LspId> id = namesake(entry.tree.name);
+            const std::optional<model::Lsp> was = as_written(id);
+            check_replaceable(was, entry.tree, change.is_whole, entry.has_name);
             Intent intent = intent_of(entry);
-            compare(id, as_written(id), std::move(entry.tree), std::move(intent));
+            compare(id, was, std::move(entry.tree), std::move(intent));
         }
         for (auto id = store_.next(0); change.is_whole && id; id = store_.next(*id)) {
             if (store_.at(*id).intent && !named_.contains(*id)) {

@@ -10,23 +10,6 @@ namespace {
 using model::OperationalState;
 using tables::Liveness;
 
-// The first few of a thing's causes, each once.
-class Causes {
-public:
-    void add(std::string cause) {
-        if (!cause.empty() && !is_full() && std::ranges::count(causes_, cause) == 0) {
-            causes_.push_back(causes_.size() < kMostNamed ? std::move(cause) : "and more");
-        }
-    }
-    bool is_full() const { return causes_.size() > kMostNamed; }
-    std::string to_string() const { return fmt::to_string(fmt::join(causes_, "; ")); }
-
-private:
-    static constexpr std::size_t kMostNamed = 4;
-
-    std::vector<std::string> causes_;
-};
-
 const char* why_held(Liveness liveness) {
     return liveness == Liveness::held     ? "it has yet to answer"
            : liveness == Liveness::damped ? "it keeps failing"
@@ -47,6 +30,23 @@ std::string why_not_constituent(const Constituent& constituent, std::uint32_t co
 }
 
 }  // namespace
+
+// The first few of a thing's causes, each once.
+class Reasons::Causes {
+public:
+    void add(std::string cause) {
+        if (!cause.empty() && !is_full() && std::ranges::count(causes_, cause) == 0) {
+            causes_.push_back(causes_.size() < kMostNamed ? std::move(cause) : "and more");
+        }
+    }
+    bool is_full() const { return causes_.size() > kMostNamed; }
+    std::string to_string() const { return fmt::to_string(fmt::join(causes_, "; ")); }
+
+private:
+    static constexpr std::size_t kMostNamed = 4;
+
+    std::vector<std::string> causes_;
+};
 
 std::string_view state_name(Liveness liveness) {
     return liveness == Liveness::down     ? "down"
@@ -94,12 +94,11 @@ std::string Reasons::of_hop(tables::NeighborId hop) const {
                        of_neighbor(hop, liveness));
 }
 
-std::string Reasons::of_next_hops(const Candidate::PathState& path) const {
+void Reasons::add_next_hops(const Candidate::PathState& path, Causes& causes) const {
     const NextHops& next_hops = views_.forwarding.next_hops();
     if (next_hops.best_liveness(path.next_hops()) == Liveness::up) {
-        return "";
+        return;
     }
-    Causes causes;
     for (std::size_t i = 0; i < path.via->size() && !causes.is_full(); ++i) {
         const tables::NeighborId hop = (*path.via)[i];
         const Liveness probed = next_hops.liveness(path.next_hops()[i]);
@@ -110,7 +109,6 @@ std::string Reasons::of_next_hops(const Candidate::PathState& path) const {
                                      probed == Liveness::down ? "the endpoint does not answer"
                                                               : why_held(probed)));
     }
-    return causes.to_string();
 }
 
 // Of a path that has no next hop.
@@ -135,20 +133,28 @@ std::string Reasons::of_segments(const model::Path& path) const {
     return path.labels.empty() ? "it has no segments" : "its labels end at this router";
 }
 
-std::string Reasons::of_path(const Candidate& candidate, const model::CandidatePath& model,
-                             std::size_t position) const {
+void Reasons::add_causes(const Candidate& candidate, const model::CandidatePath& model,
+                         std::size_t position, Causes& causes) const {
     const Candidate::PathState& state = candidate.paths()[position];
     const model::Path& path = model.paths[position];
     if (!state.is_usable) {
-        return path.weight == 0 ? "its weight is 0" : "it has no segments";
+        causes.add(path.weight == 0 ? "its weight is 0" : "it has no segments");
+    } else if (candidate.traits().is_reverse) {
+        return;
+    } else if (state.constituent != nullptr) {
+        causes.add(why_not_constituent(*state.constituent, path.color.value_or(0)));
+    } else if (state.via->empty()) {
+        causes.add(of_segments(path));
+    } else {
+        add_next_hops(state, causes);
     }
-    if (candidate.traits().is_reverse) {
-        return "";
-    }
-    if (state.constituent != nullptr) {
-        return why_not_constituent(*state.constituent, path.color.value_or(0));
-    }
-    return state.via->empty() ? of_segments(path) : of_next_hops(state);
+}
+
+std::string Reasons::of_path(const Candidate& candidate, const model::CandidatePath& model,
+                             std::size_t position) const {
+    Causes causes;
+    add_causes(candidate, model, position, causes);
+    return causes.to_string();
 }
 
 std::string Reasons::of_candidate(const Candidate& candidate,
@@ -174,7 +180,7 @@ std::string Reasons::of_candidate(const Candidate& candidate,
     }
     Causes causes;
     for (std::size_t i = 0; i < model.paths.size() && !causes.is_full(); ++i) {
-        causes.add(of_path(candidate, model, i));
+        add_causes(candidate, model, i, causes);
     }
     const std::string text = causes.to_string();
     return text.empty() ? "no path was up" : "no path is up: " + text;
@@ -190,6 +196,9 @@ std::string Reasons::of_adjacency(const config::Adjacency& adjacency) const {
         }
     } else {
         causes.add(fmt::format("the tunnel of bit {} is down", adjacency.bit));
+    }
+    if (adjacency.backup) {
+        causes.add(fmt::format("the backup of bit {} is down too", adjacency.bit));
     }
     return causes.to_string();
 }

@@ -21,9 +21,13 @@ public:
     std::string of_tree(const TreeTable::Entry& entry) const;
 
 private:
+    class Causes;
+
+    void add_causes(const Candidate& candidate, const model::CandidatePath& model,
+                    std::size_t position, Causes& causes) const;
     std::string of_port(tables::PortId port) const;
     std::string of_hop(tables::NeighborId hop) const;
-    std::string of_next_hops(const Candidate::PathState& path) const;
+    void add_next_hops(const Candidate::PathState& path, Causes& causes) const;
     std::string of_segments(const model::Path& path) const;
     std::string of_adjacency(const config::Adjacency& adjacency) const;
 

@@ -4,6 +4,7 @@ namespace braid::router {
 namespace {
 
 constexpr std::uint32_t kNoUse = UINT32_MAX;
+constexpr std::size_t kMostCopies = 4;  // of the prefixes, which take tens of megabytes
 
 }  // namespace
 
@@ -18,9 +19,15 @@ std::shared_ptr<RouteIndex> RouteIndex::shared(const Views& views) {
 std::shared_ptr<const std::vector<model::Prefix>> RouteIndex::prefixes() {
     follow_routes();
     if (!prefixes_) {
+        std::erase_if(lent_, [](const auto& each) { return each.expired(); });
+        if (lent_.size() >= kMostCopies) {
+            throw api::Error(api::Status::unavailable,
+                             "other clients are still reading older lists of routes; try again");
+        }
         std::vector<model::Prefix> all(views_.config.routes.size());
         std::ranges::transform(views_.config.routes, all.begin(), &config::Route::prefix);
         prefixes_ = std::make_shared<const std::vector<model::Prefix>>(std::move(all));
+        lent_.push_back(prefixes_);
     }
     return prefixes_;
 }
@@ -43,11 +50,11 @@ RouteIndex::Use* RouteIndex::use_of(tables::TargetId target) {
                                                                       : nullptr;
 }
 
-const RouteTable::Route* RouteIndex::longest_match(const model::IpAddress& address) {
+const RouteTable::Route* RouteIndex::longest_match(const model::IpAddress& address) const {
     for (int length = static_cast<int>(address.bit_count()); length >= 0; --length) {
         const RouteTable::Route* route =
             views_.forwarding.routes().find({address.masked(length), std::uint8_t(length)});
-        if (route != nullptr && find(route->target) != nullptr) {
+        if (route != nullptr) {
             return route;
         }
     }
@@ -92,8 +99,9 @@ void RouteIndex::add_adjacencies(const config::SubDomain& domain) {
         if (address == nullptr || views_.forwarding.next_hops().find(*address) != nullptr) {
             continue;
         }
-        if (const RouteTable::Route* route = longest_match(*address)) {
-            use_of(route->target)->adjacencies.emplace_back(domain.id, adjacency.bit);
+        const RouteTable::Route* route = longest_match(*address);
+        if (Use* use = route != nullptr ? use_of(route->target) : nullptr) {
+            use->adjacencies.emplace_back(domain.id, adjacency.bit);
         }
     }
 }

@@ -26,12 +26,12 @@ public:
 
     explicit RouteIndex(const Views& views) : views_(views) {}
 
-    // Those of the file's routes as they are now, in its order.
+    // Those of the file's routes as they are now, in its order. Throws api::Error.
     std::shared_ptr<const std::vector<model::Prefix>> prefixes();
     // Null for a target that the file cannot name. Valid until the routes change.
     const Use* find(tables::TargetId target);
-    // The longest of the file's routes that holds the address; else null.
-    const RouteTable::Route* longest_match(const model::IpAddress& address);
+    // The longest route that holds the address, of the file's or built in; else null.
+    const RouteTable::Route* longest_match(const model::IpAddress& address) const;
 
 private:
     void follow_routes();
@@ -42,6 +42,7 @@ private:
     const Views& views_;
     std::optional<std::uint64_t> version_;
     std::shared_ptr<const std::vector<model::Prefix>> prefixes_;  // made when first asked for
+    std::vector<std::weak_ptr<const void>> lent_;
     std::vector<Use> uses_;
     std::vector<std::uint32_t> positions_;  // in uses_, by target
 };

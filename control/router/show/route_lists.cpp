@@ -1,3 +1,4 @@
+#include "control/api/model_fields.hpp"
 #include "control/router/show/lists.hpp"
 #include "control/router/show/route_index.hpp"
 
@@ -5,6 +6,8 @@ namespace braid::router {
 namespace {
 
 using api::JsonText;
+
+const Via kNoVia;
 
 void put_policy(JsonText& json, const config::PolicyReference* policy) {
     if (policy == nullptr) {
@@ -21,17 +24,35 @@ void put_policy(JsonText& json, const config::PolicyReference* policy) {
     });
 }
 
-// Writes nothing for the router's own addresses and subnets.
+const char* why_not_into(const config::PolicyReference& reference, const Views& views) {
+    const Policy* policy = views.forwarding.policies().steered_into(reference);
+    return policy == nullptr             ? "its policy does not exist"
+           : policy->active() == nullptr ? "its policy is down"
+                                         : "";
+}
+
 void write_route(JsonText& json, const RouteTable::Route& route, RouteIndex& index,
                  const Views& views) {
-    if (const RouteIndex::Use* use = index.find(route.target)) {
-        json.object([&] {
-            json.put("prefix", route.prefix);
-            put_policy(json, use->policy ? &*use->policy : nullptr);
-            put_via(json, use->via, views);
-            json.put("up", views.forwarding.tables().is_reachable(route.target));
-        });
-    }
+    const RouteIndex::Use* use = index.find(route.target);
+    const bool is_martian = route.target == tables::kMartianAddress;
+    const bool is_up =
+        use != nullptr ? views.forwarding.tables().is_reachable(route.target) : !is_martian;
+    const std::string_view reason = use == nullptr ? ""
+                                    : use->policy  ? why_not_into(*use->policy, views)
+                                    : is_up        ? ""
+                                                   : "none of its neighbors is up";
+    json.object([&] {
+        json.put("prefix", route.prefix);
+        put_policy(json, use != nullptr && use->policy ? &*use->policy : nullptr);
+        put_via(json, use != nullptr ? use->via : kNoVia, views);
+        json.put("up", is_up);
+        api::put_or_null(json, "reason", reason);
+        if (use == nullptr) {
+            json.put("built-in", is_martian                           ? "martian"
+                                 : route.target == tables::kConnected ? "connected"
+                                                                      : "own");
+        }
+    });
 }
 
 void write_label(JsonText& json, model::Label in, const Views& views) {
@@ -48,7 +69,7 @@ void write_label(JsonText& json, model::Label in, const Views& views) {
         } else {
             json.put("out", "pop");
         }
-        put_via(json, switching != nullptr ? *switching->via : Via(), views);
+        put_via(json, switching != nullptr ? *switching->via : kNoVia, views);
         put_policy(json, policy != nullptr ? &policy->key() : nullptr);
         json.put("up", entry.action() == tables::LabelAction::terminate ||
                            views.forwarding.tables().is_reachable(entry.target()));
@@ -62,7 +83,8 @@ api::Stream routes_stream(const Views& views) {
     const auto prefixes = index->prefixes();
     api::ListStream list = up_to_date_list(views.forwarding);
     list.add(prefixes->size(), [&views, index, prefixes](JsonText& json, std::size_t item) {
-        if (const RouteTable::Route* route = views.forwarding.routes().find((*prefixes)[item])) {
+        if (const RouteTable::Route* route = views.forwarding.routes().find((*prefixes)[item]);
+            route != nullptr && index->find(route->target) != nullptr) {
             write_route(json, *route, *index, views);
         }
     });

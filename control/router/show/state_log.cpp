@@ -2,6 +2,7 @@
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/post.hpp>
+#include <boost/container_hash/hash.hpp>
 #include <spdlog/spdlog.h>
 
 namespace braid::router {
@@ -23,6 +24,18 @@ std::string_view word_for(OperationalState state) {
     return state == OperationalState::down ? "down"
            : state == OperationalState::up ? "up"
                                            : "active";
+}
+
+std::size_t hash_of_paths(const std::vector<model::Path>& paths) {
+    std::size_t hash = 0;
+    for (const model::Path& path : paths) {
+        boost::hash_combine(hash, std::tie(path.weight, path.pure_backup, path.labels));
+        boost::hash_combine(hash, path.color.value_or(0));
+        for (const model::IpAddress& sid : path.sids) {
+            boost::hash_range(hash, sid.bytes().data(), sid.bytes().data() + sid.bytes().size());
+        }
+    }
+    return hash;
 }
 
 // For a path with nothing against it.
@@ -143,11 +156,11 @@ void StateLog::look_at_candidate(const Candidate& candidate, Seen& seen, const R
     for (const Candidate::PathState& path : candidate.paths()) {
         paths.push_back({path.salt, static_cast<std::uint32_t>(path.state)});
     }
-    if (seen.state == candidate.state() && seen.paths == paths) {
-        return;
-    }
     const model::CandidatePath model = candidate.model();
     recognize(candidate.id(), model.name, false, seen);
+    if (follow_ways(candidate.id(), hash_of_paths(model.paths), seen)) {
+        seen.paths.clear();
+    }
     const bool has_changed = seen.state != candidate.state();
     for (std::size_t i = 0; i < paths.size(); ++i) {
         const auto old = std::ranges::find_if(
@@ -164,7 +177,10 @@ void StateLog::look_at_candidate(const Candidate& candidate, Seen& seen, const R
             const std::string reason = reasons.of_path(candidate, model, i);
             tell(fmt::format("path {}{} of {}", path.id != 0 ? "" : "#",
                              path.id != 0 ? path.id : i + 1, seen.subject()),
-                 word_for(state), reason.empty() ? why_path_is(state, before, path) : reason);
+                 word_for(state),
+                 reason.empty()                      ? why_path_is(state, before, path)
+                 : state == OperationalState::active ? "nothing better is up, though " + reason
+                                                     : reason);
         }
     }
     seen.paths = std::move(paths);
@@ -178,6 +194,7 @@ void StateLog::look_at_candidate(const Candidate& candidate, Seen& seen, const R
 void StateLog::look_at_tree(LspId id, const TreeTable::Entry& entry, Seen& seen,
                             const Reasons& reasons) {
     recognize(id, entry.tree.name, true, seen);
+    follow_ways(id, boost::hash_value(entry.tree.bits), seen);
     if (const auto state = entry.is_up ? OperationalState::up : OperationalState::down;
         seen.state != state) {
         tell_state(id, seen, state, reasons.of_tree(entry), "it has an adjacency that is up");
@@ -191,6 +208,17 @@ void StateLog::recognize(LspId id, const std::string& name, bool is_tree, Seen& 
     }
     tell_removal(seen);
     seen = {.name = name, .is_tree = is_tree, .is_initiated = views_.pcep.ownership(id).initiated};
+}
+
+bool StateLog::follow_ways(LspId id, std::size_t ways, Seen& seen) const {
+    if (std::exchange(seen.ways, ways) == ways || !seen.state) {
+        return false;
+    }
+    const auto holder = views_.pcep.ownership(id).delegated_to;
+    tell(seen.subject(), "changed",
+         fmt::format("it has other {}{}", seen.is_tree ? "bits" : "paths or weights",
+                     holder ? ", under PCE " + holder->to_string() : ""));
+    return true;
 }
 
 void StateLog::tell_state(LspId id, Seen& seen, OperationalState state, std::string reason,

@@ -28,8 +28,6 @@ private:
     struct SeenPath {
         std::uint32_t salt : 30;  // says which path it is
         std::uint32_t state : 2;
-
-        bool operator==(const SeenPath&) const = default;
     };
     using SeenPaths = boost::container::small_vector<SeenPath, 4>;
 
@@ -37,6 +35,7 @@ private:
     struct Seen {
         std::string name;
         SeenPaths paths;
+        std::size_t ways = 0;                          // a hash of its paths or bits
         std::optional<model::OperationalState> state;  // absent until it has been told of
         bool is_tree = false;
         bool is_initiated = false;
@@ -57,6 +56,8 @@ private:
     void look_at_candidate(const Candidate& candidate, Seen& seen, const Reasons& reasons);
     void look_at_tree(LspId id, const TreeTable::Entry& entry, Seen& seen, const Reasons& reasons);
     void recognize(LspId id, const std::string& name, bool is_tree, Seen& seen) const;
+    // Returns whether it had others.
+    bool follow_ways(LspId id, std::size_t ways, Seen& seen) const;
     void tell_state(LspId id, Seen& seen, model::OperationalState state, std::string reason,
                     const char* otherwise) const;
     static void tell_removal(const Seen& seen);

@@ -6,7 +6,7 @@
 #include "control/api/start_time.hpp"
 #include "control/config/router_config.hpp"
 #include "control/router/forwarding.hpp"
-#include "control/router/host/host_stack.hpp"
+#include "control/router/host_stack.hpp"
 #include "control/router/liveness/probes.hpp"
 #include "control/router/pcc/client.hpp"
 #include "dataplane/runtime/dataplane.hpp"

@@ -12,8 +12,6 @@ using config::Metric;
 using config::TreeObjective;
 
 constexpr Steps kBudget = 2'000'000;
-// The multi-set header counts its sets in one byte.
-constexpr std::size_t kSetsInOnePacket = 255;
 
 class TreePlacer {
 public:
@@ -140,7 +138,7 @@ private:
     std::string excess(const Solution& solution) const {
         const std::size_t sets = sets_of(network_, solution.bits).size();
         const std::size_t max_sets = network_.topology().bier.multi_set
-                                         ? std::min(task_.max_sets, kSetsInOnePacket)
+                                         ? std::min(task_.max_sets, model::kMaxSetsInAHeader)
                                          : task_.max_sets;
         if (sets > max_sets) {
             return fmt::format("the tree needs {} bit sets, but one BIER-TE subobject holds {}",

@@ -1,4 +1,4 @@
-#include "control/router/host/host_stack.hpp"
+#include "control/router/host_stack.hpp"
 
 namespace braid::router {
 namespace {

@@ -3,14 +3,18 @@
 #include <vector>
 
 #include "control/api/routes.hpp"
+#include "control/pce/change/stored_entries.hpp"
 #include "control/pce/controller.hpp"
-#include "control/pce/stored_entries.hpp"
 
 // What runs, held against what is asked for. Refusals are api::Errors.
 namespace braid::pce {
 
 // Refuses a topology that would take a running entry of the API's out of use.
 void refuse_stranding(const Controller& controller, const std::vector<UnsuitedEntry>& unsuited);
+
+// At a start, where nothing can be refused: leaves out the file's entries that need what one of the
+// API's holds. It must have been deleted when that was applied.
+void yield_to_stored_entries(config::Entries& entries);
 
 // The counts of what applying these would add and change.
 api::Json count_differences(const Controller& controller, const config::Entries& entries);

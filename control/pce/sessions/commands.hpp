@@ -3,7 +3,7 @@
 #include <optional>
 #include <stdexcept>
 
-#include "control/pce/intents/headends.hpp"
+#include "control/pce/sessions/headends.hpp"
 #include "control/pce/sessions/lsp_database.hpp"
 
 // The entries of PCInitiate and PCUpd messages, with only what their PCC advertised. The caller

@@ -1,4 +1,4 @@
-#include "control/pce/changes.hpp"
+#include "control/pce/change/changes.hpp"
 
 #include <algorithm>
 
@@ -7,8 +7,8 @@
 
 #include "control/api/change_counts.hpp"
 #include "control/config/error.hpp"
+#include "control/pce/change/differences.hpp"
 #include "control/pce/plan_json.hpp"
-#include "control/pce/reload/differences.hpp"
 
 namespace braid::pce {
 namespace {
@@ -32,6 +32,12 @@ Json with_warning(Json row, const Booking* booking) {
         row["warning"] = booking->problem;
     }
     return row;
+}
+
+template <typename Map>
+std::string definition_in(const Map& running, const typename Map::key_type& key) {
+    const auto found = running.find(key);
+    return found != running.end() ? found->second.entry.definition : "";
 }
 
 template <typename Map>
@@ -82,13 +88,15 @@ void Changes::store(const config::Entries& entries) {
     Store::Transaction transaction(store_);
     for (const config::PolicyEntry& entry : entries.policies) {
         store_.put_entry(
-            {Kind::policy, headend_name(entry.headend), entry.candidate.name, entry.definition});
+            {Kind::policy, headend_name(entry.headend), entry.candidate.name, entry.definition},
+            definition_in(controller_.policies().all(), Policies::name_of(entry)));
     }
     for (const config::TreeEntry& entry : entries.multicast) {
         store_.put_entry({Kind::tree, headend_name(Trees::id_of(entry).first), entry.tree.name,
-                          entry.definition});
+                          entry.definition},
+                         definition_in(controller_.trees().all(), Trees::id_of(entry)));
     }
-    transaction.commit();
+    transaction.commit_to_file();
 }
 
 Planner::Goals Changes::goals_of(const config::Entries& entries) const {
@@ -163,19 +171,22 @@ void Changes::apply(std::string text, std::string origin, const api::Reply& repl
 
 Json Changes::erase(Kind kind, const std::string& name, const std::optional<std::string>& headend) {
     std::vector<Trees::Id> matches;
-    const auto consider = [&](const Trees::Id& id, std::optional<NodeIndex> node) {
+    std::string definition;
+    const auto consider = [&](const Trees::Id& id, std::optional<NodeIndex> node,
+                              const auto& entry) {
         if (id.second == name && (!headend || *headend == headend_name(node))) {
             matches.push_back(id);
+            definition = entry.definition;
         }
     };
     if (kind == Kind::policy) {
         for (const auto& [id, policy] : controller_.policies().all()) {
-            consider(id, id.first);
+            consider(id, id.first, policy.entry);
         }
     } else {
         for (const auto& [id, tree] : controller_.trees().all()) {
             if (tree.origin == Trees::Origin::entry) {
-                consider(id, id.first ? id.first : tree.ingress);  // as `show` has it
+                consider(id, id.first ? id.first : tree.ingress, tree.entry);  // as `show` has it
             }
         }
     }
@@ -183,8 +194,8 @@ Json Changes::erase(Kind kind, const std::string& name, const std::optional<std:
         throw Error(Status::conflict,
                     fmt::format("{} headends have a {:?}; say which", matches.size(), name));
     }
-    const bool was_stored =
-        store_.erase_entry(kind, matches.empty() ? headend : headend_name(matches[0].first), name);
+    const bool was_stored = store_.erase_entry(
+        kind, matches.empty() ? headend : headend_name(matches[0].first), name, definition);
     if (matches.empty() && !was_stored) {
         throw Error(Status::not_found, fmt::format("this PCE has no {} {:?}",
                                                    kind == Kind::policy ? "policy" : "tree", name));
@@ -217,7 +228,7 @@ Json Changes::change_link(const std::string& name, const Json& change) {
     } catch (const config::Error& error) {
         throw Error(Status::bad_request, error.what());
     }
-    store_.put_link_change(name, change.dump());
+    store_.put_link_change(controller_.config().topology.links[index], change.dump());
     spdlog::info("link {:?} is changed: {}", name, change.dump());
     planner.change_link(index, std::move(after));
     if (change.contains("up")) {

@@ -1,4 +1,4 @@
-#include "control/pce/intents/headends.hpp"
+#include "control/pce/sessions/headends.hpp"
 
 #include <utility>
 

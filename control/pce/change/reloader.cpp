@@ -1,4 +1,4 @@
-#include "control/pce/reload/reloader.hpp"
+#include "control/pce/change/reloader.hpp"
 
 #include <tuple>
 #include <utility>
@@ -9,10 +9,12 @@
 #include "control/api/change_counts.hpp"
 #include "control/config/error.hpp"
 #include "control/config/router_change.hpp"
-#include "control/pce/reload/assigned.hpp"
-#include "control/pce/reload/differences.hpp"
-#include "control/pce/reload/settings.hpp"
-#include "control/pce/stored_entries.hpp"
+#include "control/config/text_file.hpp"
+#include "control/pce/change/assigned.hpp"
+#include "control/pce/change/default_names.hpp"
+#include "control/pce/change/differences.hpp"
+#include "control/pce/change/settings.hpp"
+#include "control/pce/change/stored_entries.hpp"
 
 namespace braid::pce {
 namespace {
@@ -75,10 +77,7 @@ void Reloader::carry_out(const api::Reply& reply) {
 }
 
 config::PceConfig Reloader::read() const {
-    // Every session would wait for the writer of a pipe.
-    if (std::error_code unknown; is_other(status(file_, unknown))) {
-        throw config::Error(file_, "it is not a regular file, so it cannot be read again");
-    }
+    config::check_readable_again(file_);
     return read_();
 }
 
@@ -88,6 +87,8 @@ api::Json Reloader::change() {
     refuse_fixed_settings(running, next);
     Renumbering renumbering(running.topology, next.topology);
     const std::string shift = refuse_shifts_in_use(controller_, next, renumbering);
+    refuse_shifted_link_names(controller_, next.topology, renumbering);
+    const bool keeps_names = keep_default_names(controller_, next.entries, renumbering);
     store_.verify();
     refuse_stranding(controller_, overlay_stored_entries(next, store_));
     config::Topology topology = store_.with_link_changes(next.topology);
@@ -108,6 +109,16 @@ api::Json Reloader::change() {
     if (!shift.empty()) {
         spdlog::warn("assigned values have changed that no router is seen to use; first, {}",
                      shift);
+    }
+    if (keeps_names) {
+        spdlog::warn(
+            "entries without a `name` keep theirs, but a restart would name them by position and "
+            "make them anew; write the names that `show` gives into the file");
+    }
+    try {
+        store_.prune_link_changes(revision.config.topology);
+    } catch (const StoreError& error) {
+        spdlog::warn("what the API has set on links that are gone stays stored: {}", error.what());
     }
     close_sessions_changed_by(revision.config);
     controller_.revise(std::move(revision));

@@ -1,10 +1,11 @@
-#include "control/pce/reload/differences.hpp"
+#include "control/pce/change/differences.hpp"
 
 #include <algorithm>
 #include <map>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
 
 #include "control/api/change_counts.hpp"
 
@@ -208,6 +209,26 @@ void refuse_stranding(const Controller& controller, const std::vector<UnsuitedEn
                             "topology; change or delete it first ({})",
                             is_policy ? "policy" : "tree", each.entry.name, each.cause));
         }
+    }
+}
+
+void yield_to_stored_entries(config::Entries& entries) {
+    Claims claims;
+    const auto is_refused = [&claims](const auto& entry) {
+        try {
+            claims.add(entry, entry.definition.empty());
+            return false;
+        } catch (const api::Error& conflict) {
+            spdlog::error("an entry of the file is left out: {}", conflict.what());
+            return true;
+        }
+    };
+    for (const bool is_stored : {true, false}) {
+        const auto loses = [&](const auto& entry) {
+            return entry.definition.empty() != is_stored && is_refused(entry);
+        };
+        std::erase_if(entries.policies, loses);
+        std::erase_if(entries.multicast, loses);
     }
 }
 

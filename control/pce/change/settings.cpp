@@ -1,4 +1,4 @@
-#include "control/pce/reload/settings.hpp"
+#include "control/pce/change/settings.hpp"
 
 #include <algorithm>
 #include <tuple>

@@ -1,4 +1,4 @@
-#include "control/pce/planner/booking.hpp"
+#include "control/pce/state/booking.hpp"
 
 #include <algorithm>
 

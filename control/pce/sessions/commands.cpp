@@ -1,4 +1,4 @@
-#include "control/pce/sessions/requests.hpp"
+#include "control/pce/sessions/commands.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "control/pce/sessions/routes.hpp"
+#include "control/pce/sessions/route_paths.hpp"
 
 #include <algorithm>
 

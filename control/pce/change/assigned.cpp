@@ -1,4 +1,4 @@
-#include "control/pce/reload/assigned.hpp"
+#include "control/pce/change/assigned.hpp"
 
 #include <algorithm>
 #include <set>

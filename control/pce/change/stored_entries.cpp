@@ -1,4 +1,4 @@
-#include "control/pce/stored_entries.hpp"
+#include "control/pce/change/stored_entries.hpp"
 
 #include <algorithm>
 #include <map>

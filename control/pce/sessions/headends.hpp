@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "control/config/topology.hpp"
-#include "control/pce/planner/booking.hpp"
 #include "control/pce/planner/renumbering.hpp"
+#include "control/pce/state/booking.hpp"
 #include "control/pcep/lsp_entry.hpp"
 
 namespace braid::pce {
