@@ -181,6 +181,10 @@ ROUTER_ANSWERS = {
         "prefix": (STRING, "The destination."),
         "policy": (POLICY_REFERENCE, "The policy that it steers into."),
         **NEXT_HOPS,
+        "reason": (or_null(STRING), "Why it is down or does not follow its policy, in words."),
+    }, {
+        "built-in": (one_of("connected", "own", "martian"),
+                     "Of a route that is not the file's, and is shown only when asked for."),
     }),
     "Label": record({
         "in": (COUNT, "The top label."),

@@ -50,7 +50,7 @@ def test_a_capture_is_replayed_in_any_form(router, content):
     (classic(link=RAW_IP), "Raw IP, not Ethernet"),
     (pcapng(LINUX_COOKED), "Linux cooked v1, not Ethernet"),
     (pcapng(ETHERNET, LINUX_COOKED), "different from the type of the first"),
-    (gzip.compress(classic()), "unknown file format"),
+    (gzip.compress(classic()), "gunzip it"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_a_bad_capture_is_named_with_port_file_and_cause(router, content, cause):
     if content is not None:

@@ -360,3 +360,18 @@ def test_other_programs_spellings_give_the_same_value(lab, key, field, value, sp
     pce = lab.pce({"listen": {"port": free_port()},
                    "topology": {"nodes": [{"name": "A"}, {"name": "B"}], "links": links}}).start()
     assert [link[field] for link in pce.show("topology")["links"]] == [value] * len(links)
+
+
+def test_what_other_programs_write(router):
+    """Python escapes a character past U+FFFF as two halves; BSD prints a MAC without its zeros."""
+    router.add_port("\U0001f680", "net_null", "no-rx=1", mac="2:0:0:0:a:0")
+    router.file.write_text(json.dumps(router.config))
+    [port] = router.start(file=router.file).show("ports")
+    assert (port["name"], port["mac"]) == ("\U0001f680", "02:00:00:00:0a:00")
+
+
+def test_typographic_quotes_around_a_device_are_named(tmp_path):
+    file = tmp_path / "a.yaml"
+    file.write_text("router-id: 192.0.2.1\nports:\n- device: \u201cnet_null0\u201d\n", "utf-8")
+    assert "a.yaml:3: device: it starts with a typographic quote" in run(
+        "braid-router", "--check", "--config", file).stderr

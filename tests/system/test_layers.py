@@ -1,6 +1,7 @@
 """Dependencies run one way, as docs/architecture.md has them."""
 
 import re
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -28,6 +29,14 @@ MAY_USE = {
 def test_every_folder_has_its_rule():
     assert set(MAY_USE) == {f"{top}/{folder.name}" for top in ("control", "dataplane")
                             for folder in (ROOT / top).iterdir() if folder.is_dir()}
+
+
+@pytest.mark.parametrize("folder", MAY_USE)
+def test_the_subfolders_form_no_cycle(folder):
+    uses = {part.name: {used for file in part.rglob("*.[ch]pp") for used in re.findall(
+        rf'#include "{folder}/(\w+)/', file.read_text())} - {part.name}
+        for part in (ROOT / folder).iterdir() if part.is_dir()}
+    assert set(TopologicalSorter(uses).static_order()) == set(uses)
 
 
 @pytest.mark.parametrize("folder", MAY_USE)

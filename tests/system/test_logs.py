@@ -5,6 +5,7 @@ import signal
 import subprocess
 
 from harness import executable, free_port, wait_for
+from harness.changing import apply
 
 
 def lines_about(daemon, subject):
@@ -36,11 +37,14 @@ def test_each_change_gets_one_line_with_its_reason(router):
     await_lines(router, 'policy "n0"', 2)
     router.set_port("p", True)
     await_lines(router, 'policy "n0"', 3)
+    apply(router, policies=[{"name": "n0", "paths": [{"id": 1, "labels": [101, 7000]}]}])
+    await_lines(router, 'policy "n0"', 4)
     assert router.braidctl("delete", "policy", "n0").returncode == 0
     dead = [f'neighbor "{name}" is down: port "{name}" is disabled' for name in "pq"]
-    assert await_lines(router, 'policy "n0"', 4) == [
+    assert await_lines(router, 'policy "n0"', 5) == [
         "active: it is configured", f"down: no path is up: {dead[0]}; {dead[1]}",
-        "active: it has a path that is up", "removed: it is no longer configured"]
+        "active: it has a path that is up", "changed: it has other paths or weights",
+        "removed: it is no longer configured"]
     assert lines_about(router, 'path 1 of policy "n0"') == [
         f"down: {dead[0]}", "active: its way is up"]
     assert lines_about(router, 'path 2 of policy "n0"') == [

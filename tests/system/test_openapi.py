@@ -162,7 +162,7 @@ def test_answers_have_the_described_fields_and_no_others(lab):
         for path, name in (("/v1/policies/{name}", "safe"), ("/v1/multicast/{name}", "news")):
             call(daemon, "GET", path, name)
             call(daemon, "GET", path, "absent", status=404)
-    call(router, "GET", "/v1/routes/{prefix}", "203.0.113.7")
+    call(router, "GET", "/v1/routes/{prefix}", "10.0.1.1")
     for destination in ("203.0.113.7", "10.8.0.1", "232.1.1.1"):
         call(router, "POST", "/v1/trace",
              body={"source": "198.51.100.9", "destination": destination})

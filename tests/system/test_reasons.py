@@ -1,6 +1,7 @@
 """`show policies` says why a thing is down, and what steers into it."""
 
 import json
+import re
 
 import pytest
 
@@ -141,3 +142,18 @@ def test_a_long_list_has_each_lasting_entry_once_while_it_changes(two_ways):
         assert two_ways.braidctl("delete", "route", prefix).returncode == 0
     assert [row["prefix"] for row in json.load(response)] == prefixes[:-1]
     connection.close()
+
+
+def test_a_route_says_why_it_does_not_follow_its_policy(two_ways):
+    two_ways.add("policies", policy("gold", 1, {"labels": [101]}))
+    two_ways.add("routes", {"prefix": "10.1.0.0/16", "policy": "gold", "via": "q"},
+                 {"prefix": "10.2.0.0/16", "policy": "gld"}, {"prefix": "0.0.0.0/0", "via": "p"})
+    two_ways.add_output("lan", addresses=["10.3.0.1/24"])
+    two_ways.start().set_port("p", False)
+    assert [(row["up"], row["reason"]) for row in two_ways.show("routes")] == [
+        (True, "its policy is down"), (False, "its policy does not exist"),
+        (False, "none of its neighbors is up")]
+    assert re.search(r'config.yaml:\d+: policy: no policy is named "gld".*did you mean "gold"',
+                     two_ways.log)
+    for address, kind in (("10.3.0.1", "own"), ("10.3.0.9", "connected"), ("127.0.0.1", "martian")):
+        assert two_ways.show(f"routes/{address}")[0]["built-in"] == kind

@@ -81,25 +81,25 @@ bool keep_default_names(const Controller& controller, config::Entries& entries,
            of_policies;
 }
 
-void refuse_shifted_link_names(const Controller& controller, const config::Topology& next,
+void refuse_shifted_link_names(const Controller& controller, const config::PceConfig& next,
                                const Renumbering& renumbering) {
-    const std::vector<config::Link>& of_file = controller.config().topology.links;
+    const std::vector<config::Link>& of_file = controller.config().written.links;
     const std::vector<config::Link>& running = controller.planner().network().topology().links;
     const auto is_set_by_api = [&](LinkIndex link) {
-        return !has_same_attributes(of_file[link], running[link]);
+        return !has_same_attributes(controller.config().topology.links[link], running[link]);
     };
     const auto is_alike = [](const config::Link& a, const config::Link& b) {
         return has_same_segments(a, b) && has_same_attributes(a, b);
     };
     for (LinkIndex link = 0; link < of_file.size(); ++link) {
         const auto now = renumbering.link(link);
-        if (!now || is_alike(of_file[link], next.links[*now])) {
+        if (!now || is_alike(of_file[link], next.written.links[*now])) {
             continue;
         }
         for (LinkIndex other = 0; other < of_file.size(); ++other) {
             if (of_file[other].a == of_file[link].a && of_file[other].b == of_file[link].b &&
                 (is_set_by_api(link) || is_set_by_api(other)) &&
-                is_alike(of_file[other], next.links[*now])) {
+                is_alike(of_file[other], next.written.links[*now])) {
                 throw api::Error(
                     api::Status::conflict,
                     fmt::format("link {0:?} would become {1:?}, and the API has set values on one "

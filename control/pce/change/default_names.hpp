@@ -10,7 +10,7 @@ bool keep_default_names(const Controller& controller, config::Entries& entries,
                         const Renumbering& renumbering);
 
 // Throws api::Error if what the API has set on a link would pass to a parallel one.
-void refuse_shifted_link_names(const Controller& controller, const config::Topology& next,
+void refuse_shifted_link_names(const Controller& controller, const config::PceConfig& next,
                                const Renumbering& renumbering);
 
 }  // namespace braid::pce

@@ -87,7 +87,7 @@ api::Json Reloader::change() {
     refuse_fixed_settings(running, next);
     Renumbering renumbering(running.topology, next.topology);
     const std::string shift = refuse_shifts_in_use(controller_, next, renumbering);
-    refuse_shifted_link_names(controller_, next.topology, renumbering);
+    refuse_shifted_link_names(controller_, next, renumbering);
     const bool keeps_names = keep_default_names(controller_, next.entries, renumbering);
     store_.verify();
     refuse_stranding(controller_, overlay_stored_entries(next, store_));

@@ -100,6 +100,7 @@ bool Database::connect(bool spares) {
 Database::~Database() {
     try {
         if (is_trusted_) {
+            sound_as_of_ = {};
             verify();  // or closing would move the log's changes into a damaged file
         }
     } catch (const StoreError& error) {

@@ -1,6 +1,7 @@
 """What reload, SIGHUP, apply and delete do to a router, and what they refuse."""
 
 import json
+import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -180,3 +181,27 @@ def test_changes_at_once_are_made_in_turn(running):
     with ThreadPoolExecutor(16) as pool:
         assert list(pool.map(add, range(100))) == [counted(added={"routes": 1})] * 100
     assert len(running.show("routes")) == known + 100
+
+
+def test_an_apply_takes_the_place_only_of_what_it_means(running):
+    running.add("multicast", TREE)
+    running.config["policies"].insert(0, {"paths": [{"labels": [16002]}]})
+    reload(running)
+    before = tables_of(running)
+    for cause, sections in {
+        '"tv" is the name of a tree': {"policies": [{**SILVER, "name": "tv"}]},
+        '"gold" is the name of a policy': {
+            "multicast": [{**TREE, "name": "gold", "group": "232.1.1.2"}]},
+        'would replace "policy-1"': {"router-id": running.config["router-id"], "policies": [
+            {"color": 7, "endpoint": "192.0.2.4", "paths": [{"labels": [16003]}]}]},
+    }.items():
+        status, answer = try_apply(running, sections)
+        assert status == 409 and cause in answer["error"]
+    assert tables_of(running) == before
+
+
+def test_a_reload_does_not_wait_for_a_pipe(running):
+    running.file.unlink()
+    os.mkfifo(running.file)
+    status, answer = running.request("POST", "/v1/reload")
+    assert status == 400 and "not a regular file" in answer["error"]

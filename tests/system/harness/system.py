@@ -25,10 +25,10 @@ def run(name, *arguments, **options):
 
 
 def shared_data(folder):
-    """A folder of other people's data beside the project; skips the test if it is absent."""
-    path = ROOT.parent / "shared" / "data" / folder
+    """A folder of other people's data (docs/testing.md); skips the test if it is absent."""
+    path = Path(os.environ.get("BRAID_TEST_DATA", ROOT.parent / "shared" / "data")) / folder
     if not path.is_dir():
-        pytest.skip(f"needs ../shared/data/{folder}")
+        pytest.skip(f"needs {folder} in the folder that BRAID_TEST_DATA names")
     return path
 
 

@@ -227,3 +227,89 @@ def test_apply_and_delete_count_what_differs(controller):
     assert "topology: a PCE applies only" in apply(400, topology={}, policies=[])["error"]
     pcc.expect_nothing_more()
     assert call(controller, "DELETE", "/v1/multicast/tv") == counts(removed={"multicast": 1})
+
+
+def test_entries_without_names_stay_when_an_earlier_one_goes(controller):
+    def unnamed(entry):
+        return {key: value for key, value in entry.items() if key != "name"}
+    controller.config["policies"] = [unnamed(policy(color=color)) for color in (1, 2, 3)]
+    controller.config["multicast"] = [unnamed({**TV, "group": f"232.1.1.{n}"}) for n in (1, 2)]
+    pcc, ids = connected(controller, 5)
+    for section in ("policies", "multicast"):
+        del controller.config[section][0]
+    controller.config["policies"].append(unnamed(policy(color=4)))
+    assert reload(controller) == counts(added={"policies": 1},
+                                        removed={"policies": 1, "multicast": 1})
+    assert {pcc.take().plsp_id for _ in range(2)} == {ids["policy-1"], ids["tree-1"]}
+    assert pcc.created().name == "policy-4"
+    assert reload(controller) == counts()
+    pcc.expect_nothing_more()
+
+
+def test_a_stored_entry_follows_its_renamed_headend(controller):
+    controller.config["policies"] = []
+    controller.start()
+    for name in ("changed", "deleted"):
+        call(controller, "PUT", f"/v1/policies/{name}", policy(name, headend=ID["A"]))
+    node(controller, "A")["name"] = "Z"
+    for each in controller.config["topology"]["links"]:
+        each["a"] = each["a"].replace("A", "Z")
+    reload(controller)
+    call(controller, "PUT", "/v1/policies/changed", policy("changed", headend="Z", color=7))
+    call(controller, "DELETE", "/v1/policies/deleted")
+    assert reload(controller) == counts()
+    assert [(row["name"], row["color"]) for row in controller.show("policies")] == [("changed", 7)]
+
+
+def shown_link(controller, name):
+    return next(row for row in controller.show("topology")["links"] if row["name"] == name)
+
+
+def test_the_file_has_its_say_again_on_what_the_api_has_set_back(controller):
+    controller.start()
+    set_link(controller, "A-B", up=False, metric=99)
+    set_link(controller, "A-B", up=True)
+    link(controller, "A-B").update(up=False, metric=500)
+    reload(controller)
+    assert [shown_link(controller, "A-B")[key] for key in ("up", "metric")] == [False, 99]
+
+
+def test_what_the_api_has_set_on_a_link_passes_to_no_other(controller):
+    links = controller.config["topology"]["links"]
+    twins = [{"a": "B", "b": "C", "sids": [sid, sid + 1]} for sid in (30000, 30002)]
+    links += twins
+    set_link(controller.start(), "B-C", up=False)
+    links.remove(twins[0])
+    assert "give it `name: B-C-2`" in reload(controller, 409)["error"]
+    twins[1]["name"] = "B-C-2"
+    assert reload(controller) == counts(removed={"links": 1})
+    links.append(twins[0])
+    reload(controller)
+    assert shown_link(controller, "B-C")["up"] and shown_link(controller, "B-C-2")["up"]
+
+
+def test_what_has_left_the_file_while_the_pce_was_down_makes_way_at_once(controller):
+    controller.config.update(policies=[policy(bandwidth="140G")], multicast=[TV])
+    pcc, ids = connected(controller)
+    pcc.expect_nothing_more()
+    controller.kill()
+    controller.config.update(policies=[policy("new", bandwidth="140G")],
+                             multicast=[{**TV, "name": "renamed"}])
+    controller.start()
+    wait_for(lambda: "error" not in controller.show("plan")["policies"][0], "the bandwidth")
+    pcc = Headend(controller, reports=pcc.lsps.values())
+    requests = [pcc.take() for _ in range(4)]
+    assert {each.plsp_id for each in requests if each.srp_flags & 1} == set(ids.values())
+
+
+def test_at_a_start_a_stored_entry_keeps_what_it_took_over_from_the_files(controller):
+    controller.config.update(policies=[policy(**{"binding-sid": 24100})], multicast=[TV])
+    controller.start()
+    for what, old, new in (("policies", "gold", policy("new", color=7, **{"binding-sid": 24100})),
+                           ("multicast", "tv", {**TV, "name": "new-tv"})):
+        call(controller, "DELETE", f"/v1/{what}/{old}")
+        call(controller, "PUT", f"/v1/{what}/{new['name']}", new)
+    controller.kill()
+    plan = controller.start().show("plan")
+    assert [row["name"] for row in plan["policies"] + plan["multicast"]] == ["new", "new-tv"]
+    assert 'policy "new" and policy "gold" both need the binding SID' in controller.log

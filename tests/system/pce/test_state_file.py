@@ -123,8 +123,10 @@ def test_at_a_limit_on_file_size_it_keeps_just_what_it_acknowledged(controller):
                          (size, resource.RLIM_INFINITY))
 
     controller.start()
-    limit(30 * PAGE)
-    statuses = {name: controller.request("PUT", f"/v1/policies/{name}", json.dumps(policy(name)))[0]
+    limit(12 * PAGE)
+    paths = [{"labels": [16004] * 16}] * 64
+    statuses = {name: controller.request("PUT", f"/v1/policies/{name}",
+                                         json.dumps(policy(name, paths=paths)))[0]
                 for name in "abcdefghijklmnop"}
     assert set(statuses.values()) == {200, 500}
     limit(resource.RLIM_INFINITY)
@@ -159,8 +161,21 @@ def test_a_file_that_it_cannot_read_is_left_as_it_is(controller, kind):
     assert contents(controller.folder) == before
 
 
+@pytest.mark.parametrize("kind", ["garbage", "cut in a page", "cut in the header"])
+def test_what_was_acknowledged_outlives_damage_to_the_log(controller, kind):
+    controller.start()
+    for name in "abc":
+        put(controller, name)
+    controller.kill()
+    log = controller.folder / "pce.db-wal"
+    log.write_bytes(log.read_bytes() or bytes(PAGE))
+    DAMAGE[kind][0](log)
+    assert names(controller.start()) == list("abc")
+
+
 def test_the_log_of_an_emptied_file_is_kept(controller):
     put(controller.start(), "gold")
+    wait_for(lambda: (controller.folder / "pce.db-wal").stat().st_size, "the placement")
     controller.kill()
     os.truncate(controller.folder / "pce.db", 0)
     before = contents(controller.folder)
