@@ -85,8 +85,8 @@ RATE = {**also(text(BIT_RATE), "number"), "minimum": 0}
 ADDRESS = text(IP)
 PREFIX = text(IP + "/[0-9]+")
 # Written without quotes or separators, one may look like a number.
-MAC = also(text(r"([0-9a-fA-F]{2}([-:.]?[0-9a-fA-F]{2}){5}|[0-9a-fA-F]{1,2}(:[0-9a-fA-F]{1,2}){5})"),
-           "number")
+MAC = also(text(r"([0-9a-fA-F]{2}([-:.]?[0-9a-fA-F]{2}){5}|"
+                r"[0-9a-fA-F]{1,2}(:[0-9a-fA-F]{1,2}){5})"), "number")
 UINT32 = number(0, 2**32 - 1)
 POSITIVE = number(1, 2**32 - 1)
 TCP_PORT = number(1, 65535)

@@ -21,6 +21,7 @@ constexpr std::size_t kLargeBodyBytes = 256 << 10;
 constexpr std::size_t kAllLargeBytes = 256 << 20;
 constexpr std::chrono::milliseconds kFeedPause{10};
 constexpr std::chrono::seconds kAnswerTime{30};
+constexpr std::chrono::minutes kFeedPatience{5};  // its reader may be a pager
 constexpr unsigned kHttp11 = 11;
 
 Response refusal_of(const error_code& error, const Connection::Limits& limits) {
@@ -203,7 +204,7 @@ void Connection::follow_feed() {
         feed_->finish();
     }
     if (std::string news = feed_->take(); !news.empty() || feed_->is_done()) {
-        timer_.cancel();  // a pager may pause; a feed holds no more meanwhile
+        close_after(kFeedPatience);
         write("", std::move(news));
         return;
     }

@@ -1,5 +1,6 @@
 #include "control/pce/api_routes.hpp"
 
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "control/api/entry_requests.hpp"
@@ -8,6 +9,11 @@
 #include "control/pce/views.hpp"
 
 namespace braid::pce {
+namespace {
+
+constexpr std::size_t kMaxWaitingChanges = 256;
+
+}  // namespace
 
 void add_routes(api::Server& api, const Server& server, Controller& controller, Changes& changes,
                 Reloader& reloader) {
@@ -29,6 +35,11 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
         api.serve(method, pattern,
                   [&controller, handler = std::move(handler)](const Request& request,
                                                               const Reply& reply) {
+                      if (controller.planner().proposal_count() >= kMaxWaitingChanges) {
+                          throw api::Error(api::Status::unavailable,
+                                           fmt::format("the limit of {} waiting changes is reached",
+                                                       kMaxWaitingChanges));
+                      }
                       handler(request, reply);
                       controller.advance(std::chrono::steady_clock::now());
                   });

@@ -103,10 +103,15 @@ void PolicyTable::match(LspId id, const Steerings& steerings) {
 void PolicyTable::aim(Steering& steering) {
     const auto& matches = steering.matches;
     auto match = matches.begin();
-    if (around_.handover) {  // the leaving holder of a name may be down, or the arriving one
-        const auto is_up = [this](LspId id) { return at(id).policy()->active() != nullptr; };
-        const auto up = std::ranges::find_if(matches, is_up);
-        match = up != matches.end() ? up : match;
+    // The leaving holder of a name may be down, or the arriving one.
+    const auto is_up = [this](LspId id) { return at(id).policy()->active() != nullptr; };
+    if (around_.handover && !matches.empty() && !is_up(*match)) {
+        const auto heir = std::ranges::find_if(
+            matches, [&](LspId id) { return arrivals_.contains(id) && is_up(id); });
+        if (heir != matches.end()) {
+            match = heir;
+            passed_on_.push_back(steering.key);
+        }
     }
     Policy* into = matches.empty() ? nullptr : at(*match).policy();
     if (into == steering.into) {

@@ -33,17 +33,19 @@ std::optional<Refusal> PolicyTable::install(LspId id, model::CandidatePath&& pat
 
 void PolicyTable::install_admitted(LspId id, const model::CandidatePath& path) {
     const Candidate* present = find(id);
-    replace(id, present != nullptr ? present->model() : model::CandidatePath{}, path);
-    if (around_.handover && path.binding_sid && !path.is_reverse()) {
-        arrivals_.push_back(id);
+    if (around_.handover) {
+        arrivals_.insert(id);
     }
+    replace(id, present != nullptr ? present->model() : model::CandidatePath{}, path);
 }
 
 void PolicyTable::hand_over_sids() {
-    for (const LspId id : std::exchange(arrivals_, {})) {
+    for (const LspId id : arrivals_) {
         const Candidate& candidate = at(id);
-        candidate.policy()->claim(*candidate.traits().binding_sid);
-        around_.handover->emplace(candidate.policy(), *candidate.traits().binding_sid);
+        if (const auto sid = candidate.traits().binding_sid; sid && candidate.policy() != nullptr) {
+            candidate.policy()->claim(*sid);
+            around_.handover->emplace(candidate.policy(), *sid);
+        }
     }
 }
 
@@ -51,6 +53,12 @@ void PolicyTable::end_handover() {
     const auto noted = std::exchange(around_.handover, std::nullopt);
     for (const auto& [policy, sid] : *noted) {
         policy->publish_sid(sid);
+    }
+    arrivals_.clear();
+    for (const Key& key : std::exchange(passed_on_, {})) {
+        if (Steering* steering = find_steering(key)) {
+            aim(*steering);
+        }
     }
 }
 

@@ -155,8 +155,9 @@ private:
     Holders<model::Prefix> flowspecs_{&policy_pool()};
     model::Groups groups_;
     Sweep sweep_;
-    bool has_removed_composite_ = false;    // in the last remove()
-    std::vector<LspId> arrivals_;           // in this handover, with a binding SID
+    bool has_removed_composite_ = false;  // in the last remove()
+    std::vector<Key> passed_on_;  // the steerings that this handover has aimed at an arrival
+    std::set<LspId> arrivals_;    // in this handover
     std::vector<std::uint32_t> unmatched_;  // the hashes of new steerings
 };
 

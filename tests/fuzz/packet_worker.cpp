@@ -49,8 +49,8 @@ HandWorker::HandWorker(runtime::Dataplane& dataplane, const runtime::Settings& s
     rte_mempool_obj_iter(pool_.get(), poison_padding, nullptr);
     std::vector<stages::EgressPort> ports;
     // The devices are numbered as the ports are.
-    for (std::uint16_t id = 0; id < settings.ports.size(); ++id) {
-        ports.push_back({.device = id,
+    for (std::size_t id = 0; id < settings.ports.size(); ++id) {
+        ports.push_back({.device = static_cast<std::uint16_t>(id),
                          .is_open = &is_open_,
                          .mac = settings.ports[id].mac.value(),
                          .mtu = settings.ports[id].mtu,

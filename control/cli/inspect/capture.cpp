@@ -115,8 +115,9 @@ bool copy_feed(int socket, BlockWriter& writer) {
         }
         const ssize_t size = read(socket, buffer.data(), buffer.size());
         if (size <= 0) {
-            throw std::runtime_error(
-                fmt::format("the router broke off after {} packets", writer.packets));
+            throw std::runtime_error(fmt::format(
+                "the router broke off after {} packets: it died, or was left unread for too long",
+                writer.packets));
         }
         if (!writer.add({buffer.data(), std::size_t(size)})) {
             return false;

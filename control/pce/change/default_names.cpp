@@ -40,7 +40,9 @@ bool keep_names_in(std::vector<Entry>& entries, const auto& running, const Renum
     std::multimap<decltype(identity_of(Entry{})), std::string> former;
     std::map<std::uint64_t, Entry> in_order;
     for (const auto& [id, each] : running) {
-        if (!each.entry.has_name) {
+        // The API's entry of such a name stands in the place of the file's.
+        if (!each.entry.has_name ||
+            (!each.entry.definition.empty() && id.second.starts_with(stem + std::string("-")))) {
             in_order.emplace(each.order, each.entry);
         }
     }
@@ -91,15 +93,19 @@ void refuse_shifted_link_names(const Controller& controller, const config::PceCo
     const auto is_alike = [](const config::Link& a, const config::Link& b) {
         return has_same_segments(a, b) && has_same_attributes(a, b);
     };
+    const auto stays = [&](LinkIndex link) {
+        const auto now = renumbering.link(link);
+        return now && is_alike(of_file[link], next.written.links[*now]);
+    };
     for (LinkIndex link = 0; link < of_file.size(); ++link) {
         const auto now = renumbering.link(link);
-        if (!now || is_alike(of_file[link], next.written.links[*now])) {
+        if (!now || stays(link)) {
             continue;
         }
         for (LinkIndex other = 0; other < of_file.size(); ++other) {
             if (of_file[other].a == of_file[link].a && of_file[other].b == of_file[link].b &&
                 (is_set_by_api(link) || is_set_by_api(other)) &&
-                is_alike(of_file[other], next.written.links[*now])) {
+                is_alike(of_file[other], next.written.links[*now]) && !stays(other)) {
                 throw api::Error(
                     api::Status::conflict,
                     fmt::format("link {0:?} would become {1:?}, and the API has set values on one "

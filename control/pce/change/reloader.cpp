@@ -64,7 +64,7 @@ void Reloader::carry_out(const api::Reply& reply) {
     try {
         const api::Json counts = change();
         spdlog::info("reload is done: {}", api::summary_of(counts));
-        in_turn([reply, counts] { reply([&] { return counts; }); });
+        in_turn([reply, counts] { reply([&] { return api::Json(counts); }); });
     } catch (const config::Error& error) {
         refuse(api::Status::bad_request, error);
     } catch (const config::Conflict& conflict) {
@@ -114,11 +114,6 @@ api::Json Reloader::change() {
         spdlog::warn(
             "entries without a `name` keep theirs, but a restart would name them by position and "
             "make them anew; write the names that `show` gives into the file");
-    }
-    try {
-        store_.prune_link_changes(revision.config.topology);
-    } catch (const StoreError& error) {
-        spdlog::warn("what the API has set on links that are gone stays stored: {}", error.what());
     }
     close_sessions_changed_by(revision.config);
     controller_.revise(std::move(revision));

@@ -100,7 +100,9 @@ void Planner::place_waiting() {
         const auto& [key, booking] = *waiting_.extract(waiting_.begin()).mapped();
         batch->keys.push_back(key);
         batch->revisions.push_back(booking.revision);
-        batch->tasks.push_back({std::move(fallbacks(booking)[booking.attempt]), booking.placement});
+        std::vector<Goal> goals = fallbacks(*network_, booking);
+        const std::size_t attempt = std::min(booking.attempt, goals.size() - 1);
+        batch->tasks.push_back({std::move(goals[attempt]), booking.placement});
     }
     run(batch, [this, batch] {
         std::vector<BookingKey> settled;
@@ -152,7 +154,7 @@ bool Planner::take_result(Bookings::iterator position, const Goal& goal, Placeme
         booking.answers = true;
         booking.lost_link = false;
         problem = shortfall(*network_, booking, goal);
-    } else if (++booking.attempt < fallbacks(booking).size()) {
+    } else if (++booking.attempt < fallbacks(*network_, booking).size()) {
         return false;
     } else if (!booking.in_use) {
         set_placement(booking, {});

@@ -57,6 +57,7 @@ public:
     void retire(const BookingKey& key);
     void ask(Question question) { questions_.push_back(std::move(question)); }
     void propose(Proposal proposal);
+    std::size_t proposal_count() const { return proposals_.size(); }
 
     void change_link(LinkIndex index, config::Link link);
     // `topology` is the file's with what the API has set. Nothing may be in computation. Questions

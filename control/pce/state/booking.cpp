@@ -101,7 +101,7 @@ std::uint64_t digest_of(const Goal& goal, std::uint64_t topology) {
     return std::visit([&](const auto& task) { return Digest(topology).of(task); }, goal);
 }
 
-std::vector<Goal> fallbacks(const Booking& booking) {
+std::vector<Goal> fallbacks(const Network& network, const Booking& booking) {
     std::vector<Goal> aims{*booking.goal};
     if (Goal less = lessened(*booking.goal);
         (booking.answers || booking.lost_link) && less != *booking.goal) {
@@ -113,6 +113,11 @@ std::vector<Goal> fallbacks(const Booking& booking) {
         if (booking.suspects.nearest != booking.suspects.all) {
             goals.push_back(avoiding(aim, booking.suspects.nearest));
         }
+    }
+    const auto is_down = [&](LinkIndex link) { return !network.topology().links[link].up; };
+    if (!booking.suspects.all.empty() &&
+        std::ranges::any_of(links_of(booking.placement), is_down)) {
+        goals.insert(goals.end(), aims.begin(), aims.end());
     }
     return goals;
 }

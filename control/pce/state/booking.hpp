@@ -60,8 +60,8 @@ std::uint64_t digest_of(const Goal& goal, std::uint64_t topology);
 
 // What to try in turn: the goal away from all suspects, then away from the nearest only. A booking
 // that carries traffic would rather do without its backups, or without the egresses that are cut
-// off, than stay on a broken path.
-std::vector<Goal> fallbacks(const Booking& booking);
+// off, than stay on a broken path. And a suspect link is better than one that is known to be down.
+std::vector<Goal> fallbacks(const Network& network, const Booking& booking);
 
 // What a placement for `achieved` lacks of the booking's goal; empty if nothing.
 std::string shortfall(const Network& network, const Booking& booking, const Goal& achieved);

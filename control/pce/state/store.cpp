@@ -329,29 +329,22 @@ void Store::put_link_change(const config::Link& of_file, const std::string& chan
          execute("DELETE FROM links WHERE name = ?1 RETURNING change", {of_file.name})) {
         merged = Json::parse(row[0]);
     }
-    merged.update(Json::parse(change));
-    Json differing = Json::object();
-    for (const auto& item : merged.items()) {
-        const Json alone{{item.key(), item.value()}};
-        if (!config::has_same_attributes(config::read_link_change(text_of(alone), of_file),
-                                         of_file)) {
-            differing.update(alone);
+    const Json request = Json::parse(change);
+    for (const auto& item : request.items()) {
+        const std::string alone = text_of(Json{{item.key(), item.value()}});
+        const bool is_set_back =
+            merged.value(item.key(), item.value()) != item.value() &&
+            config::has_same_attributes(config::read_link_change(alone, of_file), of_file);
+        if (is_set_back) {
+            merged.erase(item.key());
+        } else {
+            merged[item.key()] = item.value();
         }
     }
-    if (!differing.empty()) {
-        execute("INSERT INTO links VALUES (?1, ?2)", {of_file.name, text_of(differing)});
+    if (!merged.empty()) {
+        execute("INSERT INTO links VALUES (?1, ?2)", {of_file.name, text_of(merged)});
     }
     transaction.commit_to_file();
-}
-
-void Store::prune_link_changes(const config::Topology& topology) {
-    for (const auto& row : execute("SELECT name FROM links")) {
-        if (std::ranges::count(topology.links, row[0], &config::Link::name) == 0) {
-            Transaction transaction(*this);
-            execute("DELETE FROM links WHERE name = ?1", {row[0]});
-            transaction.commit_to_file();
-        }
-    }
 }
 
 std::vector<std::pair<BookingKey, Booking>> Store::bookings(const Network& network) {

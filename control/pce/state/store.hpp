@@ -60,8 +60,6 @@ public:
     // `change` is a JSON object, and adds to the link's earlier ones. What is set back to the value
     // that the file gives is forgotten, so that the file has its say again.
     void put_link_change(const config::Link& of_file, const std::string& change);
-    // Of the links that the topology lacks, lest a later one of that name inherit them.
-    void prune_link_changes(const config::Topology& topology);
 
     // Those whose links are all still there. Of each goal only the limits are known.
     std::vector<std::pair<BookingKey, Booking>> bookings(const Network& network);

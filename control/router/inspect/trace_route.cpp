@@ -52,7 +52,7 @@ std::string text_of(const Report& report, const config::Route& route, const Poli
     for (const config::NeighborIndex neighbor : route.via) {
         names.push_back(report.views.config.neighbors.at(neighbor).name);
     }
-    const std::string via = fmt::format("via {}", fmt::join(names, ", "));
+    std::string via = fmt::format("via {}", fmt::join(names, ", "));
     if (!route.policy) {
         return via;
     }

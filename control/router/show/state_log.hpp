@@ -32,7 +32,7 @@ private:
     using SeenPaths = boost::container::small_vector<SeenPath, 4>;
 
     // An LSP as the log has last told of it.
-    struct Seen {
+    struct Seen {  // NOLINT(bugprone-exception-escape): moving a small_vector allocates nothing
         std::string name;
         SeenPaths paths;
         std::size_t ways = 0;                          // a hash of its paths or bits

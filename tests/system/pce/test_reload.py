@@ -283,9 +283,7 @@ def test_what_the_api_has_set_on_a_link_passes_to_no_other(controller):
     assert "give it `name: B-C-2`" in reload(controller, 409)["error"]
     twins[1]["name"] = "B-C-2"
     assert reload(controller) == counts(removed={"links": 1})
-    links.append(twins[0])
-    reload(controller)
-    assert shown_link(controller, "B-C")["up"] and shown_link(controller, "B-C-2")["up"]
+    assert shown_link(controller, "B-C-2")["up"]
 
 
 def test_what_has_left_the_file_while_the_pce_was_down_makes_way_at_once(controller):

@@ -268,3 +268,13 @@ def test_a_state_file_of_version_1_opens(controller):
                              "backups": null, "opposites": [], "bandwidth": 0,
                              "arcs": [["A-C", "A"], ["C-D", "C"]]}], "reverse": []}');""")
     assert ids(Headend(controller.start()).created()) == {tuple(VIA_C): 9}
+
+
+def test_a_suspect_link_is_taken_when_the_detour_is_known_to_be_down(controller):
+    link(controller, "A-E")["up"] = False
+    controller.config["policies"] = [policy(protection="link")]
+    pcc = Headend(controller.start())
+    pcc.report(pcc.created(), down=[VIA_B])
+    assert labels(pcc.updated()) == [VIA_C]
+    set_link(controller, "C-D", up=False)
+    assert labels(pcc.updated()) == [VIA_B]
