@@ -20,15 +20,13 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from forwarders import BenchmarkError
+
 BUILT = Path(__file__).resolve().parent.parent / "build/bin"
 PCE = Path(os.environ.get("BRAID_BIN", BUILT)) / "braid-pce"
 EGRESSES = 100
 
 Json = dict[str, Any]
-
-
-class BenchmarkError(Exception):
-    pass
 
 
 @dataclass

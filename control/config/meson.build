@@ -20,6 +20,7 @@ config = declare_dependency(
     'graphs/link_speed.cpp',
     'graphs/node_link.cpp',
     'locators.cpp',
+    'lsp_sections.cpp',
     'membership_section.cpp',
     'metrics_section.cpp',
     'pce_config.cpp',

@@ -8,9 +8,9 @@
 #include <tbb/parallel_for.h>
 
 #include "control/config/bier_section.hpp"
-#include "control/config/control_keys.hpp"
 #include "control/config/error.hpp"
 #include "control/config/huge_pages.hpp"
+#include "control/config/lsp_sections.hpp"
 #include "control/config/pcep_section.hpp"
 #include "control/config/port_sections.hpp"
 #include "control/config/prefix_hash.hpp"
@@ -21,8 +21,6 @@
 
 namespace braid::config {
 namespace {
-
-constexpr std::size_t kMaxEgresses = 2000;  // they must fit one PCEP message
 
 PolicyReference to_policy_reference(const Value& value) {
     if (!value.is_mapping()) {
@@ -63,21 +61,6 @@ Srgb read_srgb(const Value& section) {
     const model::Label first = to_unreserved_label(entry.required("first"));
     return {first, static_cast<model::Label>(
                        to_number_within(entry.required("last"), first, model::kMaxLabel))};
-}
-
-model::PathOptions read_path_options(const Mapping& entry) {
-    model::PathOptions options;
-    entry.read("sbfd", options.sbfd, read_sbfd);
-    entry.read("entropy-label", options.entropy_label, to_bool);
-    entry.read("reduced-srh", options.reduced_srh, to_bool);
-    return options;
-}
-
-PolicyDefaults read_policy_defaults(const Value& value) {
-    const Mapping entry(value, {"color", "sbfd", "entropy-label", "reduced-srh"});
-    PolicyDefaults defaults{.options = read_path_options(entry)};
-    entry.read("color", defaults.color, to_color);
-    return defaults;
 }
 
 // Reads the sections in the order in which they refer to each other.
@@ -122,7 +105,8 @@ public:
         const std::vector<Value> policies = root.list("policies");
         reserve_on_huge_pages(config_.policies, policies.size());
         for (const Value& policy : policies) {
-            add_policy(policy);
+            config_.policies.push_back(
+                named(read_router_policy(policy, config_, headend_), policy));
         }
         const std::vector<SubDomain> domains =
             read_sub_domains(root.list("bier"), ports_, neighbors_, headend_.labels());
@@ -132,7 +116,7 @@ public:
         }
         place_queriers();
         for (const Value& tree : root.list("multicast")) {
-            add_tree(tree);
+            config_.multicast.push_back(named(read_router_tree(tree, config_, headend_), tree));
         }
         running_joins_.insert(config_.joins.begin(), config_.joins.end());
         for (const Value& join : root.list("joins")) {
@@ -194,10 +178,12 @@ private:
     }
 
     // A name by position would replace whatever entry has that position in the router's file.
-    void check_named(const Mapping& entry) const {
-        if (needs_names_) {
-            entry.required("name");
+    template <typename Entry>
+    Entry named(Entry entry, const Value& value) const {
+        if (needs_names_ && !entry.has_name) {
+            value.fail("an entry needs a `name`, by which it can be changed and deleted");
         }
+        return entry;
     }
 
     std::vector<NeighborIndex> read_via(const Mapping& entry) const {
@@ -276,90 +262,6 @@ private:
         }
         headend_.labels().claim(label.in, label.in, entry.place_of("in"), "an incoming label");
         return label;
-    }
-
-    void add_policy(const Value& value) {
-        const Mapping entry(value, {"name", "color", "endpoint", "preference", "binding-sid",
-                                    "explicit-null", "paths", "setup", "association", "delegate",
-                                    "request", "bandwidth", "metric", "max-metric", "objective",
-                                    "max-paths", "sbfd", "entropy-label", "reduced-srh"});
-        check_named(entry);
-        Policy policy{.candidate = read_candidate(entry, config_.policies.size() + 1),
-                      .control = read_control(entry, config_.pcep),
-                      .has_name = entry.find("name").has_value()};
-        model::CandidatePath& candidate = policy.candidate;
-        candidate.id.originator = config_.router_id;
-        candidate.options = read_path_options(entry);
-        const auto& sbfd = candidate.options.sbfd;
-        if (candidate.color || candidate.is_composite() || policy.control.request ||
-            (sbfd && sbfd->enabled) || entry.find("endpoint")) {
-            candidate.endpoint = to_address(entry.required("endpoint"));
-        }
-        if (candidate.paths.empty() && !policy.control.delegate && !policy.control.request) {
-            entry.place_of("paths").fail("give `paths`, or set `request` or `delegate`");
-        }
-        entry.read("setup", candidate.setup, to_setup);
-        if (const auto refusal = model::validate(candidate)) {
-            entry.place_of("setup").fail(refusal->reason);
-        }
-        if (const char* key =
-                candidate.setup == model::Setup::srv6 ? "entropy-label" : "reduced-srh";
-            entry.find(key)) {
-            entry.place_of(key).fail(
-                "`entropy-label` is for paths of labels, and `reduced-srh` for SRv6");
-        }
-        if (candidate.setup == model::Setup::rsvp_te &&
-            (candidate.color || candidate.is_composite())) {
-            entry.place_of("setup").fail("colors belong to SR policies");
-        }
-        entry.read("max-paths", policy.max_paths, to_number<std::uint8_t, 1, model::kMaxPaths>);
-        read_association(entry, config_, candidate);
-        headend_.add(candidate, entry);
-        config_.policies.push_back(std::move(policy));
-    }
-
-    void add_tree(const Value& value) {
-        const Mapping entry(
-            value, {"name", "source", "group", "sub-domain", "bits", "egresses", "delegate",
-                    "request", "bandwidth", "metric", "max-metric", "objective"});
-        check_named(entry);
-        std::uint8_t id = config_.bier.size() == 1 ? config_.bier.front().id : 0;
-        entry.read("sub-domain", id, to_number<std::uint8_t>);
-        const auto domain = std::ranges::find(config_.bier, id, &SubDomain::id);
-        if (domain == config_.bier.end()) {
-            entry.place_of("sub-domain").fail(fmt::format("`bier` has no sub-domain {}", id));
-        }
-        Multicast multicast{
-            .tree = read_tree(entry, config_.multicast.size() + 1, id, domain->bitstring_length),
-            .control = read_control(entry, config_.pcep),
-            .egresses = read_egresses(entry),
-            .has_name = entry.find("name").has_value()};
-        const Control& control = multicast.control;
-        if (!control.delegate && !control.request) {
-            entry.required("bits");
-            if (!multicast.egresses.empty()) {
-                entry.place_of("egresses")
-                    .fail("only a PCE reads them; set `request` or `delegate`");
-            }
-        } else if (control.request && multicast.egresses.empty()) {
-            entry.place_of("egresses").fail("a request needs at least one egress");
-        }
-        headend_.add(multicast.tree, entry);
-        config_.multicast.push_back(std::move(multicast));
-    }
-
-    std::vector<model::IpAddress> read_egresses(const Mapping& entry) const {
-        std::vector<model::IpAddress> egresses;
-        Unique<model::IpAddress> seen;
-        for (const Value& value : entry.list("egresses")) {
-            const model::IpAddress& egress = egresses.emplace_back(to_host_address(value));
-            seen.claim(egress, value, "egress " + egress.to_string());
-            if (egress.family() != config_.router_id.family() || egresses.size() > kMaxEgresses) {
-                value.fail(fmt::format(
-                    "egresses are at most {} addresses of the router ID's family", kMaxEgresses));
-            }
-        }
-        return egresses;
     }
 
     void place_queriers() {

@@ -6,7 +6,7 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 
-from harness import Lab, tshark, wire_log  # noqa: E402  (after its assertions are registered)
+from harness import Lab, free_port, tshark, wire_log  # noqa: E402  (after the line above)
 from harness.hosts import Network  # noqa: E402
 
 
@@ -33,6 +33,12 @@ def lab(tmp_path):
 def router(lab):
     """A router to which the test adds ports and tables before it starts it."""
     return lab.router()
+
+
+@pytest.fixture(params=["router", "pce"])
+def daemon(request, lab):
+    """Each kind, before it starts."""
+    return lab.router() if request.param == "router" else lab.pce({"listen": {"port": free_port()}})
 
 
 @pytest.fixture

@@ -12,11 +12,6 @@ from harness import free_port, run, wait_for
 from harness.daemon import UnixConnection
 
 
-@pytest.fixture(params=["router", "pce"])
-def daemon(request, lab):
-    return lab.router() if request.param == "router" else lab.pce({"listen": {"port": free_port()}})
-
-
 @pytest.mark.parametrize("program", ["braid-router", "braid-pce", "braidctl"])
 def test_help_version_and_bad_usage(program):
     assert run(program, "--version").stdout.startswith(f"{program} 0.")

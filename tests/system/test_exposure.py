@@ -15,11 +15,6 @@ LOOPBACK = "0100007F"  # as /proc/net spells it
 NOBODY, STRANGERS = 65534, 65533
 
 
-@pytest.fixture(params=["router", "pce"])
-def daemon(request, lab):
-    return lab.router() if request.param == "router" else lab.pce({"listen": {"port": free_port()}})
-
-
 def mode(path):
     return stat.S_IMODE(path.stat().st_mode)
 

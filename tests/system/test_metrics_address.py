@@ -16,11 +16,6 @@ from harness.watching import Metrics, add_gold, get_metrics, scrape
 GET = b"GET /metrics HTTP/1.1\r\n\r\n"
 
 
-@pytest.fixture(params=["router", "pce"])
-def daemon(request, lab):
-    return lab.router() if request.param == "router" else lab.pce({"listen": {"port": free_port()}})
-
-
 def listen(daemon, **address):
     port = free_port()
     daemon.config["metrics"] = {"listen": {"port": port, **address}}

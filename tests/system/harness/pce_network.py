@@ -12,7 +12,7 @@ import struct
 
 from . import pcep
 from .pcep import ACTIVE, BIER, INITIATE, REPORT, SR, UPDATE, obj, padded, tlv, u32
-from .pcep_lsps import COMPOSITE, OPPOSITE, RSVP, objects, shake_hands
+from .pcep_lsps import COMPOSITE, OPPOSITE, RSVP, hop, objects, shake_hands
 from .pcep_peer import Pcc
 from .system import free_port, wait_for
 
@@ -70,6 +70,10 @@ def reserved(controller):
 def wait_reserved(controller, **links):
     wanted = {"-".join(name): value for name, value in links.items()}
     wait_for(lambda: reserved(controller) == wanted, f"reservations of {wanted}")
+
+
+def hops(*names):
+    return b"".join(hop(ID[name]) for name in names)
 
 
 def tree(*ends):

@@ -5,11 +5,11 @@ import struct
 import pytest
 from harness import pcep, wait_for
 from harness.pce_network import (BACK_VIA_B, BACK_VIA_C, G, ID, PCC, VIA_B, VIA_C, Headend, call,
-                                 kite, labels, link, node, policy, set_link, wait_reserved)
+                                 hops, kite, labels, link, node, policy, set_link, wait_reserved)
 from harness.pcep import ACTIVE, INITIATE, REPORT, SR, A, D, ero, lsp, obj, packed, srp
 from harness.pcep_computation import bandwidth
 from harness.pcep_lsps import (CO_ROUTED, DOUBLE_SIDED, LINK, NODE, REVERSE, RSVP, SINGLE_SIDED,
-                               SR_PAIR, group, hop, identifiers, objects)
+                               SR_PAIR, group, identifiers, objects)
 
 PLAIN = {"setups": [RSVP], "multipath": None, "stateful": 5}
 
@@ -17,10 +17,6 @@ PLAIN = {"setups": [RSVP], "multipath": None, "stateful": 5}
 @pytest.fixture
 def controller(lab):
     return lab.pce(kite())
-
-
-def hops(*names):
-    return b"".join(hop(ID[name]) for name in names)
 
 
 def groups(message):

@@ -5,7 +5,7 @@ import struct
 import pytest
 from harness import pcep
 from harness.pce_network import (BACK_VIA_B, BACK_VIA_C, G, ID, PCC, VIA_B, VIA_C, VIA_E, Headend,
-                                 kite, labels, link, node, reserved, tree, wait_reserved)
+                                 hops, kite, labels, link, node, reserved, tree, wait_reserved)
 from harness.pcep import (ACTIVE, BIER, ERROR, REPLY, REQUEST, SR, A, B, W, end_points, lsp, obj,
                           packed, srp, tlv, u32)
 from harness.pcep_computation import (BIDIRECTIONAL, NOTIFICATION, P2MP, bandwidth, leaves, metric,
@@ -27,10 +27,6 @@ def ask(pcc, *request, setup=SR, flags=0, kind=REPLY):
     reply = pcc.receive(kind)
     assert request_id(reply) == 7
     return reply
-
-
-def hops(*names):
-    return b"".join(hop(ID[name]) for name in names)
 
 
 def required(data):

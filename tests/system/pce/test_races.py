@@ -2,13 +2,13 @@
 
 import pytest
 from harness import pcep, wait_for
-from harness.pce_network import (G, ID, PCC, VIA_B, VIA_C, Headend, call, kite, labels,
+from harness.pce_network import (G, ID, PCC, VIA_B, VIA_C, Headend, call, hops, kite, labels,
                                  open_message, policy, reserved, set_link, wait_reserved)
 from harness.pcep import (ACTIVE, BIER, INITIATE, REPLY, REPORT, REQUEST, SR, A, C, D, R,
                           end_points, ero, lsp, obj, srp, u32)
 from harness.pcep_computation import bandwidth, rp
-from harness.pcep_lsps import (CO_ROUTED, REVERSE, RSVP, SINGLE_SIDED, SR_PAIR, group, hop,
-                               identifiers, shake_hands)
+from harness.pcep_lsps import (CO_ROUTED, REVERSE, RSVP, SINGLE_SIDED, SR_PAIR, group, identifiers,
+                               shake_hands)
 from harness.pcep_peer import Pcc
 
 TV = {"source": "198.51.100.9", "group": "232.1.1.1", "ingress": "A"}
@@ -22,10 +22,6 @@ def controller(lab):
 def own(*more, name="own", ends="AD", flags=D | A, setup=SR, lsp_id=1):
     tunnel = identifiers(ID[ends[0]], ID[ends[1]], 7, lsp_id)
     return srp(0, setup=setup) + lsp(1, name, tunnel, flags=flags, state=ACTIVE) + b"".join(more)
-
-
-def hops(*names):
-    return b"".join(hop(ID[name]) for name in names)
 
 
 def test_a_half_of_a_pair_that_goes_during_synchronization(controller):
