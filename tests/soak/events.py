@@ -24,7 +24,13 @@ class Events:
         self.dice, self.intent, self.testbed = dice, intent, testbed
         self.hosts, self.accounts = hosts, accounts
         self.steps = []  # of the latest event, in words
+        self.doubted = None  # the link that has flapped last, which the PCE may still avoid
         self.mortal = dice.sample(list(intent.nodes), len(intent.nodes) - SPARED_ROUTERS)
+
+    def leading_to(self, kind):
+        """One failure on top of a doubt can cut a receiver off until `retry-after`, which the soak
+        never lets pass. So the doubt ends first, in an event of its own."""
+        return ["retry"] * bool(self.doubted and kind in ("link", "flap", "kill-router")) + [kind]
 
     def happen(self, kind):
         self.steps = []
@@ -111,7 +117,15 @@ class Events:
         self._set_ports(link, False)
         self.hosts.let_pass(OUTAGE_PACKETS)
         self._set_ports(link, True)
+        self.doubted = link
+        if self.intent.failed_link:
+            self._retry()
         return {link}
+
+    def _retry(self):
+        link, self.doubted = self.doubted, None
+        self._step(f"tell the PCE that {link} is up")
+        self.testbed.ask(PCE, "PUT", f"links/{link}", {"up": True})
 
     def _toggle_receiver(self, stream, node):
         stream.joined ^= {node}

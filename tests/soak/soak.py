@@ -55,7 +55,7 @@ def schedule(options):
 
 def soak(trial, options, happened, journal):
     trial.start()
-    for kind in schedule(options):
+    for kind in itertools.chain.from_iterable(map(trial.events.leading_to, schedule(options))):
         happened.append(kind)
         try:
             trial.undergo(lambda: trial.events.happen(kind))
