@@ -38,6 +38,11 @@ int start_ignoring(int socket) {
 }
 
 int stop_ignoring(int socket) {
+    // Reading clears what it has counted as lost in the moment before it went deaf.
+    tpacket_stats foreign{};
+    socklen_t size = sizeof foreign;
+    getsockopt(socket, SOL_PACKET, PACKET_STATISTICS, &foreign, &size);
+
     const int unused = 0;
     const int result =
         set_socket_option(socket, SOL_SOCKET, SO_DETACH_FILTER, &unused, sizeof unused);
