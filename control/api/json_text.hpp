@@ -29,6 +29,14 @@ public:
 
     void object(const auto& write_members) { enclose('{', write_members, '}'); }
     void array(const auto& write_items) { enclose('[', write_items, ']'); }
+    // An array with an object for each item.
+    void objects(const auto& items, const auto& write_members) {
+        array([&] {
+            for (const auto& item : items) {
+                object([&] { write_members(item); });
+            }
+        });
+    }
 
     void add(std::nullptr_t) { add_serialized("null"); }
     template <std::integral Number>
@@ -40,6 +48,7 @@ public:
             add_serialized({digits.data(), digits.size()});
         }
     }
+    void add(double number) { add_serialized(fmt::to_string(number)); }
     void add(std::string_view string) {
         const auto is_plain = [](unsigned char c) {
             return c >= ' ' && c < 0x7f && c != '"' && c != '\\';

@@ -26,6 +26,7 @@ using boost::system::error_code;
 using Protocol = asio::local::stream_protocol;
 
 constexpr std::uint64_t kMaxReplyBytes = 2ULL << 30;
+constexpr std::size_t kReadBytes = 256 << 10;
 
 api::Descriptor connect(const fs::path& socket) {
     try {
@@ -79,15 +80,14 @@ std::string percent_encode(std::string_view text) {
 }
 
 Reply exchange(const fs::path& socket, std::chrono::duration<double> timeout,
-               std::string_view method, std::string_view target, std::string_view body,
-               Answer kind) {
+               const Request& request) {
     // HTTP/1.0 has no chunks, so a feed comes as it is.
-    const std::string request = fmt::format(
+    const std::string output = fmt::format(
         "{} {} HTTP/1.{}\r\nHost: braid\r\nConnection: close\r\n"
         "Content-Type: application/json\r\nContent-Length: {}\r\n\r\n{}",
-        method, target, kind == Answer::feed ? 0 : 1, body.size(), body);
+        request.method, request.target, request.is_feed ? 0 : 1, request.body.size(), request.body);
     boost::beast::flat_buffer input;
-    input.reserve(1 << 16);  // Beast reads no more at a time than the buffer already holds
+    input.reserve(kReadBytes);  // Beast reads no more at a time than the buffer already holds
     http::response_parser<http::string_body> parser;
     parser.body_limit(kMaxReplyBytes);
     std::optional<error_code> outcome;
@@ -95,18 +95,24 @@ Reply exchange(const fs::path& socket, std::chrono::duration<double> timeout,
     asio::io_context io;
     Protocol::socket stream(io, Protocol(), connect(socket).release());
     // A failed write shows as a failed read, unless the daemon has refused the request early.
-    asio::async_write(stream, asio::buffer(request), [](const error_code&, std::size_t) {});
-    const auto finish = [&](const error_code& error, std::size_t) { outcome = error; };
-    const auto is_feed = [&] {
-        return kind == Answer::feed && parser.get().result() == http::status::ok;
+    asio::async_write(stream, asio::buffer(output), [](const error_code&, std::size_t) {});
+    const auto is_granted = [&] {
+        return parser.is_header_done() && parser.get().result() == http::status::ok;
     };
-    http::async_read_header(stream, input, parser, [&](const error_code& error, std::size_t) {
-        if (error || is_feed()) {
+    const auto is_feed = [&] { return request.is_feed && is_granted(); };
+    const std::function<void(const error_code&, std::size_t)> go_on = [&](const error_code& error,
+                                                                          std::size_t) {
+        if (request.take_piece && is_granted()) {
+            request.take_piece(parser.get().body());
+            parser.get().body().clear();
+        }
+        if (error || is_feed() || parser.is_done()) {
             outcome = error;
         } else {
-            http::async_read(stream, input, parser, finish);
+            http::async_read_some(stream, input, parser, go_on);
         }
-    });
+    };
+    http::async_read_header(stream, input, parser, go_on);
     io.run_for(std::chrono::ceil<std::chrono::milliseconds>(timeout));
 
     if (!outcome) {

@@ -6,9 +6,9 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "control/cli/json_scan.hpp"
-#include "control/cli/plan_views.hpp"
-#include "control/cli/views.hpp"
+#include "control/api/routes.hpp"
+#include "control/cli/show/sections.hpp"
+#include "control/cli/show/views.hpp"
 #include "control/config/document.hpp"
 #include "control/config/text_file.hpp"
 #include "control/drawing/drawing.hpp"
@@ -16,15 +16,16 @@
 namespace braid::cli {
 namespace {
 
+using api::Json;
+
 // A line for each of "added", "changed" and "removed" that has a count.
-std::string describe_changes(const Json& answer) {
+std::string describe_changes(JsonView answer) {
     std::string text;
     for (const auto& [key, heading] :
          {std::pair("added", "Added"), {"changed", "Changed"}, {"removed", "Removed"}}) {
         std::vector<std::string> counts;
-        for (const auto& section : answer.at(key).items()) {
-            counts.push_back(
-                fmt::format("{} {}", printable(section.key()), section.value().dump()));
+        for (const auto& [section, count] : answer[key].members()) {
+            counts.push_back(fmt::format("{} {}", printable(section), count.count()));
         }
         if (!counts.empty()) {
             text += fmt::format("{}: {}\n", heading, fmt::join(counts, ", "));
@@ -33,18 +34,40 @@ std::string describe_changes(const Json& answer) {
     return text.empty() ? "Nothing changed.\n" : text;
 }
 
+// Nothing is printed before the answer is whole, so a pager never holds the daemon up.
+std::string rows_for_people(const Options& options, const std::string& target,
+                            const std::string& view) {
+    JsonReader reader;
+    Page page(view);
+    RowSplitter rows([&](std::string_view row) { page.add(reader.read(row)); });
+    ask_for_rows(options, target, rows);
+    return std::move(page).finish();
+}
+
+std::string rows_as_json(const Options& options, const std::string& target) {
+    JsonReader checker;
+    std::string text;
+    RowSplitter rows([&](std::string_view row) {
+        checker.read(row);
+        text += !rows.is_list() ? "" : (text.empty() ? "[\n  " : ",\n  ");
+        append_indented(text, row, rows.is_list() ? 1 : 0);
+    });
+    ask_for_rows(options, target, rows);
+    text += !rows.is_list() ? "\n" : (text.empty() ? "[]\n" : "\n]\n");
+    return text;
+}
+
 // NAME, or HEADEND/NAME where several headends have that name.
-const Json& find_entry(const Json& plan, const std::string& wanted) {
-    std::vector<const Json*> found;
+JsonView find_entry(JsonView plan, const std::string& wanted) {
+    std::vector<JsonView> found;
     std::vector<std::string> full_names;
     for (const auto& [list, start] : {std::pair("policies", "headend"), {"multicast", "ingress"}}) {
-        for (const Json& row : plan.at(list)) {
-            const std::string name = row.at("name");
-            const Json node = row.value(start, Json());
+        for (const JsonView row : plan[list].items()) {
+            const std::string name = row["name"].text();
             const std::string full_name =
-                node.is_string() ? node.get<std::string>() + '/' + name : name;
+                row[start].is_null() ? name : row[start].text() + '/' + name;
             if (wanted == name || wanted == full_name) {
-                found.push_back(&row);
+                found.push_back(row);
                 full_names.push_back(full_name);
             }
         }
@@ -54,15 +77,15 @@ const Json& find_entry(const Json& plan, const std::string& wanted) {
                                        : printable(fmt::format("choose one of: {}",
                                                                fmt::join(full_names, ", "))));
     }
-    return *found.front();
+    return found.front();
 }
 
 std::string link_between(const Options& options, const std::string& a, const std::string& b) {
-    const Json topology = ask(options, "GET", "/v1/topology");
-    std::vector<std::string> names;
-    for (const Json& link : topology.at("links")) {
-        if ((link.at("a") == a && link.at("b") == b) || (link.at("a") == b && link.at("b") == a)) {
-            names.push_back(link.at("name"));
+    const Answer topology = ask(options, {"GET", "/v1/topology"});
+    std::vector<std::string_view> names;
+    for (const JsonView link : topology.root()["links"].items()) {
+        if (std::minmax({link["a"].text(), link["b"].text()}) == std::minmax({a, b})) {
+            names.push_back(link["name"].string());
         }
     }
     if (names.empty()) {
@@ -72,7 +95,7 @@ std::string link_between(const Options& options, const std::string& a, const std
         throw UsageError(printable(
             fmt::format("several links join them; name one of: {}", fmt::join(names, ", "))));
     }
-    return names.front();
+    return std::string(names.front());
 }
 
 // The PCE reads the values, as it does those of its file.
@@ -99,44 +122,45 @@ std::string show(const Options& options, const std::string& view, const std::str
     if (!name.empty() && view != "policies" && view != "multicast" && view != "routes") {
         throw UsageError("only policies, multicast and routes are shown by name");
     }
-    const Reply reply =
-        fetch_text(options, "/v1/" + view + (name.empty() ? "" : '/' + percent_encode(name)));
-    auto text = options.json ? indented(reply.body) : render(view, reply.body);
-    if (!text) {
-        throw stranger(options, reply);
-    }
-    return std::move(*text);
+    const std::string target = "/v1/" + view + (name.empty() ? "" : '/' + percent_encode(name));
+    return options.json ? rows_as_json(options, target) : rows_for_people(options, target, view);
 }
 
 std::string set_port(const Options& options, const std::string& name, bool enabled) {
-    const Json port =
-        ask(options, "PUT", "/v1/ports/" + percent_encode(name), Json{{"enabled", enabled}}.dump());
-    return options.json ? port.dump(2) + '\n' : render_tree("ports", Json::array({port}));
+    const Answer port = ask(
+        options, {"PUT", "/v1/ports/" + percent_encode(name), Json{{"enabled", enabled}}.dump()});
+    Page page("ports");
+    page.add(port.root());
+    return options.json ? port.indented() : std::move(page).finish();
 }
 
 std::string set_join(const Options& options, const std::string& group, const std::string& source,
                      bool joined) {
     const std::string target =
         "/v1/joins/" + percent_encode(group) + (source.empty() ? "" : '/' + percent_encode(source));
-    const Json answer = ask(options, joined ? "PUT" : "DELETE", target);
-    return options.json ? answer.dump(2) + '\n'
+    const Answer answer = ask(options, {joined ? "PUT" : "DELETE", target});
+    return options.json ? answer.indented()
                         : printable(fmt::format("{} ({}, {}).", joined ? "Joined" : "Left",
                                                 source.empty() ? "*" : source, group)) +
                               '\n';
 }
 
 std::string set_delegation(const Options& options, const std::string& name, bool delegated) {
-    const Json answer = ask(options, "PUT", "/v1/delegations/" + percent_encode(name),
-                            Json{{"delegate", delegated}}.dump());
-    return options.json ? answer.dump(2) + '\n'
+    const Answer answer = ask(options, {"PUT", "/v1/delegations/" + percent_encode(name),
+                                        Json{{"delegate", delegated}}.dump()});
+    return options.json ? answer.indented()
                         : fmt::format("{} is {}.\n", printable(name),
                                       delegated ? "offered to the PCE" : "kept by the router");
 }
 
 std::string draw_topology(const Options& options, const std::optional<std::string>& highlight) {
-    const Json topology = ask(options, "GET", "/v1/topology");
-    const Json plan = highlight ? ask(options, "GET", "/v1/plan") : Json();
-    return drawing::svg(topology, highlight ? &find_entry(plan, *highlight) : nullptr);
+    const Json topology = Json::parse(ask(options, {"GET", "/v1/topology"}).text());
+    if (!highlight) {
+        return drawing::svg(topology, nullptr);
+    }
+    const Answer plan = ask(options, {"GET", "/v1/plan"});
+    const Json entry = Json::parse(find_entry(plan.root(), *highlight).serialized());
+    return drawing::svg(topology, &entry);
 }
 
 std::string change_link(const Options& options, const std::vector<std::string>& words) {
@@ -151,8 +175,9 @@ std::string change_link(const Options& options, const std::vector<std::string>& 
     }
     const Json body = settings.empty() ? Json{{"up", verb[-1] == "up"}} : link_settings(settings);
     const std::string name = names == 1 ? words[0] : link_between(options, words[0], words[1]);
-    const Json link = change(options, "PUT", "/v1/links/" + percent_encode(name), body);
-    return options.json ? link.dump(2) + '\n' : show_links(Json::array({link}));
+    const Answer link =
+        change(options, {"PUT", "/v1/links/" + percent_encode(name), api::serialize(body)});
+    return options.json ? link.indented() : show_links({link.root()});
 }
 
 std::string apply_file(const Options& options, const std::string& file) {
@@ -160,17 +185,17 @@ std::string apply_file(const Options& options, const std::string& file) {
     const std::string text = config::read_text_file(origin);
     // JSON cannot carry other bytes than UTF-8, and they must not turn into others unnoticed.
     const config::Document checked(text, origin);
-    const Json answer = change(options, "POST", "/v1/apply", {{"origin", origin}, {"text", text}});
-    if (options.json) {
-        return answer.dump(2) + '\n';
-    }
-    // A PCE answers with the plan of those entries.
-    return answer.contains("policies") ? render_tree("plan", answer) : describe_changes(answer);
+    const Answer answer = change(
+        options, {"POST", "/v1/apply", api::serialize({{"origin", origin}, {"text", text}})});
+    const bool is_plan = answer.root()["policies"].is_list();  // of those entries, from a PCE
+    return options.json ? answer.indented()
+           : is_plan    ? show_plan(answer.root())
+                        : describe_changes(answer.root());
 }
 
 std::string reload(const Options& options) {
-    const Json answer = change(options, "POST", "/v1/reload", {});
-    return options.json ? answer.dump(2) + '\n' : describe_changes(answer);
+    const Answer answer = change(options, {"POST", "/v1/reload"});
+    return options.json ? answer.indented() : describe_changes(answer.root());
 }
 
 std::string delete_entry(const Options& options, const std::string& kind, const std::string& name,
@@ -184,15 +209,15 @@ std::string delete_entry(const Options& options, const std::string& kind, const 
     }
     const std::string list =
         kind == "policy" ? "/v1/policies/" : fmt::format("/v1/{}{}/", kind, is_lsp ? "" : "s");
-    const Json answer = change(
-        options, "DELETE",
-        list + percent_encode(name) + (headend.empty() ? "" : '/' + percent_encode(headend)), {});
-    return options.json ? answer.dump(2) + '\n' : fmt::format("Deleted {}.\n", printable(name));
+    const Answer answer =
+        change(options, {"DELETE", list + percent_encode(name) +
+                                       (headend.empty() ? "" : '/' + percent_encode(headend))});
+    return options.json ? answer.indented() : fmt::format("Deleted {}.\n", printable(name));
 }
 
 std::string reoptimize(const Options& options) {
-    const Json answer = change(options, "POST", "/v1/reoptimize", {});
-    return options.json ? answer.dump(2) + '\n' : "The PCE computes everything again.\n";
+    const Answer answer = change(options, {"POST", "/v1/reoptimize"});
+    return options.json ? answer.indented() : "The PCE computes everything again.\n";
 }
 
 }  // namespace braid::cli

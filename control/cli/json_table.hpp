@@ -1,31 +1,43 @@
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
+#include <span>
 
+#include "control/cli/json_view.hpp"
 #include "control/cli/table.hpp"
 
 // A daemon's rows, as text and tables.
 namespace braid::cli {
 
-using Json = nlohmann::ordered_json;
-using Keys = std::vector<std::string>;
+struct Column {
+    using Fill = Cell (*)(JsonView row);
 
-// The two daemons send different fields; one that is absent reads as null.
-const Json& field(const Json& object, std::string_view key);
-bool is_set(const Json& object, std::string_view key);
-std::uint64_t count_in(const Json& object, std::string_view key);
-// A copy of the rows in which a null `key` reads as `word`.
-Json with_default(Json rows, const char* key, const char* word);
+    // Not explicit, since most columns are only the name of a field.
+    constexpr Column(const char* name, Fill fill = nullptr) : name(name), fill(fill) {}
 
-std::string text_of(const Json& value);
+    Cell cell_in(JsonView row) const;
+
+    std::string_view name;
+    Fill fill;  // null: with the field of that name
+};
+
+using Columns = std::span<const Column>;
+
+Cell cell_of(JsonView value);
+// In bits a second, with a unit.
+Cell rate_cell(JsonView rate);
 // One word for a row's `enabled`, `up`, `held` and `active`; empty if it has no `up`.
-std::string state_of(const Json& row);
-std::string role_of(const Json& path);
-// ", KEY VALUE" for each of the keys that the row has.
-std::string details_of(const Json& row, const Keys& keys);
+Cell state_of(JsonView row);
+Cell role_of(JsonView path);
+// ", NAME VALUE" for each of the columns that the row has.
+std::string details_of(JsonView row, Columns columns);
 
-Table headed_by(Keys keys);
-std::vector<Cell> cells_of(const Json& row, const Keys& keys);
-std::string table_of(const Json& rows, const Keys& keys, std::string_view indent = "");
+Table table_for(Columns columns);
+void add_cells(Table& table, JsonView row, Columns columns);
+std::string table_of(const std::vector<JsonView>& rows, Columns columns,
+                     std::string_view indent = "");
+
+inline constexpr Column kState{"state", state_of};
+inline constexpr Column kRole{"role", role_of};
+inline constexpr Column kPathId{"path", [](JsonView path) { return cell_of(path["id"]); }};
 
 }  // namespace braid::cli

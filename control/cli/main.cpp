@@ -13,8 +13,8 @@
 #include "control/cli/files.hpp"
 #include "control/cli/inspect/commands.hpp"
 #include "control/cli/lab/command.hpp"
+#include "control/cli/show/views.hpp"
 #include "control/cli/top/command.hpp"
-#include "control/cli/views.hpp"
 #include "control/config/error.hpp"
 
 namespace braid::cli {

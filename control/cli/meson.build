@@ -1,4 +1,5 @@
 libpcap = dependency('libpcap')
+simdjson = dependency('simdjson', include_type: 'system')
 
 # All of `decode` that needs neither a file nor a terminal.
 dissector_library = static_library('dissector',
@@ -23,18 +24,22 @@ braidctl = executable('braidctl',
   'decode/command.cpp',
   'inspect/capture.cpp',
   'inspect/trace.cpp',
-  'json_scan.cpp',
+  'json_rows.cpp',
   'json_table.cpp',
+  'json_view.cpp',
   'lab/command.cpp',
   'lab/design.cpp',
   'lab/router_file.cpp',
   'main.cpp',
-  'plan_views.cpp',
   'requests.cpp',
+  'show/counters.cpp',
+  'show/network.cpp',
+  'show/policy.cpp',
+  'show/views.cpp',
   'top/command.cpp',
+  'top/json.cpp',
   'top/output.cpp',
   'top/rates.cpp',
   'top/tables.cpp',
-  'views.cpp',
-  dependencies: [api, cli11, config, dissector, drawing, dependency('zlib')],
+  dependencies: [api, cli11, config, dissector, drawing, simdjson, dependency('zlib')],
   install: true)

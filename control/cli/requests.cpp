@@ -1,16 +1,12 @@
 #include "control/cli/requests.hpp"
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "control/api/routes.hpp"
-#include "control/cli/json_table.hpp"
+#include "control/cli/table.hpp"
 
 namespace braid::cli {
 namespace {
-
-constexpr unsigned kBadRequest = 400;
-constexpr unsigned kBodyTooLarge = 413;
 
 // Which of the daemon's refusals are the user's mistakes.
 enum class Blame : std::uint8_t { any_refusal, malformed_input };
@@ -19,85 +15,73 @@ std::string socket_of(const Options& options) {
     return options.socket.empty() ? default_socket().string() : options.socket;
 }
 
-// Throws what the daemon refuses.
-Reply send_request(const Options& options, std::string_view method, const std::string& target,
-                   std::string_view body = {}, Blame blame = Blame::any_refusal,
-                   Answer kind = Answer::whole) {
-    Reply reply = exchange(socket_of(options), std::chrono::duration<double>(options.timeout),
-                           method, target, body, kind);
-    if (reply.status / 100 == 2) {
-        return reply;
+[[noreturn]] void throw_refusal(const Options& options, const Reply& reply, Blame blame) {
+    const std::string cause = printable(Answer(reply.body).root()["error"].string());
+    if (cause.empty()) {
+        throw NotJson();
     }
-    const Json refusal = Json::parse(reply.body, nullptr, false);
-    if (!refusal.contains("error")) {
-        throw stranger(options, reply);
-    }
-    const std::string cause = printable(refusal["error"].get<std::string>());
     if (cause.starts_with(api::kNoSuchRoute)) {
         throw UsageError(
             fmt::format("{}; is {} the socket of the other daemon?", cause, socket_of(options)));
     }
-    const bool is_malformed = reply.status == kBadRequest || reply.status == kBodyTooLarge;
+    const api::Status status{static_cast<std::uint16_t>(reply.status)};
+    const bool is_malformed =
+        status == api::Status::bad_request || status == api::Status::body_too_large;
     if (blame == Blame::any_refusal ? reply.status / 100 == 4 : is_malformed) {
         throw UsageError(cause);
     }
     throw std::runtime_error(cause);
 }
 
-Json answer_to(const Options& options, std::string_view method, const std::string& target,
-               std::string_view body, Blame blame) {
-    const Reply reply = send_request(options, method, target, body, blame);
-    Json answer = Json::parse(reply.body, nullptr, false);
-    if (!answer.is_structured()) {
-        throw stranger(options, reply);
+// Returns what `read` makes of the reply, unless that is a refusal.
+auto send_request(const Options& options, const Request& request, Blame blame, const auto& read) {
+    try {
+        Reply reply =
+            exchange(socket_of(options), std::chrono::duration<double>(options.timeout), request);
+        if (reply.status != static_cast<unsigned>(api::Status::ok)) {
+            throw_refusal(options, reply, blame);
+        }
+        return read(std::move(reply));
+    } catch (const NotJson&) {
+        throw std::runtime_error(
+            fmt::format("{} does not answer like a Braid daemon", socket_of(options)));
     }
-    return answer;
 }
 
-std::string body_of(const Json& json) {
-    return json.is_null() ? "" : json.dump(-1, ' ', false, Json::error_handler_t::replace);
+Answer answer_in(Reply reply) {
+    return Answer(std::move(reply.body));
 }
 
 }  // namespace
 
-std::runtime_error stranger(const Options& options, const Reply& reply) {
-    return std::runtime_error(fmt::format("{} does not answer like a Braid daemon (status {})",
-                                          socket_of(options), reply.status));
+std::string Answer::indented() const {
+    std::string text;
+    append_indented(text, text_);
+    return text;
 }
 
-Reply fetch_text(const Options& options, const std::string& target) {
-    return send_request(options, "GET", target);
+Answer ask(const Options& options, const Request& request) {
+    return send_request(options, request, Blame::any_refusal, answer_in);
 }
 
-Json ask(const Options& options, std::string_view method, const std::string& target,
-         std::string_view body) {
-    return answer_to(options, method, target, body, Blame::any_refusal);
+void ask_for_rows(const Options& options, const std::string& target, RowSplitter& rows) {
+    const Request request{.method = "GET",
+                          .target = target,
+                          .take_piece = [&rows](std::string_view piece) { rows.feed(piece); }};
+    send_request(options, request, Blame::any_refusal, [&rows](const Reply&) { rows.finish(); });
 }
 
-Json change(const Options& options, std::string_view method, const std::string& target,
-            const Json& body) {
+Reply open_feed(const Options& options, Request request) {
+    request.is_feed = true;
+    return send_request(options, request, Blame::any_refusal, [](Reply reply) { return reply; });
+}
+
+Answer change(const Options& options, const Request& request) {
     try {
-        return answer_to(options, method, target, body_of(body), Blame::malformed_input);
+        return send_request(options, request, Blame::malformed_input, answer_in);
     } catch (const TimedOut& error) {
         throw TimedOut(fmt::format("{}; the change may yet be made", error.what()));
     }
-}
-
-Json fetch(const Options& options, const std::string& target) {
-    return ask(options, "GET", target);
-}
-
-Json ask_router(const Options& options, const std::string& target, const Json& request) {
-    return ask(options, "POST", target, body_of(request));
-}
-
-Reply open_feed(const Options& options, const std::string& target, const Json& request) {
-    Reply reply =
-        send_request(options, "POST", target, body_of(request), Blame::any_refusal, Answer::feed);
-    if (!reply.rest) {
-        throw stranger(options, reply);
-    }
-    return reply;
 }
 
 }  // namespace braid::cli

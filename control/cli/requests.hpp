@@ -1,10 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 
-#include <nlohmann/json_fwd.hpp>
-
 #include "control/cli/client.hpp"
+#include "control/cli/json_rows.hpp"
+#include "control/cli/json_view.hpp"
 
 // Requests to a daemon, whose refusals become exceptions.
 namespace braid::cli {
@@ -15,22 +16,26 @@ struct Options {
     double timeout = 30;  // seconds
 };
 
-// The answer to a GET. Throws UsageError if the daemon has no such route.
-nlohmann::ordered_json fetch(const Options& options, const std::string& target);
-// The same for a POST that changes nothing.
-nlohmann::ordered_json ask_router(const Options& options, const std::string& target,
-                                  const nlohmann::ordered_json& request);
-Reply open_feed(const Options& options, const std::string& target,
-                const nlohmann::ordered_json& request);
+class Answer {
+public:
+    explicit Answer(std::string text) : text_(std::move(text)), root_(reader_->read(text_)) {}
 
-// For an answer that is not what the API describes.
-std::runtime_error stranger(const Options& options, const Reply& reply);
-// The answer to a GET, unparsed.
-Reply fetch_text(const Options& options, const std::string& target);
-// This throws UsageError for any refusal, and change() only for malformed input.
-nlohmann::ordered_json ask(const Options& options, std::string_view method,
-                           const std::string& target, std::string_view body = {});
-nlohmann::ordered_json change(const Options& options, std::string_view method,
-                              const std::string& target, const nlohmann::ordered_json& body);
+    const std::string& text() const { return text_; }
+    JsonView root() const { return root_; }
+    // As `--json` prints it.
+    std::string indented() const;
+
+private:
+    std::string text_;
+    std::unique_ptr<JsonReader> reader_ = std::make_unique<JsonReader>();  // views point into it
+    JsonView root_;
+};
+
+// These throw UsageError for any refusal.
+Answer ask(const Options& options, const Request& request);
+void ask_for_rows(const Options& options, const std::string& target, RowSplitter& rows);
+Reply open_feed(const Options& options, Request request);
+// This one does only for malformed input.
+Answer change(const Options& options, const Request& request);
 
 }  // namespace braid::cli

@@ -1,6 +1,7 @@
 #include "control/cli/table.hpp"
 
 #include <algorithm>
+#include <cctype>
 
 #include <fmt/format.h>
 
@@ -8,7 +9,7 @@ namespace braid::cli {
 namespace {
 
 constexpr std::string_view kAbsent = "-";
-constexpr std::string_view kGap = "  ";
+constexpr std::size_t kGap = 2;
 // One long cell pushes its own row out, not the whole column.
 constexpr std::size_t kMaxColumnWidth = 60;
 
@@ -18,15 +19,8 @@ bool is_plain_ascii(std::string_view text) {
 
 // Terminal columns, as fmt counts them: the padding that it adds is what the text leaves over.
 std::size_t width_of(std::string_view text) {
-    return is_plain_ascii(text) ? text.size()
-                                : 2 * text.size() - fmt::formatted_size("{:{}}", text, text.size());
+    return 2 * text.size() - fmt::formatted_size("{:{}}", text, text.size());
 }
-
-struct Column {
-    std::size_t width = 0;
-    bool is_used = false;
-    bool is_numeric = false;
-};
 
 }  // namespace
 
@@ -47,46 +41,58 @@ std::string printable(std::string_view text) {
     return escaped;
 }
 
-Table::Table(const std::vector<std::string>& headings) : rows_(1) {
-    for (const std::string& heading : headings) {
-        rows_.front().push_back({printable(heading)});
+Table::Table(std::initializer_list<std::string_view> headings) {
+    for (const std::string_view heading : headings) {
+        add_column(heading);
     }
 }
 
-void Table::add(std::vector<Cell> row) {
-    row.resize(rows_.front().size());
-    for (Cell& cell : row) {
-        if (!is_plain_ascii(cell.text)) {
-            cell.text = printable(cell.text);
-        }
+void Table::add_column(std::string_view heading) {
+    std::string capitals(heading);
+    std::ranges::transform(heading, capitals.begin(),
+                           [](unsigned char c) { return std::toupper(c); });
+    append(capitals, columns_.emplace_back());
+}
+
+void Table::add_cell(const Cell& cell) {
+    Column& column = columns_[sizes_.size() % columns_.size()];
+    column.is_used |= !cell.text.empty();
+    column.is_numeric |= cell.is_number;
+    append(cell.text.empty() ? kAbsent : cell.text, column);
+}
+
+void Table::add_row(std::initializer_list<Cell> cells) {
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+        add_cell(i < cells.size() ? std::data(cells)[i] : Cell{});
     }
-    rows_.push_back(std::move(row));
+}
+
+void Table::append(std::string_view text, Column& column) {
+    const std::size_t start = texts_.size();
+    const bool is_plain = is_plain_ascii(text);
+    texts_ += is_plain ? text : std::string_view(printable(text));
+    const std::string_view added = std::string_view(texts_).substr(start);
+    const std::size_t width = is_plain ? added.size() : width_of(added);
+    sizes_.push_back({std::uint32_t(added.size()), std::uint32_t(width)});
+    column.width = std::max(column.width, std::min(width, kMaxColumnWidth));
 }
 
 std::string Table::to_string(std::string_view indent) const {
-    std::vector<Column> columns(rows_.front().size());
-    for (const auto& row : rows_) {
-        for (std::size_t i = 0; i < columns.size(); ++i) {
-            Column& column = columns[i];
-            column.width = std::max(column.width, std::min(width_of(row[i].text), kMaxColumnWidth));
-            column.is_used |= &row != &rows_.front() && !row[i].text.empty();
-            column.is_numeric |= row[i].is_number;
-        }
-    }
     std::string text;
-    for (const auto& row : rows_) {
+    std::string_view rest = texts_;
+    for (auto size = sizes_.begin(); size != sizes_.end(); text += '\n') {
+        std::size_t blanks = 0;  // held back, so that no line ends in them
         text += indent;
-        for (std::size_t i = 0; i < columns.size(); ++i) {
-            const std::string_view cell = row[i].text.empty() ? kAbsent : row[i].text;
-            if (columns[i].is_used) {
+        for (const Column& column : columns_) {
+            if (column.is_used) {
                 const std::size_t room =
-                    columns[i].width - std::min(columns[i].width, width_of(cell));
-                const std::size_t before = columns[i].is_numeric ? room : 0;
-                text.append(before, ' ').append(cell).append(room - before, ' ').append(kGap);
+                    column.width - std::min<std::size_t>(column.width, size->width);
+                const std::size_t before = column.is_numeric ? room : 0;
+                text.append(blanks + before, ' ').append(rest.substr(0, size->bytes));
+                blanks = room - before + kGap;
             }
+            rest.remove_prefix(size++->bytes);
         }
-        text.erase(text.find_last_not_of(' ') + 1);
-        text += '\n';
     }
     return text;
 }

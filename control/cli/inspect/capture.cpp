@@ -11,7 +11,9 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "control/api/routes.hpp"
 #include "control/cli/client.hpp"
+#include "control/cli/files.hpp"
 #include "control/cli/inspect/commands.hpp"
 #include "control/cli/inspect/request_options.hpp"
 #include "control/cli/table.hpp"
@@ -67,7 +69,8 @@ public:
             }
             whole += length;
         }
-        const bool is_read = write_all(std::string_view(pending_).substr(0, whole));
+        const bool is_read =
+            write_all(output_.get(), std::string_view(pending_).substr(0, whole), name_);
         pending_.erase(0, whole);
         return is_read;
     }
@@ -81,20 +84,6 @@ private:
         Number number{};
         std::memcpy(&number, &pending_[offset], sizeof number);
         return number;
-    }
-
-    bool write_all(std::string_view bytes) const {
-        while (!bytes.empty()) {
-            const ssize_t written = write(output_.get(), bytes.data(), bytes.size());
-            if (written < 0 && errno == EPIPE) {
-                return false;
-            }
-            if (written < 0) {
-                throw std::system_error(errno, std::generic_category(), "cannot write " + name_);
-            }
-            bytes.remove_prefix(written);
-        }
-        return true;
     }
 
     std::string name_;
@@ -158,7 +147,7 @@ void run_capture(const Options& options, const nlohmann::ordered_json& request,
         throw UsageError("pcapng is not for a terminal: add -w FILE, or | tshark -r -");
     }
     // First, so that a refusal leaves the file alone.
-    const Reply feed = open_feed(options, "/v1/capture", request);
+    const Reply feed = open_feed(options, {"POST", "/v1/capture", api::serialize(request)});
     finish_on_signals(feed.rest->get());
     BlockWriter writer(file);
     if (!options.json) {

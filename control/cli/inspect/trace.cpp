@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "control/api/routes.hpp"
 #include "control/cli/client.hpp"
 #include "control/cli/inspect/commands.hpp"
 #include "control/cli/inspect/request_options.hpp"
@@ -13,7 +14,7 @@
 namespace braid::cli::inspect {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using api::Json;
 
 constexpr std::array kProtocolWords{"tcp", "udp", "sctp", "icmp", "icmp6", "icmpv6", "gre", "esp"};
 
@@ -90,41 +91,32 @@ Json with_words(const RequestOptions& options, const std::vector<std::string>& w
     return flow;
 }
 
-std::string listed(const char* what, const Json& items) {
-    std::string text;
-    for (const Json& item : items) {
-        text += (text.empty() ? fmt::format(", {} ", what) : ",") +
-                (item.is_string() ? item.get<std::string>() : item.dump());
-    }
-    return text;
+std::string departure_of(JsonView copy) {
+    const auto between = [copy](const char* before, const char* key, const char* after = "") {
+        const std::string text = copy[key].text();
+        return text.empty() ? text : before + text + after;
+    };
+    return fmt::format("on port {}{} to {}{}{}{}{}, {} bytes", copy["port"].string(),
+                       between(", VLAN ", "vlan", ","), between("", "neighbor", " at "),
+                       copy["mac"].string(), between(", labels ", "labels"),
+                       between(", SIDs ", "sids"), between(", bits ", "bits"),
+                       copy["bytes"].count());
 }
 
-std::string departure_of(const Json& copy) {
-    const Json& neighbor = copy.at("neighbor");
-    const Json& vlan = copy.at("vlan");
-    return fmt::format("on port {}{} to {}{}{}{}{}, {} bytes", copy.at("port").get<std::string>(),
-                       vlan.is_null() ? "" : ", VLAN " + vlan.dump() + ',',
-                       neighbor.is_null() ? "" : neighbor.get<std::string>() + " at ",
-                       copy.at("mac").get<std::string>(), listed("labels", copy.at("labels")),
-                       listed("SIDs", copy.at("sids")), listed("bits", copy.at("bits")),
-                       copy.at("bytes").dump());
-}
-
-std::string text_of_trace(const Json& trace) {
+std::string text_of_trace(JsonView trace) {
     std::string text;
-    const auto line = [&](const std::string& step, const std::string& words) {
+    const auto line = [&](std::string_view step, std::string_view words) {
         text += printable(fmt::format("{:<11}{}", step, words)) + '\n';
     };
-    for (const Json& step : trace.at("steps")) {
-        line(step.at("step"), step.at("text"));
+    for (const JsonView step : trace["steps"].items()) {
+        line(step["step"].string(), step["text"].string());
     }
-    for (const Json& copy : trace.at("sent")) {
+    for (const JsonView copy : trace["sent"].items()) {
         line("sent", departure_of(copy));
     }
-    for (const auto& drop : trace.at("drops").items()) {
-        line("dropped", drop.value() == 1
-                            ? drop.key()
-                            : fmt::format("{}, {} copies", drop.key(), drop.value().dump()));
+    for (const auto& [cause, copies] : trace["drops"].members()) {
+        line("dropped", copies.count() == 1 ? std::string(cause)
+                                            : fmt::format("{}, {} copies", cause, copies.count()));
     }
     return text;
 }
@@ -166,8 +158,9 @@ void add_trace(CLI::App& app, const Options& options) {
     flow->add("--entropy", "N", "Of that header");
     flow->add("--frame", "HEX", "A whole Ethernet frame, in place of the description");
     command->callback([&options, flow, words] {
-        const Json answer = ask_router(options, "/v1/trace", with_words(*flow, words->results()));
-        std::cout << (options.json ? answer.dump(2) + '\n' : text_of_trace(answer));
+        const Answer answer = ask(
+            options, {"POST", "/v1/trace", api::serialize(with_words(*flow, words->results()))});
+        std::cout << (options.json ? answer.indented() : text_of_trace(answer.root()));
     });
 }
 

@@ -144,7 +144,7 @@ std::string summary(const Request& request, const config::Topology& topology,
     for (const Router& router : design.routers) {
         for (const Steering& steering : router.steering) {
             if (++count <= kMaxListedPolicies) {
-                table.add(
+                table.add_row(
                     {{steering.candidate->name}, {router.stem}, {list_of(steering.prefixes, "")}});
             }
         }

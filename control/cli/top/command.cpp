@@ -6,12 +6,9 @@
 #include <iostream>
 #include <optional>
 
-#include <nlohmann/json.hpp>
-
 #include "control/cli/client.hpp"
+#include "control/cli/top/formats.hpp"
 #include "control/cli/top/output.hpp"
-#include "control/cli/top/rates.hpp"
-#include "control/cli/top/tables.hpp"
 
 namespace braid::cli::top {
 namespace {
@@ -34,9 +31,9 @@ public:
         }
     }
 
-    Json take() {
+    Answer take() {
         try {
-            Json sample = fetch(options_, "/v1/traffic");
+            Answer sample = ask(options_, {"GET", "/v1/traffic"});
             silent_since_.reset();
             return sample;
         } catch (const UsageError&) {
@@ -45,7 +42,7 @@ public:
     }
 
     // Nothing while the router may be restarting, which is for as long as the time-out.
-    std::optional<Json> take_again() {
+    std::optional<Answer> take_again() {
         const Clock::time_point asked = Clock::now();
         try {
             return take();
@@ -76,18 +73,18 @@ void run(const Options& options, const Schedule& schedule) {
     Sampler sampler(options);
     const auto interval = std::chrono::duration_cast<Clock::duration>(Seconds(schedule.interval));
     Clock::time_point asked = Clock::now();
-    Json before = sampler.take();
+    Answer before = sampler.take();
     for (std::int64_t round = 0; schedule.rounds == 0 || round < schedule.rounds;) {
         if (!output.wait_until(asked + interval)) {
             return;
         }
         asked = Clock::now();
-        std::optional<Json> now = sampler.take_again();
+        std::optional<Answer> now = sampler.take_again();
         if (!now) {
             continue;
         }
-        const Json rates = rates_between(before, *now);
-        if (!(options.json ? output.print(rates.dump() + '\n') : output.show(tables_of(rates)))) {
+        const Round rates = round_between(before.root(), now->root());
+        if (!(options.json ? output.print(json_of(rates)) : output.show(tables_of(rates)))) {
             return;
         }
         before = std::move(*now);

@@ -1,17 +1,17 @@
 #include "control/cli/top/output.hpp"
 
 #include <algorithm>
-#include <cerrno>
 #include <csignal>
 #include <cstdlib>
 #include <string>
-#include <system_error>
 #include <utility>
 
 #include <fmt/core.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
+
+#include "control/cli/files.hpp"
 
 namespace braid::cli::top {
 namespace {
@@ -67,18 +67,7 @@ bool Output::wait_until(std::chrono::steady_clock::time_point time) const {
 }
 
 bool Output::print(std::string_view text) const {
-    while (!text.empty()) {
-        const ssize_t written = write(STDOUT_FILENO, text.data(), text.size());
-        if (written >= 0) {
-            text.remove_prefix(written);
-        } else if (errno == EPIPE) {
-            return false;
-        } else {
-            throw std::system_error(errno, std::generic_category(),
-                                    "cannot write to standard output");
-        }
-    }
-    return true;
+    return write_all(STDOUT_FILENO, text, "to standard output");
 }
 
 bool Output::show(std::string_view frame) {

@@ -1,169 +1,122 @@
 #include "control/cli/top/rates.hpp"
 
 #include <algorithm>
-#include <string>
-#include <unordered_map>
-
-#include <nlohmann/json.hpp>
 
 namespace braid::cli::top {
 namespace {
 
 constexpr double kBitsInByte = 8;
 
-// The rows of a list in the earlier sample, by what identifies them.
+// A list of the earlier sample, by the number that identifies each row.
 class EarlierRows {
 public:
-    EarlierRows(const Json* holder, const char* list, const char* key) : key_(key) {
-        if (holder != nullptr) {
-            for (const Json& row : holder->at(list)) {
-                rows_.emplace(row.at(key).dump(), &row);
-            }
+    EarlierRows(JsonView list, const char* key) : key_(key) {
+        for (const JsonView row : list.items()) {
+            rows_.emplace_back(row[key].count(), row);
         }
+        std::ranges::sort(rows_, {}, &Row::first);
     }
 
     // Null if the row is new.
-    const Json* find(const Json& row) const {
-        const auto found = rows_.find(row.at(key_).dump());
-        return found != rows_.end() ? found->second : nullptr;
+    JsonView find(JsonView row) const {
+        const std::uint64_t id = row[key_].count();
+        const auto found = std::ranges::lower_bound(rows_, id, {}, &Row::first);
+        return found != rows_.end() && found->first == id ? found->second : JsonView();
     }
 
 private:
+    using Row = std::pair<std::uint64_t, JsonView>;
+
     const char* key_;
-    std::unordered_map<std::string, const Json*> rows_;
+    std::vector<Row> rows_;
 };
 
-Json copy_of(const Json& row, std::initializer_list<const char*> keys) {
-    Json copy;
-    for (const char* key : keys) {
-        copy[key] = row.at(key);
-    }
-    return copy;
+// A counter that is new, or lower than it was, has counted from 0.
+auto growth(auto old, auto value) {
+    return value >= old ? value - old : value;
 }
 
 class Interval {
 public:
     // After a restart, all that the router has counted came in the time since.
-    Interval(const Json& before, const Json& now)
-        : before_(before.at("started") == now.at("started") ? &before : nullptr),
+    Interval(JsonView before, JsonView now)
+        : before_(before["started"].number() == now["started"].number() ? before : JsonView()),
           now_(now),
-          seconds_(growth<double>(before_, now, "uptime")) {}
+          seconds_(growth(before_["uptime"].number(), now["uptime"].number())) {}
 
-    Json rates() const {
-        return {{"time", now_.at("started").get<double>() + now_.at("uptime").get<double>()},
-                {"interval", seconds_},
-                {"ports", ports()},
-                {"drops", drops()},
-                {"workers", workers()},
-                {"policies", policies()},
-                {"multicast", trees()}};
+    Round round() const {
+        Round round{now_["started"].number() + now_["uptime"].number(), seconds_};
+        for (const auto& [before, port] : in_pairs("ports")) {
+            round.ports.push_back({port, rate(before, port, "rx-packets", "rx-bytes"),
+                                   rate(before, port, "tx-packets", "tx-bytes"),
+                                   per_second(before, port, "rx-missed")});
+        }
+        for (const auto& [cause, count] : now_["drops"].members()) {
+            round.drops.emplace_back(cause, per_second(before_["drops"], now_["drops"], cause));
+        }
+        for (const auto& [before, worker] : in_pairs("workers")) {
+            // A round of the worker counts when it ends, though it may have begun before.
+            const double busy =
+                growth(before["busy-seconds"].number(), worker["busy-seconds"].number());
+            round.workers.push_back({worker, std::min(busy / seconds_, 1.0)});
+        }
+        const EarlierRows policies(before_["policies"], "plsp-id");
+        for (const JsonView policy : now_["policies"].items()) {
+            round.policies.push_back(policy_rates(policies.find(policy), policy));
+        }
+        const EarlierRows trees(before_["multicast"], "plsp-id");
+        for (const JsonView tree : now_["multicast"].items()) {
+            round.trees.push_back({tree, rate(trees.find(tree), tree)});
+        }
+        return round;
     }
 
 private:
-    // A counter that is new, or lower than it was, has counted from 0.
-    template <typename Number>
-    static Number growth(const Json* before, const Json& now, const std::string& key) {
-        const auto value = now.at(key).get<Number>();
-        const Number old = before != nullptr ? before->at(key).get<Number>() : 0;
-        return value >= old ? value - old : value;
+    double per_second(JsonView before, JsonView now, std::string_view key) const {
+        return growth(before[key].count(), now[key].count()) / seconds_;
     }
 
-    double rate(const Json* before, const Json& now, const std::string& key) const {
-        return growth<std::uint64_t>(before, now, key) / seconds_;
+    Rate rate(JsonView before, JsonView now, const char* packets = "packets",
+              const char* bytes = "bytes") const {
+        return {per_second(before, now, packets), kBitsInByte * per_second(before, now, bytes)};
     }
 
-    void add_rates(Json& row, const Json* before, const Json& now,
-                   const std::string& prefix = "") const {
-        row[prefix + "pps"] = rate(before, now, prefix + "packets");
-        row[prefix + "bps"] = kBitsInByte * rate(before, now, prefix + "bytes");
-    }
-
-    Json ports() const {
-        const EarlierRows earlier(before_, "ports", "name");
-        Json rows = Json::array();
-        for (const Json& port : now_.at("ports")) {
-            Json& row = rows.emplace_back(copy_of(port, {"name", "enabled", "up"}));
-            add_rates(row, earlier.find(port), port, "rx-");
-            add_rates(row, earlier.find(port), port, "tx-");
-            row["rx-missed-pps"] = rate(earlier.find(port), port, "rx-missed");
+    // For a list that only a restart can change.
+    std::vector<std::pair<JsonView, JsonView>> in_pairs(const char* list) const {
+        const std::vector<JsonView> earlier = before_[list].items();
+        std::vector<std::pair<JsonView, JsonView>> pairs;
+        for (const JsonView row : now_[list].items()) {
+            pairs.emplace_back(pairs.size() < earlier.size() ? earlier[pairs.size()] : JsonView(),
+                               row);
         }
-        return rows;
+        return pairs;
     }
 
-    Json drops() const {
-        const Json* earlier = before_ != nullptr ? &before_->at("drops") : nullptr;
-        Json rates = Json::object();
-        for (const auto& drop : now_.at("drops").items()) {
-            rates[drop.key()] = rate(earlier, now_.at("drops"), drop.key());
+    Round::Lsp policy_rates(JsonView before, JsonView row) const {
+        const EarlierRows earlier(before["paths"], "serial");
+        Round::Lsp policy{row};
+        for (const JsonView path : row["paths"].items()) {
+            policy.paths.push_back({path, rate(earlier.find(path), path)});
+            policy.rate.packets += policy.paths.back().rate.packets;
+            policy.rate.bits += policy.paths.back().rate.bits;
         }
-        return rates;
-    }
-
-    Json workers() const {
-        Json rows = Json::array();
-        for (const Json& worker : now_.at("workers")) {
-            const Json* earlier =
-                before_ != nullptr ? &before_->at("workers").at(rows.size()) : nullptr;
-            // A round of the worker counts when it ends, though it may have begun before.
-            const double load =
-                std::min(growth<double>(earlier, worker, "busy-seconds") / seconds_, 1.0);
-            rows.push_back({{"cpu", worker.at("cpu")}, {"load", load}});
-        }
-        return rows;
-    }
-
-    Json policy_rates(const Json* before, const Json& policy) const {
-        const EarlierRows earlier(before, "paths", "serial");
-        Json paths = Json::array();
-        double pps = 0;
-        double bps = 0;
-        for (const Json& path : policy.at("paths")) {
-            Json& row = paths.emplace_back(
-                copy_of(path, {"id", "weight", "backup", "up", "active", "wanted-share"}));
-            row["measured-share"] = nullptr;
-            add_rates(row, earlier.find(path), path);
-            pps += row["pps"].get<double>();
-            bps += row["bps"].get<double>();
-        }
-        if (pps > 0) {
-            for (Json& path : paths) {
-                path["measured-share"] = path["pps"].get<double>() / pps;
+        if (policy.rate.packets > 0) {
+            for (Round::Path& path : policy.paths) {
+                path.share = path.rate.packets / policy.rate.packets;
             }
         }
-        Json row = copy_of(policy, {"name", "color", "endpoint", "up", "active"});
-        row["pps"] = pps;
-        row["bps"] = bps;
-        row["paths"] = std::move(paths);
-        return row;
+        return policy;
     }
 
-    Json policies() const {
-        const EarlierRows earlier(before_, "policies", "plsp-id");
-        Json rows = Json::array();
-        for (const Json& policy : now_.at("policies")) {
-            rows.push_back(policy_rates(earlier.find(policy), policy));
-        }
-        return rows;
-    }
-
-    Json trees() const {
-        const EarlierRows earlier(before_, "multicast", "plsp-id");
-        Json rows = Json::array();
-        for (const Json& tree : now_.at("multicast")) {
-            add_rates(rows.emplace_back(copy_of(tree, {"name", "up"})), earlier.find(tree), tree);
-        }
-        return rows;
-    }
-
-    const Json* before_;
-    const Json& now_;
+    JsonView before_;
+    JsonView now_;
     double seconds_;
 };
 
 }  // namespace
 
-Json rates_between(const Json& before, const Json& now) {
-    return Interval(before, now).rates();
+Round round_between(JsonView before, JsonView now) {
+    return Interval(before, now).round();
 }
 
 }  // namespace braid::cli::top

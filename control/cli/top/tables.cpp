@@ -1,19 +1,16 @@
-#include "control/cli/top/tables.hpp"
-
 #include <algorithm>
 #include <ctime>
 
 #include <fmt/chrono.h>
-#include <nlohmann/json.hpp>
 
 #include "control/cli/json_table.hpp"
-#include "control/cli/table.hpp"
+#include "control/cli/top/formats.hpp"
 
 namespace braid::cli::top {
 namespace {
 
 // Three digits: 0, 0.5, 950, 12.3k, 1.20G.
-Cell rate_cell(double rate) {
+Cell short_cell(double rate) {
     constexpr double kRoundsToThousand = 999.5;
     if (rate < kRoundsToThousand) {
         return {fmt::format("{:.3g}", rate), true};
@@ -26,97 +23,77 @@ Cell rate_cell(double rate) {
     return {fmt::format("{:.{}f}{}", rate, decimals, prefixes.front()), true};
 }
 
-Cell percent_cell(const Json& share) {
-    return {share.is_null() ? "-" : fmt::format("{:.1f}%", 100 * share.get<double>()), true};
+Cell percent_cell(std::optional<double> share) {
+    return {share ? fmt::format("{:.1f}%", 100 * *share) : "-", true};
 }
 
-Cell name_cell(const Json& row) {
-    return {row.at("name").get<std::string>()};
-}
-
-std::vector<const Json*> busiest_first(const Json& rows) {
-    std::vector<const Json*> sorted;
-    for (const Json& row : rows) {
-        sorted.push_back(&row);
-    }
+std::vector<const Round::Lsp*> busiest_first(const std::vector<Round::Lsp>& lsps) {
+    std::vector<const Round::Lsp*> sorted(lsps.size());
+    std::ranges::transform(lsps, sorted.begin(), [](const Round::Lsp& lsp) { return &lsp; });
     std::ranges::stable_sort(sorted, std::greater{},
-                             [](const Json* row) { return row->at("pps").get<double>(); });
+                             [](const Round::Lsp* lsp) { return lsp->rate.packets; });
     return sorted;
 }
 
-std::string heading_of(const Json& rates) {
+std::string heading_of(const Round& round) {
     std::string loads;
-    for (const Json& worker : rates.at("workers")) {
-        loads += ' ' + percent_cell(worker.at("load")).text;
+    for (const Round::Worker& worker : round.workers) {
+        loads += ' ' + percent_cell(worker.load).text;
     }
     return fmt::format("{:%T}, over {:.2f} s. Worker load:{}\n",
-                       fmt::localtime(static_cast<std::time_t>(rates.at("time").get<double>())),
-                       rates.at("interval").get<double>(), loads);
+                       fmt::localtime(static_cast<std::time_t>(round.time)), round.seconds, loads);
 }
 
-std::string port_table(const Json& ports) {
-    Table table({"PORT", "STATE", "RX-PPS", "RX-BPS", "TX-PPS", "TX-BPS", "RX-MISSED-PPS"});
-    for (const Json& port : ports) {
-        std::vector<Cell> cells{name_cell(port), {state_of(port)}};
-        for (const char* key : {"rx-pps", "rx-bps", "tx-pps", "tx-bps", "rx-missed-pps"}) {
-            cells.push_back(rate_cell(port.at(key)));
-        }
-        table.add(std::move(cells));
+std::string port_table(const Round& round) {
+    Table table({"port", "state", "rx-pps", "rx-bps", "tx-pps", "tx-bps", "rx-missed-pps"});
+    for (const auto& [row, received, sent, missed] : round.ports) {
+        table.add_row({cell_of(row["name"]), state_of(row), short_cell(received.packets),
+                       short_cell(received.bits), short_cell(sent.packets), short_cell(sent.bits),
+                       short_cell(missed)});
     }
-    return ports.empty() ? "No ports.\n" : table.to_string();
+    return table.empty() ? "No ports.\n" : table.to_string();
 }
 
-std::string drop_table(const Json& drops) {
-    Table table({"DROP CAUSE", "PPS"});
-    bool has_drops = false;
-    for (const auto& drop : drops.items()) {
-        if (drop.value() > 0) {
-            table.add({{drop.key()}, rate_cell(drop.value())});
-            has_drops = true;
+std::string drop_table(const Round& round) {
+    Table table({"drop cause", "pps"});
+    for (const auto& [cause, rate] : round.drops) {
+        if (rate > 0) {
+            table.add_row({{std::string(cause)}, short_cell(rate)});
         }
     }
-    return has_drops ? table.to_string() : "No drops.\n";
+    return table.empty() ? "No drops.\n" : table.to_string();
 }
 
-std::string path_table(const Json& policies) {
-    Table table({"POLICY", "PATH", "ROLE", "STATE", "WEIGHT", "PPS", "BPS", "WANTED", "MEASURED"});
-    for (const Json* policy : busiest_first(policies)) {
-        for (const Json& path : policy->at("paths")) {
-            table.add({name_cell(*policy),
-                       {path.at("id").dump(), true},
-                       {path.at("backup") == true ? "backup" : "primary"},
-                       {state_of(path)},
-                       {path.at("weight").dump(), true},
-                       rate_cell(path.at("pps")),
-                       rate_cell(path.at("bps")),
-                       percent_cell(path.at("wanted-share")),
-                       percent_cell(path.at("measured-share"))});
+std::string path_table(const Round& round) {
+    Table table({"policy", "path", "role", "state", "weight", "pps", "bps", "wanted", "measured"});
+    for (const Round::Lsp* policy : busiest_first(round.policies)) {
+        const Cell name = cell_of(policy->row["name"]);
+        for (const auto& [row, rate, share] : policy->paths) {
+            table.add_row({name, cell_of(row["id"]), role_of(row), state_of(row),
+                           cell_of(row["weight"]), short_cell(rate.packets), short_cell(rate.bits),
+                           percent_cell(row["wanted-share"].number()), percent_cell(share)});
         }
-        if (policy->at("paths").empty()) {
-            table.add({name_cell(*policy), {}, {}, {state_of(*policy)}});
+        if (policy->paths.empty()) {
+            table.add_row({name, {}, {}, state_of(policy->row)});
         }
     }
-    return policies.empty() ? "No policies.\n" : table.to_string();
+    return table.empty() ? "No policies.\n" : table.to_string();
 }
 
-std::string tree_table(const Json& trees) {
-    Table table({"TREE", "STATE", "PPS", "BPS"});
-    for (const Json* tree : busiest_first(trees)) {
-        table.add({name_cell(*tree),
-                   {state_of(*tree)},
-                   rate_cell(tree->at("pps")),
-                   rate_cell(tree->at("bps"))});
+std::string tree_table(const Round& round) {
+    Table table({"tree", "state", "pps", "bps"});
+    for (const Round::Lsp* tree : busiest_first(round.trees)) {
+        table.add_row({cell_of(tree->row["name"]), state_of(tree->row),
+                       short_cell(tree->rate.packets), short_cell(tree->rate.bits)});
     }
-    return table.to_string();
+    return table.empty() ? "" : '\n' + table.to_string();
 }
 
 }  // namespace
 
-std::string tables_of(const Json& rates) {
-    const Json& trees = rates.at("multicast");
-    return heading_of(rates) + '\n' + port_table(rates.at("ports")) + '\n' +
-           drop_table(rates.at("drops")) + '\n' + path_table(rates.at("policies")) +
-           (trees.empty() ? "" : '\n' + tree_table(trees));
+std::string tables_of(const Round& round) {
+    return heading_of(round) + '\n' + port_table(round) + '\n' + drop_table(round) + '\n' +
+           path_table(round) + tree_table(round);
 }
 
 }  // namespace braid::cli::top
