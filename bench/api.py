@@ -1,8 +1,9 @@
-"""A daemon's API."""
+"""What a running daemon shows: its API, and its memory."""
 
 import http.client
 import json
 import os
+import re
 import socket
 from pathlib import Path
 from typing import Any
@@ -17,3 +18,8 @@ def ask(path: Path, what: str, change: dict[str, Any] | None = None) -> Any:
         return json.load(connection.getresponse())
     finally:
         connection.close()
+
+
+def memory_bytes(pid: int, field: str = "VmRSS") -> int:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return 1024 * int(re.findall(rf"{field}:\s*(\d+) kB", status)[0])

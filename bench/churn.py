@@ -9,10 +9,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from forwarders import BenchmarkError, source
-from headend import (
-    Headend, configuration, controlled, parser_for, positive, report, verify_updates, write_traffic
-)
+from command import BenchmarkError, count, present_one
+from forwarders import source
+from headend import Headend, configuration, controlled, parser_for, verify_updates, write_traffic
 from scripted_pce import ScriptedPce
 from workloads import MANY
 
@@ -49,28 +48,29 @@ def window(router: Headend, pce: ScriptedPce, messages: list[bytes]) -> tuple[fl
 
 
 def measure(options: argparse.Namespace) -> dict[str, float]:
-    dice, count = random.Random(1), options.policies
+    dice, policies = random.Random(1), options.policies
     with contextlib.ExitStack() as stack:
         capture = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flows.pcap"
-        write_traffic(capture, range(count))
-        config = configuration(count, source(capture))
+        write_traffic(capture, range(policies))
+        config = configuration(policies, source(capture))
         router, pce = stack.enter_context(controlled(options.router, config))
-        pce.install(count)
+        pce.install(policies)
         router.start_traffic()
         quiet, busy, delivered = [], [], []
+        each_window = 1 + int(options.rate * WINDOW)
         for _ in range(options.rounds):
             quiet.append(window(router, pce, [])[0])
-            messages = [pce.any_update(count, dice) for _ in range(1 + int(options.rate * WINDOW))]
+            messages = [pce.any_update(policies, dice) for _ in range(each_window)]
             packets, updates = window(router, pce, messages)
             busy.append(packets)
             delivered.append(updates)
         router.verify()
-        verify_updates(router, pce, range(count))
+        verify_updates(router, pce, range(policies))
     if (rate := statistics.median(delivered)) < 0.95 * options.rate:
         raise BenchmarkError(f"only {rate:,.0f} updates a second were delivered")
     shares = [with_updates / without for with_updates, without in zip(busy, quiet)]
     return {
-        "policies": count,
+        "policies": policies,
         "updates-per-second": rate,
         "quiet-mpps": statistics.median(quiet) / 1e6,
         "busy-mpps": statistics.median(busy) / 1e6,
@@ -82,9 +82,9 @@ def measure(options: argparse.Namespace) -> dict[str, float]:
 
 def main() -> int:
     parser = parser_for("churn", __doc__, MANY)
-    parser.add_argument("--rate", type=positive, default=10_000, help="updates a second (10000)")
-    parser.add_argument("--rounds", type=positive, default=21, help="default %(default)s")
-    return report(measure, parser.parse_args(), ROWS)
+    parser.add_argument("--rate", type=count, default=10_000, help="updates a second (10000)")
+    parser.add_argument("--rounds", type=count, default=21, help="default %(default)s")
+    return present_one(measure, parser.parse_args(), ROWS)
 
 
 if __name__ == "__main__":

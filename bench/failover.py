@@ -12,18 +12,16 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import workloads
-from forwarders import BenchmarkError, source
-from launch import (Launched, add_cable, enter_own_network, launched, networks, options,
-                    router_with, wait_until, write_flows)
-from turns import CPUS, Result, present
-from workloads import FLOWS, MANY, Config
+from command import BenchmarkError, Result, options, present
+from forwarders import CPUS, source
+from launch import Launched, launched, router_with, wait_until, write_flows
+from netns import add_cable, enter_own_network, mpls_tap, stamped_frame
+from workloads import FLOWS, MANY, Config, networks
 
 TRIALS = 21
 TARGET_MS = 1
 # Flows that stay behind lose their share of FLOWS in every trial, a stalled machine only in some.
 MOST_LOST_IN_MEDIAN, MOST_LOST_EVER = FLOWS // 32, FLOWS // 2
-SO_TIMESTAMPNS = 35
-ETH_P_MPLS = 0x8847
 RTM_SETLINK, NLM_F_REQUEST, IFF_UP = 19, 1, 1
 
 
@@ -76,10 +74,7 @@ def arrived(*cables: str) -> int:
 
 def trial(router: Launched, cut: Callable[[], int]) -> tuple[float, int]:
     """The milliseconds until the first packet on the backup, and the packets lost."""
-    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as backup:
-        backup.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
-        backup.bind(("backup-far", ETH_P_MPLS))
-        backup.settimeout(5)
+    with mpls_tap("backup-far") as backup:
         missing = router.received() - arrived("primary", "backup")
         on_primary, on_backup = arrived("primary"), arrived("backup")
         router.ask("ports/in", {"enabled": True})
@@ -88,15 +83,14 @@ def trial(router: Launched, cut: Callable[[], int]) -> tuple[float, int]:
             raise BenchmarkError("the backup carried traffic before the failure")
         asked = cut()
         try:
-            _, [(_, _, stamp)], _, _ = backup.recvmsg(1, 64)
+            _, arrival = stamped_frame(backup)
         except TimeoutError as error:
             raise BenchmarkError("no packet reached the backup") from error
     # Any flow that was left behind would now add to the loss.
     wait_until(lambda: arrived("backup") > on_backup + FLOWS, "every flow to take the backup")
     router.ask("ports/in", {"enabled": False})
-    seconds, nanoseconds = struct.unpack("qq", stamp)
     lost = router.received() - arrived("primary", "backup") - missing
-    return (seconds * 10**9 + nanoseconds - asked) / 1e6, lost
+    return (arrival - asked) / 1e6, lost
 
 
 def repair(router: Launched) -> None:

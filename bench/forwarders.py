@@ -1,6 +1,7 @@
 """The programs under measurement. Each is frozen between its turns on the shared CPU."""
 
 import json
+import os
 import re
 import signal
 import subprocess
@@ -8,20 +9,19 @@ import tempfile
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+import pcap
 from api import ask
-from workloads import FLOWS, HOPS, ROUTER_MAC, Config, Workload, hop_mac, read_capture
+from command import BenchmarkError
+from workloads import FLOWS, HOPS, ROUTER_MAC, Config, Workload, hop_mac
 
+CPUS = sorted(os.sched_getaffinity(0))
 SINK = "net_null1,no-rx=1"
 WARM_UP_SECONDS = 0.1
 RECORDING_SECONDS = 30  # at most
-
-
-class BenchmarkError(Exception):
-    pass
 
 
 def source(capture: Path, index: int = 0, loops: bool = True) -> str:
@@ -115,8 +115,36 @@ class Testpmd(Forwarder):
             raise BenchmarkError(f"testpmd: {received} in, {sent} out")
 
 
-class Router(Forwarder):
-    """braid-router, with an input port for each CPU in `dataplane`.
+class Braid(Forwarder):
+    """braid-router, whose file must have api.sock as its `api`."""
+
+    def __init__(self, executable: Path, file: Path) -> None:
+        self.socket = file.with_name("api.sock")
+        command = [str(executable), "--config", str(file)]
+        super().__init__(command, file.with_name("braid-router.log"))
+
+    def ask(self, what: str, change: dict[str, Any] | None = None) -> Any:
+        while self.process.poll() is None:
+            with suppress(FileNotFoundError, ConnectionError):
+                return ask(self.socket, what, change)
+            time.sleep(0.002)
+        raise self.failure()
+
+    def received(self) -> int:
+        return int(self.ask("counters")["rx-packets"])
+
+    def lossless_counters(self, least: int, copies: int = 1) -> Any:
+        """Fails unless at least so many packets came in, and every copy of each went out."""
+        counters = self.ask("counters")
+        received, sent = counters["rx-packets"], counters["tx-packets"]
+        drops = {cause: count for cause, count in counters["drops"].items() if count}
+        if drops or received < least or sent != received * copies:
+            raise BenchmarkError(f"{received} in, {sent} out, drops: {drops}")
+        return counters
+
+
+class Router(Braid):
+    """Runs a workload, with an input port for each CPU in `dataplane`.
 
     Given a `recording`, it reads the capture only once, and sends into that file.
     """
@@ -127,7 +155,6 @@ class Router(Forwarder):
     ) -> None:
         self.workload = workload
         folder = Path(tempfile.mkdtemp(prefix="router", dir=capture.parent))
-        self.socket = folder / "api.sock"
         self.inputs = ["in", *(f"in{n}" for n in range(1, len(dataplane.get("cpus", []))))]
         waits = workload.failed_hop is not None
         ports: list[Config] = [
@@ -141,7 +168,7 @@ class Router(Forwarder):
             ports.append({"name": "failing", "device": "net_null2,no-rx=1"})
         config = workload.tables() | {
             "router-id": "192.0.2.1",
-            "api": self.socket.name,
+            "api": "api.sock",
             "dataplane": dataplane | {"idle": "poll"},
             "ports": ports,
             "neighbors": [
@@ -154,22 +181,7 @@ class Router(Forwarder):
             ],
         }
         (folder / "router.yaml").write_text(json.dumps(config))
-        super().__init__(
-            [str(executable), "--config", str(folder / "router.yaml")], folder / "braid-router.log"
-        )
-
-    def ask(self, what: str, change: dict[str, Any] | None = None) -> Any:
-        while not self.socket.exists():
-            if self.process.poll() is not None:
-                raise self.failure()
-            time.sleep(0.01)
-        try:
-            return ask(self.socket, what, change)
-        except OSError as error:
-            raise self.failure() from error
-
-    def received(self) -> int:
-        return int(self.ask("counters")["rx-packets"])
+        super().__init__(executable, folder / "router.yaml")
 
     def enable_inputs(self, enabled: bool) -> None:
         for name in self.inputs:
@@ -184,11 +196,8 @@ class Router(Forwarder):
     def verify(self) -> None:
         self.process.send_signal(signal.SIGCONT)
         self.enable_inputs(False)
-        counters = self.ask("counters")
-        received, sent = counters["rx-packets"], counters["tx-packets"]
-        drops = {cause: count for cause, count in counters["drops"].items() if count}
-        if drops or received < FLOWS or sent != received * self.workload.copies:
-            raise BenchmarkError(f"{received} in, {sent} out, drops: {drops}")
+        counters = self.lossless_counters(FLOWS, self.workload.copies)
+        received = counters["rx-packets"]
         if any(worker["rx-packets"] < FLOWS for worker in counters["workers"]):
             raise BenchmarkError(f"a worker was idle: {counters['workers']}")
         ports = {port["name"]: port for port in self.ask("ports")}
@@ -212,7 +221,7 @@ def check_frames(executable: Path, workload: Workload, capture: Path, code: str)
     """One untimed pass into a file, which must hold the workload's outcome, byte for byte."""
     if workload.outcome is None:
         return
-    due = Counter(sent for frame in read_capture(capture) for sent in workload.outcome(frame))
+    due = Counter(sent for frame in pcap.read(capture) for sent in workload.outcome(frame))
     recording = capture.with_suffix(".sent.pcap")
     with closing(Router(executable, workload, capture, {"vector-code": code}, recording)) as router:
         deadline = time.monotonic() + RECORDING_SECONDS
@@ -220,7 +229,7 @@ def check_frames(executable: Path, workload: Workload, capture: Path, code: str)
             if any(counters["drops"].values()) or time.monotonic() > deadline:
                 raise BenchmarkError(f"not all of {due.total()} frames came out: {counters}")
             time.sleep(0.01)
-    sent = Counter(read_capture(recording))
+    sent = Counter(pcap.read(recording))
     recording.unlink()
     if wrong := sent - due:
         raise BenchmarkError(f"{wrong.total()} frames are wrong, such as {min(wrong).hex()}")

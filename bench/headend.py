@@ -5,20 +5,20 @@ import contextlib
 import json
 import os
 import random
-import re
-import struct
-import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from api import ask
-from forwarders import SINK, BenchmarkError, Forwarder
+import command
+import pcap
+import workloads
+from api import memory_bytes
+from command import BenchmarkError
+from forwarders import CPUS, SINK, Braid
+from launch import router_with
 from scripted_pce import DEPTH, ScriptedPce, paths
-from turns import BUILT_ROUTER, CPUS, executable
-from workloads import FIRST_NETWORK, FLOWS, HOPS, ROUTER_MAC, Config, policies, unicast_frame
+from workloads import FLOWS, HOPS, ROUTER_MAC, Config, unicast_frame
 
 SILENCE = "net_null0,no-rx=1"
 
@@ -27,49 +27,22 @@ def write_traffic(file: Path, networks: Sequence[int], flows: int = FLOWS) -> No
     """Flows to each of the networks in turn. Network n belongs to the policy of color n + 1."""
     dice = random.Random(1)
     order = dice.sample(networks, len(networks))
-    with file.open("wb") as capture:
-        capture.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1))
-        for flow in range(flows):
-            frame = unicast_frame(dice, order[flow % len(order)])
-            capture.write(struct.pack("<IIII", 0, 0, len(frame), len(frame)) + frame)
+    pcap.write(file, (unicast_frame(dice, order[flow % len(order)]) for flow in range(flows)))
 
 
 def configuration(count: int, source: str = SILENCE, in_file: bool = False) -> Config:
     """Nothing is read from `source` before start_traffic()."""
-    tables = policies([f"{FIRST_NETWORK + (network << 8)}/24" for network in range(count)])
-    return tables | {
-        "policies": tables["policies"] if in_file else [],
-        "router-id": "192.0.2.1",
-        "api": "api.sock",
-        "dataplane": {"cpus": [CPUS[-1]], "idle": "poll", "revert-after": "0s"},
-        "ports": [
-            {"name": "in", "device": source, "mac": ROUTER_MAC, "enabled": False},
-            {"name": "out", "device": SINK},
-        ],
-        "neighbors": [
-            {"name": hop, "port": "out", "mac": f"02:00:00:00:01:0{n}"}
-            for n, hop in enumerate(HOPS)
-        ],
-    }
+    tables = workloads.policies(workloads.networks(count))
+    ports: list[Config] = [
+        {"name": "in", "device": source, "mac": ROUTER_MAC, "enabled": False},
+        {"name": "out", "device": SINK},
+    ]
+    dataplane = {"idle": "poll", "revert-after": "0s"}
+    router = router_with(ports, ["out"] * len(HOPS), **dataplane)
+    return tables | {"policies": tables["policies"] if in_file else []} | router
 
 
-class Headend(Forwarder):
-    def __init__(self, program: Path, config: Config, folder: Path) -> None:
-        file = folder / "router.yaml"
-        file.write_text(json.dumps(config))
-        self.socket = folder / config["api"]
-        super().__init__([str(program), "--config", str(file)], folder / "braid-router.log")
-
-    def ask(self, what: str, change: dict[str, Any] | None = None) -> Any:
-        while self.process.poll() is None:
-            with contextlib.suppress(FileNotFoundError, ConnectionError):
-                return ask(self.socket, what, change)
-            time.sleep(0.05)
-        raise self.failure()
-
-    def received(self) -> int:
-        return int(self.ask("counters")["rx-packets"])
-
+class Headend(Braid):
     def start_traffic(self) -> None:
         self.ask("ports/in", {"enabled": True})
 
@@ -77,11 +50,7 @@ class Headend(Forwarder):
         """Stops the traffic, and fails if a packet was lost."""
         self.ask("ports/in", {"enabled": False})
         time.sleep(0.05)
-        counters = self.ask("counters")
-        received, sent = counters["rx-packets"], counters["tx-packets"]
-        drops = {cause: count for cause, count in counters["drops"].items() if count}
-        if drops or not received or sent != received:
-            raise BenchmarkError(f"{received} in, {sent} out, drops: {drops}")
+        self.lossless_counters(least=1)
 
     def traffic(self) -> tuple[int, int]:
         """The packets received so far, and the bytes that forwarding has added to them."""
@@ -89,8 +58,7 @@ class Headend(Forwarder):
         return ports["in"]["rx-packets"], ports["out"]["tx-bytes"] - ports["in"]["rx-bytes"]
 
     def resident_bytes(self, field: str = "VmRSS") -> int:
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return 1024 * int(re.findall(rf"{field}:\s*(\d+) kB", status)[0])
+        return memory_bytes(self.process.pid, field)
 
 
 @contextlib.contextmanager
@@ -99,7 +67,9 @@ def controlled(program: Path, config: Config) -> Iterator[tuple[Headend, Scripte
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         pce = stack.enter_context(contextlib.closing(ScriptedPce()))
-        router = Headend(program, config | pce.configuration(), folder)
+        file = folder / "router.yaml"
+        file.write_text(json.dumps(config | pce.configuration()))
+        router = Headend(program, file)
         stack.callback(router.close)
         router.received()
         stack.callback(os.sched_setaffinity, 0, os.sched_getaffinity(0))
@@ -123,34 +93,8 @@ def verify_updates(router: Headend, pce: ScriptedPce, networks: Sequence[int]) -
         raise BenchmarkError(f"paths of {depth} labels added {added} bytes to {packets} packets")
 
 
-def positive(text: str) -> int:
-    if int(text) < 1:
-        raise argparse.ArgumentTypeError("must be at least 1")
-    return int(text)
-
-
-def parser_for(name: str, description: str | None, count: int) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog=f"./run bench {name}", description=description)
-    parser.add_argument("--policies", type=positive, default=count, help="default %(default)s")
-    parser.add_argument("--router", type=executable, default=BUILT_ROUTER, metavar="FILE")
-    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+def parser_for(name: str, description: str | None, policies: int) -> argparse.ArgumentParser:
+    parser = command.options(name, description)
+    parser.add_argument("--policies", type=command.count, default=policies,
+                        help="default %(default)s")
     return parser
-
-
-def report(
-    measure: Callable[[argparse.Namespace], dict[str, float]],
-    options: argparse.Namespace,
-    rows: list[tuple[str, str, str]],
-) -> int:
-    """Each row is a title, a format over the result's fields, and a target."""
-    try:
-        result = measure(options)
-    except (BenchmarkError, OSError) as error:
-        print(f"bench: {error}", file=sys.stderr)
-        return 1
-    if options.json:
-        print(json.dumps(result, indent=2))
-        return 0
-    for title, figure, target in [("Measure", "Figure", "Target"), *rows]:
-        print(f"{title.format_map(result):<58}{figure.format_map(result):<24}{target}".rstrip())
-    return 0

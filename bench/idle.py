@@ -8,11 +8,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import workloads
-from forwarders import BenchmarkError
-from launch import (add_cable, enter_own_network, launched, networks, options, router_with,
-                    wait_until, write_flows)
-from turns import Result, present
-from workloads import HOPS, MANY, Config
+from command import BenchmarkError, Result, options, present
+from launch import launched, router_with, wait_until, write_flows
+from netns import add_cable, enter_own_network
+from workloads import HOPS, MANY, Config, networks
 
 SETTLING_SECONDS, SECONDS = 0.5, 2
 TARGET_PERCENT, TARGET_MB = 2, 200

@@ -8,10 +8,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from forwarders import BenchmarkError, source
-from headend import (
-    Headend, configuration, controlled, parser_for, positive, report, verify_updates, write_traffic
-)
+from command import BenchmarkError, count, present_one
+from forwarders import source
+from headend import Headend, configuration, controlled, parser_for, verify_updates, write_traffic
 from scripted_pce import ScriptedPce
 
 FEW = 1_000
@@ -93,8 +92,8 @@ def measure(options: argparse.Namespace) -> dict[str, float]:
 
 def main() -> int:
     parser = parser_for("install", __doc__, 100_000)
-    parser.add_argument("--rounds", type=positive, default=3, help="default %(default)s")
-    return report(measure, parser.parse_args(), ROWS)
+    parser.add_argument("--rounds", type=count, default=3, help="default %(default)s")
+    return present_one(measure, parser.parse_args(), ROWS)
 
 
 if __name__ == "__main__":

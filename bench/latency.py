@@ -5,22 +5,20 @@ import contextlib
 import random
 import select
 import socket
-import struct
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from forwarders import BenchmarkError, source
-from headend import configuration, controlled, parser_for, positive, report, write_traffic
-from launch import enter_own_network
-from outage import ip
+from command import BenchmarkError, count, present_one
+from forwarders import source
+from headend import configuration, controlled, parser_for, write_traffic
+from netns import add_cable, enter_own_network, ip, mpls_tap, stamped_frame
 from scripted_pce import FIRST_LABELS, ScriptedPce, paths
 
 # Only so many policies carry traffic: the wait for a packet of the one that changed counts too.
 CARRIERS = 500
 WIRE_LABEL = 16_009
-SO_TIMESTAMPNS = 35
 ROWS = [
     ("PCUpd to first packet among {policies:,} policies, median", "{median-us:.0f} us", ""),
     ("  99th percentile", "{p99-us:.0f} us", "under 1,000"),
@@ -32,12 +30,11 @@ def first_packet_with(wire: socket.socket, label: int) -> int:
     """When the kernel got it, in nanoseconds. The label is the second of its stack."""
     while True:
         try:
-            frame, [(_, _, stamp)], _, _ = wire.recvmsg(64, socket.CMSG_SPACE(16))
+            frame, arrival = stamped_frame(wire)
         except TimeoutError as error:
             raise BenchmarkError("no packet took the new path") from error
         if int.from_bytes(frame[18:22]) >> 12 == label:
-            seconds, nanoseconds = struct.unpack("qq", stamp)
-            return int(seconds * 10**9 + nanoseconds)
+            return arrival
 
 
 def trial(pce: ScriptedPce, wire: socket.socket, color: int, label: int) -> float:
@@ -54,22 +51,20 @@ def trial(pce: ScriptedPce, wire: socket.socket, color: int, label: int) -> floa
 
 
 def measure(options: argparse.Namespace) -> dict[str, float]:
-    dice, count = random.Random(1), options.policies
-    networks = dice.sample(range(count), min(CARRIERS, count))
-    ip("link set lo up", "link add name near up type veth peer name far", "link set far up")
+    dice, policies = random.Random(1), options.policies
+    networks = dice.sample(range(policies), min(CARRIERS, policies))
+    ip("link set lo up")
+    add_cable("wire")
     with contextlib.ExitStack() as stack:
-        wire = stack.enter_context(socket.socket(socket.AF_PACKET, socket.SOCK_RAW))
-        wire.bind(("far", 0x8847))
-        wire.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, True)
-        wire.settimeout(5)
+        wire = stack.enter_context(mpls_tap("wire-far"))
         capture = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "flows.pcap"
         write_traffic(capture, networks)
-        config = configuration(count, source(capture))
-        config["ports"].append({"name": "wire", "device": "net_af_packet2,iface=near"})
+        config = configuration(policies, source(capture))
+        config["ports"].append({"name": "wire", "device": "net_af_packet2,iface=wire"})
         config["neighbors"].append({"name": "far", "port": "wire", "mac": "02:00:00:00:02:00"})
         config["labels"].append({"in": WIRE_LABEL, "out": WIRE_LABEL, "via": ["far"]})
         router, pce = stack.enter_context(controlled(options.router, config))
-        pce.install(count)
+        pce.install(policies)
         router.start_traffic()
         times = sorted(
             trial(pce, wire, 1 + dice.choice(networks), 200_000 + n % 800_000)
@@ -77,7 +72,7 @@ def measure(options: argparse.Namespace) -> dict[str, float]:
         )
         router.verify()
     return {
-        "policies": count,
+        "policies": policies,
         "updates": len(times),
         "median-us": times[len(times) // 2],
         "p99-us": times[len(times) * 99 // 100],
@@ -87,10 +82,10 @@ def measure(options: argparse.Namespace) -> dict[str, float]:
 
 def main() -> int:
     parser = parser_for("latency", __doc__, 100_000)
-    parser.add_argument("--updates", type=positive, default=5_000, help="default %(default)s")
+    parser.add_argument("--updates", type=count, default=5_000, help="default %(default)s")
     options = parser.parse_args()
     enter_own_network()
-    return report(measure, options, ROWS)
+    return present_one(measure, options, ROWS)
 
 
 if __name__ == "__main__":

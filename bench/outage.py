@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from api import ask
-from forwarders import BenchmarkError
-from launch import enter_own_network, options, wait_until
-from turns import Result, count, present
+from command import BenchmarkError, Result, count, options, present
+from launch import wait_until
+from netns import enter_own_network, ip
 
 NODES = "abcde"  # a is the headend, and d the endpoint
 LINKS = ("ab", "bc", "cd", "ae", "ed", "ad")
@@ -28,10 +28,6 @@ PERIOD = 0.001  # seconds between a flow's packets
 TTL = 64
 HOST_MAC, EDGE_MAC = "02:00:00:00:00:01", "02:00:00:00:00:02"
 TARGET_MS = 50
-
-
-def ip(*commands: str) -> None:
-    subprocess.run(["ip", "-batch", "-"], input="\n".join(commands) + "\n", text=True, check=True)
 
 
 def lay_cables() -> None:

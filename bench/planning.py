@@ -20,9 +20,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from forwarders import BenchmarkError
+from command import BUILT, BenchmarkError, Result, present
 
-BUILT = Path(__file__).resolve().parent.parent / "build/bin"
 PCE = Path(os.environ.get("BRAID_BIN", BUILT)) / "braid-pce"
 EGRESSES = 100
 
@@ -73,7 +72,10 @@ def demand_cases(file: Path, rounds: int) -> Iterator[Case]:
 
 def random_cases(file: Path, rounds: int, count: int) -> Iterator[Case]:
     rng = random.Random(1)
-    nodes = [node.attrib["id"] for node in ElementTree.parse(file).iterfind(".//{*}node")]
+    try:
+        nodes = [node.attrib["id"] for node in ElementTree.parse(file).iterfind(".//{*}node")]
+    except ElementTree.ParseError as error:
+        raise BenchmarkError(error) from error
     topology = {"file": str(file), "default-capacity": "100G"}
 
     def config(pairs: list[list[str]], protection: str, bandwidth: str) -> Json:
@@ -98,7 +100,7 @@ def random_cases(file: Path, rounds: int, count: int) -> Iterator[Case]:
                 for first, *others in ends], threads=(1,))
 
 
-def measure(case: Case) -> Iterator[Json]:
+def measure(case: Case) -> Iterator[Result]:
     rounds = [[run_plan(config, threads) for threads in case.threads] for config in case.configs]
     if any(run.plan != runs[0].plan for runs in rounds for run in runs):
         raise BenchmarkError(f"{case.title}: the plan depends on the number of threads")
@@ -108,6 +110,19 @@ def measure(case: Case) -> Iterator[Json]:
                "placed": sum("error" not in row for row in rows),
                "seconds": statistics.median(run.seconds for run in runs),
                "computing": statistics.median(run.computing for run in runs)}
+
+
+def measure_all(arguments: argparse.Namespace) -> Iterator[Result]:
+    for file in (file.resolve() for file in arguments.files):
+        cases = (demand_cases(file, arguments.rounds) if file.suffix == ".json"
+                 else random_cases(file, arguments.rounds, arguments.policies))
+        yield from ({"topology": file.stem, **result} for case in cases for result in measure(case))
+
+
+def row(result: Result) -> str:
+    return (f"{result['topology'] + ': ' + result['case']:<56}{result['threads']:>7}"
+            f"{result['entries']:>9}{result['placed']:>8}{result['seconds']:>9.3f} s"
+            f"{result['computing']:>9.3f} s")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -127,25 +142,8 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> int:
     arguments = parse_arguments()
-    if not arguments.json:
-        print(f"{'Case':<56}Threads  Entries  Placed  Whole run  Computing")
-    results = []
-    try:
-        for file in (file.resolve() for file in arguments.files):
-            cases = (demand_cases(file, arguments.rounds) if file.suffix == ".json"
-                     else random_cases(file, arguments.rounds, arguments.policies))
-            for row in (row for case in cases for row in measure(case)):
-                results.append({"topology": file.stem, **row})
-                if not arguments.json:
-                    print(f"{file.stem + ': ' + row['case']:<56}{row['threads']:>7}"
-                          f"{row['entries']:>9}{row['placed']:>8}{row['seconds']:>9.3f} s"
-                          f"{row['computing']:>9.3f} s", flush=True)
-    except (BenchmarkError, ElementTree.ParseError, OSError) as error:
-        print(f"bench: {error}", file=sys.stderr)
-        return 1
-    if arguments.json:
-        print(json.dumps(results, indent=2))
-    return 0
+    heading = f"{'Case':<56}Threads  Entries  Placed  Whole run  Computing"
+    return present(measure_all(arguments), heading, row, arguments.json)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pcep
-from forwarders import BenchmarkError
+from command import BenchmarkError
 from pcep import header, tlv, words
 
 HEADEND, ENDPOINT, ORIGINATOR = map(socket.inet_aton, ("192.0.2.1", "192.0.2.4", "127.0.0.1"))

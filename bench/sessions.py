@@ -4,7 +4,6 @@ import argparse
 import asyncio
 import json
 import random
-import re
 import resource
 import socket
 import struct
@@ -15,13 +14,13 @@ from ipaddress import IPv4Address
 from pathlib import Path
 from typing import Any
 
-from api import ask
+from api import ask, memory_bytes
+from command import BUILT, Result
 from pcep import (
-    ACTIVE, ADMINISTRATIVE, DELEGATED, REPORT, SYNC, UPDATE, header, opening, tlv, words
+    ACTIVE, ADMINISTRATIVE, DELEGATED, ERO, LSP, REPORT, SRP, SYNC, UPDATE, header, opening, tlv,
+    words
 )
-from turns import Result
 
-PCE = Path(__file__).parents[1] / "build/bin/braid-pce"
 ROW = 25  # nodes; they form a torus
 MEGABYTE = 10**6
 
@@ -34,9 +33,9 @@ def delegation(plsp_id: int, source: int, destination: int) -> bytes:
     ends = address(source).packed + words(1) + address(source).packed + address(destination).packed
     lsp = words(plsp_id << 12 | DELEGATED | ADMINISTRATIVE | SYNC)
     objects = [
-        (33, words(0, 0) + tlv(28, words(1))),
-        (32, lsp + tlv(17, f"lsp-{plsp_id}".encode()) + tlv(18, ends)),
-        (7, b""),
+        (SRP, words(0, 0) + tlv(28, words(1))),
+        (LSP, lsp + tlv(17, f"lsp-{plsp_id}".encode()) + tlv(18, ends)),
+        (ERO, b""),
         (9, words(0, 0, 0, 0x07070100)),  # wants protection
         (5, struct.pack("!f", 10**6 / 8)),
     ]
@@ -50,7 +49,7 @@ async def run_pcc(node: int, port: int, endpoints: list[int]) -> asyncio.StreamW
     )
     writer.write(opening())
     writer.writelines(delegation(1 + n, node, far) for n, far in enumerate(endpoints))
-    writer.write(header(0x20, REPORT, header(32, 0x10, words(0)) + header(7, 0x10, b"")))
+    writer.write(header(0x20, REPORT, header(LSP, 0x10, words(0)) + header(ERO, 0x10, b"")))
     waiting = len(endpoints)
     while waiting:
         _, kind, length = struct.unpack("!BBH", await reader.readexactly(4))
@@ -93,9 +92,8 @@ async def measure(pid: int, api: Path, port: int, pccs: int, each: int) -> Resul
     seconds = time.monotonic() - start
     await asyncio.sleep(1)
     sessions = [row for row in ask(api, "sessions") if row["state"] == "up"]
-    peak = re.findall(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text())[0]
     return {"sessions": len(sessions), "lsps": sum(row["lsps"] for row in sessions),
-            "seconds": seconds, "peak-mb": int(peak) * 1024 / MEGABYTE}
+            "seconds": seconds, "peak-mb": memory_bytes(pid, "VmHWM") / MEGABYTE}
 
 
 def describe(result: Result) -> str:
@@ -107,7 +105,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench sessions", description=__doc__)
     parser.add_argument("--pccs", type=int, default=500, help="more than 50; default %(default)s")
     parser.add_argument("--lsps", type=int, default=100_000, help="in all; default %(default)s")
-    parser.add_argument("--pce", type=Path, default=PCE)
+    parser.add_argument("--pce", type=Path, default=BUILT / "braid-pce")
     parser.add_argument("--json", action="store_true", help="print JSON instead of a sentence")
     options = parser.parse_args()
     if options.pccs <= 2 * ROW:

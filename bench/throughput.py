@@ -6,7 +6,8 @@ import sys
 from contextlib import ExitStack
 
 import turns
-from turns import Contest, Result, mpps, ratio
+from command import Result, count, executable, present
+from turns import Contest, mpps, ratio
 from workloads import WORKLOADS, Workload
 
 # Shares of bare I/O: Braid's target, and VPP v26.06's as recorded on a Zen 5, for runs without it.
@@ -61,18 +62,18 @@ def row(result: Result) -> str:
 
 
 def main() -> int:
-    parser = turns.options("./run bench", __doc__, [workload.name for workload in WORKLOADS])
-    parser.add_argument("--starts", type=turns.count, default=3,
+    parser = turns.options("", __doc__, [workload.name for workload in WORKLOADS])
+    parser.add_argument("--starts", type=count, default=3,
                         help="fresh starts of the programs, which share the rounds (%(default)s)")
     parser.add_argument("--vector-code", default="auto", choices=["auto", *turns.VECTOR_CODES])
     parser.add_argument(
-        "--vpp", type=turns.executable, metavar="PATH", help="a VPP, to take turns as well"
+        "--vpp", type=executable, metavar="PATH", help="a VPP, to take turns as well"
     )
     arguments = parser.parse_args()
     heading = f"{'Workload':<40}  Mpps  ns/packet  Bare I/O  Share  {'Spread':<12}  Target"
     heading += "  VPP's share" + ("  VPP's Mpps  Times VPP" if arguments.vpp else "")
     results = (measure(each, arguments) for each in WORKLOADS if each.name in arguments.workloads)
-    return turns.present(results, heading, row, arguments.json)
+    return present(results, heading, row, arguments.json)
 
 
 if __name__ == "__main__":

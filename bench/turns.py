@@ -1,31 +1,28 @@
 """What the benchmarks of rate share: their options, and programs that take turns on a CPU."""
 
 import argparse
-import json
-import os
 import statistics
-import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from forwarders import BenchmarkError, Forwarder, Router, Testpmd, check_frames
+import command
+from command import BenchmarkError, count
+# For figures.py, report.py and startup.py:
+from command import Result as Result, executable as executable, present as present  # noqa: F401
+from forwarders import CPUS, Forwarder, Router, Testpmd, check_frames
 from vpp import Vpp, huge_pages, in_vpp_dialect
 from workloads import Workload
 
-BUILT_ROUTER = Path(__file__).resolve().parent.parent / "build/bin/braid-router"
 VECTOR_CODES = ["avx512", "avx2", "sse4"]
-CPUS = sorted(os.sched_getaffinity(0))
 
 Rates = list[float]  # packets a second, in each round
-Result = dict[str, Any]
 Launcher = Callable[[ExitStack], Forwarder]  # what else it needs lasts as long as the stack
 
 
-def options(command: str, description: str, names: list[str]) -> argparse.ArgumentParser:
+def options(benchmark: str, description: str, names: list[str]) -> argparse.ArgumentParser:
     def known(name: str) -> str:
         if name not in names:
             raise argparse.ArgumentTypeError(f"no workload is named {name!r}")
@@ -36,30 +33,15 @@ def options(command: str, description: str, names: list[str]) -> argparse.Argume
             raise argparse.ArgumentTypeError("must be above 0, and at most an hour")
         return float(text)
 
-    parser = argparse.ArgumentParser(prog=command, description=description)
+    parser = command.options(benchmark, description)
     add = parser.add_argument
     add("workloads", nargs="*", type=known, default=names, metavar="WORKLOAD",
         help=", ".join(names))
     add("--rounds", type=count, default=9, help="turns for each program (%(default)s)")
     add("--seconds", type=seconds, default=0.2, help="length of a turn (%(default)s)")
-    add("--router", type=executable, default=BUILT_ROUTER, metavar="FILE",
-        help="the braid-router to measure (the one just built)")
     add("--baseline", type=executable, metavar="FILE",
         help="another braid-router, to take turns as well")
-    add("--json", action="store_true", help="print JSON instead of a table")
     return parser
-
-
-def count(text: str) -> int:
-    if int(text) < 1:
-        raise argparse.ArgumentTypeError("must be above 0")
-    return int(text)
-
-
-def executable(text: str) -> Path:
-    if not os.path.isfile(text) or not os.access(text, os.X_OK):
-        raise argparse.ArgumentTypeError(f"{text!r} is not an executable file")
-    return Path(text).resolve()
 
 
 class Contest:
@@ -155,20 +137,3 @@ def ratio_range(rates: Rates, others: Rates) -> list[float]:
 def versus_baseline(result: Result) -> str:
     times = result["times-baseline"]
     return f"   {times:.3f} times the baseline" if times else ""
-
-
-def present(
-    results: Iterable[Result], heading: str, row: Callable[[Result], str], as_json: bool
-) -> int:
-    """Prints each result as it comes, or all as JSON. Returns the exit status."""
-    try:
-        if as_json:
-            print(json.dumps(list(results), indent=2))
-        else:
-            print(heading)
-            for result in results:
-                print(row(result), flush=True)
-    except BenchmarkError as error:
-        print(f"bench: {error}", file=sys.stderr)
-        return 1
-    return 0

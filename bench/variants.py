@@ -8,7 +8,9 @@ from contextlib import ExitStack
 
 import turns
 from cases import CASES, Case
-from turns import Contest, Rates, Result, mpps, ratio
+from command import Result, present
+from forwarders import CPUS
+from turns import Contest, Rates, mpps, ratio
 
 
 def measure(cases: list[Case], arguments: argparse.Namespace) -> Iterator[Result]:
@@ -57,8 +59,8 @@ def row(result: Result) -> str:
 
 
 def main() -> int:
-    possible = [case for case in CASES if case.workers <= len(turns.CPUS)]
-    parser = turns.options("./run bench variants", __doc__, [c.workload.name for c in possible])
+    possible = [case for case in CASES if case.workers <= len(CPUS)]
+    parser = turns.options("variants", __doc__, [c.workload.name for c in possible])
     parser.add_argument("--vector-code", default="auto", choices=["auto", *turns.VECTOR_CODES])
     parser.set_defaults(rounds=5)
     arguments = parser.parse_args()
@@ -69,7 +71,7 @@ def main() -> int:
         for result in measure(list(cases), arguments)
     )
     heading = f"{'Case':<48}  Mpps  Plain  Ratio  {'Spread':<12}  Target"
-    return turns.present(results, heading, row, arguments.json)
+    return present(results, heading, row, arguments.json)
 
 
 if __name__ == "__main__":

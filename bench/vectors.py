@@ -7,7 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import turns
-from turns import Contest, Result, mpps, ratio
+from command import Result, present
+from turns import Contest, mpps, ratio
 from workloads import WORKLOADS, Workload
 
 CPU_FLAGS = {"avx512": "avx512bw", "avx2": "avx2", "sse4": "sse4_2"}
@@ -44,13 +45,13 @@ def row(result: Result) -> str:
 
 
 def main() -> int:
-    parser = turns.options("./run bench vectors", __doc__, [each.name for each in WORKLOADS])
+    parser = turns.options("vectors", __doc__, [each.name for each in WORKLOADS])
     parser.set_defaults(rounds=5)
     arguments = parser.parse_args()
     chosen = [workload for workload in WORKLOADS if workload.name in arguments.workloads]
     results = (result for workload in chosen for result in measure(workload, arguments))
     heading = f"{'Workload':<40}Code     Mpps  Times plain"
-    return turns.present(results, heading, row, arguments.json)
+    return present(results, heading, row, arguments.json)
 
 
 if __name__ == "__main__":

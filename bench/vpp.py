@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from forwarders import SINK, BenchmarkError, Forwarder, check_growth, source
+from command import BenchmarkError
+from forwarders import SINK, Forwarder, check_growth, source
 from vpp_api import VppApi
-from workloads import DOWNSTREAM_BITS, FLOWS, HOPS, Config, Workload
+from workloads import DOWNSTREAM_BITS, FLOWS, HOPS, Config, Workload, hop_mac
 
 INPUT, OUTPUT = 1, 2  # VPP's indexes for the interfaces
 IPV4_HOPS = {hop: f"198.51.100.{n}" for n, hop in enumerate(HOPS, start=11)}
@@ -81,7 +82,7 @@ def commands(tables: Config) -> Iterator[str]:
         yield f"set interface mpls {name} enable"
     for n, hop in enumerate(HOPS):
         for address in IPV4_HOPS[hop], IPV6_HOPS[hop]:
-            yield f"set ip neighbor out {address} 02:00:00:00:01:0{n} static"
+            yield f"set ip neighbor out {address} {hop_mac(n)} static"
     if "srv6" in tables:
         yield f"set sr encaps source addr {tables['srv6']['source']}"
 

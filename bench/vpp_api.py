@@ -5,7 +5,7 @@ import struct
 from ipaddress import IPv4Address
 from pathlib import Path
 
-from forwarders import BenchmarkError
+from command import BenchmarkError
 
 SOCKCLNT_CREATE = 15  # the one message whose number is fixed
 FRAME = struct.Struct("!8xI4x")

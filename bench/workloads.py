@@ -3,11 +3,13 @@
 import ipaddress
 import random
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
+
+import pcap
 
 FLOWS = 65_536
 MANY = 10_000
@@ -43,17 +45,7 @@ class Workload:
         generator = random.Random(1)
         frames = [self.frame(generator, flow % MANY) for flow in range(FLOWS)]
         generator.shuffle(frames)
-        with file.open("wb") as capture:
-            capture.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1))
-            for frame in frames:
-                capture.write(struct.pack("<IIII", 0, 0, len(frame), len(frame)) + frame)
-
-
-def read_capture(file: Path) -> Iterator[bytes]:
-    with file.open("rb") as capture:
-        capture.seek(24)
-        while header := capture.read(16):
-            yield capture.read(int.from_bytes(header[8:12], "little"))
+        pcap.write(file, frames)
 
 
 def hop_mac(index: int) -> str:
@@ -161,8 +153,8 @@ def supernet() -> list[str]:
     return [f"{FIRST_NETWORK}/8"]
 
 
-def networks() -> list[str]:
-    return [f"{FIRST_NETWORK + (network << 8)}/24" for network in range(MANY)]
+def networks(count: int = MANY) -> list[str]:
+    return [f"{FIRST_NETWORK + (network << 8)}/24" for network in range(count)]
 
 
 def routes() -> Config:
