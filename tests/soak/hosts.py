@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from ipaddress import ip_address, ip_network
 
 from intent import EDGE_MAC
-from reused import packets
+from reused import group_mac, packets
 from verdict import Failure, eventually, require
 
 TTL = 64
@@ -45,13 +45,8 @@ class Moment:
 
 
 def frame_to(destination, packet):
-    address = ip_address(destination)
-    if not address.is_multicast:
-        mac = bytes.fromhex(EDGE_MAC.replace(":", ""))
-    elif address.version == 4:
-        mac = (0x01005E000000 | int(address) & 0x7FFFFF).to_bytes(6, "big")
-    else:
-        mac = b"\x33\x33" + address.packed[-4:]
+    is_multicast = ip_address(destination).is_multicast
+    mac = group_mac(packet) if is_multicast else bytes.fromhex(EDGE_MAC.replace(":", ""))
     return packets.ip_frame(packet, mac + HOST_MAC)
 
 

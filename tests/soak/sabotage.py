@@ -1,7 +1,6 @@
 """Breaks the lab in one way after another, and prints which of the soak's checks noticed."""
 
 import json
-import signal
 import socket
 import tempfile
 import time
@@ -99,20 +98,10 @@ def the_hosts_do_not_read(trial):
     verdict.require(trial.delivery.counts["lost-by-hosts"], "", "the overflow went unnoticed")
 
 
-@contextmanager
-def frozen(trial, node):
-    process = trial.testbed.daemons[node].process
-    process.send_signal(signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        process.send_signal(signal.SIGCONT)
-
-
 def a_router_gets_no_cpu(trial):
     """Nor must this, though at full speed the hosts would overflow its ring meanwhile."""
     def starve():
-        with frozen(trial, "B"):
+        with trial.testbed.daemons["B"].paused():
             for _ in range(20):
                 trial.hosts.rush()
                 time.sleep(0.1)
@@ -120,7 +109,7 @@ def a_router_gets_no_cpu(trial):
 
 
 def a_worker_hangs(trial):
-    with frozen(trial, "B"), impatient():
+    with trial.testbed.daemons["B"].paused(), impatient():
         trial.hosts.let_pass(4 * CREDIT)
 
 

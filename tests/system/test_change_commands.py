@@ -1,7 +1,6 @@
 """braidctl's reload, apply and delete: what they print, and their exit status, on both daemons."""
 
 import json
-import signal
 
 import pytest
 
@@ -102,7 +101,6 @@ def test_a_command_for_the_other_daemon_is_bad_usage(lab):
 
 
 def test_a_time_out_does_not_claim_that_nothing_changed(daemon):
-    daemon.process.send_signal(signal.SIGSTOP)
-    result = daemon.braidctl("--timeout", "0.05", "reload")
-    daemon.process.send_signal(signal.SIGCONT)
+    with daemon.paused():
+        result = daemon.braidctl("--timeout", "0.05", "reload")
     assert_refused(result, 1, "may yet be made")

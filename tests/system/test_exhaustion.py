@@ -1,8 +1,5 @@
 """An empty pool, a stalled port and a full table: the loss is counted, and ends by itself."""
 
-import signal
-from contextlib import contextmanager
-
 import pytest
 
 from harness import bier, pcep, wait_for
@@ -11,22 +8,6 @@ from harness.pcep_peer import Pce
 
 GROUP = "232.1.1.1"
 COPIES = 40  # a burst of 64 packets then makes more than a backlog holds
-
-
-@contextmanager
-def stopped(daemon):
-    daemon.process.send_signal(signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        daemon.process.send_signal(signal.SIGCONT)
-
-
-def start_linked(sender, receiver):
-    for router in (sender, receiver):
-        router.start()
-    for router in (sender, receiver):
-        router.wait_link("link")
 
 
 def drain(sender, receiver):
@@ -54,13 +35,13 @@ def test_a_stalled_link_costs_counted_packets_and_then_carries_all_again(lab, bu
     flood, later = unicast(10000), unicast(200)
     sender.add_input("flood", [ip_frame(packet) for packet in flood], backpressure=False)
     sender.add_input("later", [ip_frame(packet) for packet in later])
-    start_linked(sender, receiver)
+    lab.start_linked("link", sender, receiver)
 
     def read_or_missed():
         port = sender.named("ports", "flood")
         return port["rx-packets"] + port["rx-missed"]
 
-    with stopped(receiver):
+    with receiver.paused():
         sender.set_port("flood", True)
         wait_for(lambda: read_or_missed() == len(flood), "the capture's end")
         drops = {cause: count for cause, count in sender.settle()["drops"].items() if count}
@@ -94,12 +75,12 @@ def test_many_copies_for_a_stalled_link_cost_no_other_port_anything(lab, size):
     header = bier.Header(1000, {0: {*bits, 50, 60}}, 64)
     sender.add_input("flood", [bier.frame(header, each) for each in packets], backpressure=False)
     sender.add_input("later", [bier.frame(header, each) for each in packets[:20]])
-    start_linked(sender, receiver)
+    lab.start_linked("link", sender, receiver)
 
     def identities(delivered):
         return sorted(packet[20:] for packet in delivered)
 
-    with stopped(receiver):
+    with receiver.paused():
         outcome = sender.play("flood")
     assert [frame[34:] for frame in outcome.sent["out"]] == [packet[20:] for packet in packets]
     across = drain(sender, receiver)

@@ -4,14 +4,12 @@ import os
 import stat
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from harness import free_port, needs_root, wait_for
+from harness.sockets import LOOPBACK, listening
 
-IDLE_STREAM = ("00000000", "0001")  # flags and type of a Unix socket that accepts nobody
-LOOPBACK = "0100007F"  # as /proc/net spells it
 NOBODY, STRANGERS = 65534, 65533
 
 
@@ -40,27 +38,6 @@ def test_another_user_connects_only_as_one_of_the_group(daemon):
     daemon.start(umask=0)
     assert "PermissionError" in connect(STRANGERS).stderr
     assert connect(os.getegid()).returncode == 0
-
-
-def listening(daemon):
-    """The local end of each of its sockets to which a stranger could send."""
-    process = Path(f"/proc/{daemon.process.pid}")
-    inodes = set()
-    for descriptor in (process / "fd").iterdir():
-        try:
-            inodes.add(os.readlink(descriptor).removeprefix("socket:[").removesuffix("]"))
-        except FileNotFoundError:  # an API connection that has just ended
-            pass
-
-    def rows(table):
-        path = process / "net" / table
-        return [line.split() for line in path.read_text().splitlines()[1:]] if path.exists() else []
-
-    found = {(table, row[1]) for table in ("tcp", "tcp6", "udp", "udp6", "raw", "raw6")
-             for row in rows(table) if row[9] in inodes and (row[3] == "0A" or "tcp" not in table)}
-    found |= {("packet", row[4]) for row in rows("packet") if row[8] in inodes}
-    return found | {("unix", Path(row[7]).name) for row in rows("unix")
-                    if row[6] in inodes and len(row) > 7 and (row[3], row[4]) != IDLE_STREAM}
 
 
 def test_a_router_listens_on_its_api_alone_and_a_pce_on_loopback_too(lab):

@@ -9,7 +9,7 @@ import uuid
 import pytest
 
 from harness import needs_root, pcap, wait_for
-from harness.netns import Namespace
+from harness.hosts import Host
 from harness.packets import ip_frame, ipv4, mpls_frame, udp, with_ttl
 
 FRAMES = [ip_frame(ipv4("203.0.113.7", udp(n))) for n in range(2000)]
@@ -22,10 +22,7 @@ def linked_pair(lab, **settings):
     lab.link(sender, "link", receiver, "link", **settings)
     sender.add("routes", {"prefix": "203.0.113.0/24", "via": ["link"]})
     sender.add_input("in", FRAMES * 5)
-    for router in (sender, receiver):
-        router.start()
-    for router in (sender, receiver):
-        router.wait_link("link")
+    lab.start_linked("link", sender, receiver)
     return sender, receiver
 
 
@@ -48,11 +45,8 @@ def test_a_disabled_port_counts_what_its_link_brings(lab):
 
 def test_a_peer_that_stops_reading_costs_counted_drops(lab):
     sender, receiver = linked_pair(lab, backpressure=False)
-    receiver.process.send_signal(signal.SIGSTOP)
-    try:
+    with receiver.paused():
         drops = sender.play("in").drops
-    finally:
-        receiver.process.send_signal(signal.SIGCONT)
     assert set(drops) == {"tx-full"}
     receiver.wait_received("link", 5 * len(FRAMES) - drops["tx-full"])
 
@@ -111,59 +105,42 @@ def test_a_pipe_is_refused_as_a_capture(router):
 
 
 @pytest.fixture
-def namespace():
-    """The command that runs another inside a new network namespace with the veth pair r0, h0."""
-    with Namespace() as made:
+def host():
+    """A network namespace with the veth pair r0, h0."""
+    with Host() as made:
         made.ip("link add r0 type veth peer name h0", "link set r0 addrgenmode none up",
                 "link set h0 addrgenmode none up")
-        yield made.prefix
-
-
-HOST = """
-import socket, sys
-host = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(0x8847))
-host.bind(("h0", 0x8847))
-host.settimeout(20)
-host.send(bytes.fromhex(sys.argv[1]))
-print(host.recv(2000).hex())
-"""
+        yield made
 
 
 @needs_root
-def test_af_packet_on_veth(namespace, router):
+def test_af_packet_on_veth(host, router):
     router.add_port("wire", "net_af_packet", "iface=r0", mac="02:00:00:00:ff:01")
     router.add("neighbors", {"name": "wire", "port": "wire", "mac": "02:00:00:00:ff:02"})
     router.add("labels", {"in": 16004, "out": 17004, "via": ["wire"]})
-    router.start(namespace).wait_link("wire")
+    router.start(host.prefix).wait_link("wire")
     packet = ipv4("203.0.113.7")
-    answer = subprocess.check_output(
-        [*namespace, sys.executable, "-c", HOST, mpls_frame([16004], packet).hex()], text=True)
-    assert bytes.fromhex(answer) == mpls_frame([17004], packet, 63, router.macs("wire"))
+    wire = host.raw_socket("h0")
+    wire.send(mpls_frame([16004], packet))
+    while (answer := wire.recv(2000))[12:14] != b"\x88\x47":
+        pass
+    assert answer == mpls_frame([17004], packet, 63, router.macs("wire"))
 
     for state in ("down", "up"):
-        subprocess.run([*namespace, "ip", "link", "set", "h0", state], check=True)
+        host.ip(f"link set h0 {state}")
         router.wait_link("wire", up=state == "up")
-
-
-def send_from_host(namespace, frame, count=1):
-    script = ("import socket, sys\n"
-              "host = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)\n"
-              "host.bind(('h0', 0))\n"
-              f"for _ in range({count}): host.send(bytes.fromhex(sys.argv[1]))")
-    subprocess.run([*namespace, sys.executable, "-c", script, frame.hex()], check=True)
 
 
 @needs_root
 @pytest.mark.parametrize("mtu", [1500, 9000])
-def test_af_packet_forwards_a_jumbo_frame_whole_or_not_at_all(namespace, router, mtu):
-    for interface in ("r0", "h0"):
-        subprocess.run([*namespace, "ip", "link", "set", interface, "mtu", "9000"], check=True)
+def test_af_packet_forwards_a_jumbo_frame_whole_or_not_at_all(host, router, mtu):
+    host.ip("link set r0 mtu 9000", "link set h0 mtu 9000")
     router.add_port("wire", "net_af_packet", "iface=r0", promiscuous=True, mtu=mtu)
     router.add_output("out", mtu=9000)
     router.add("labels", {"in": 100, "out": 101, "via": ["out"]})
-    router.start(namespace).wait_link("wire")
+    router.start(host.prefix).wait_link("wire")
     packet = ipv4("203.0.113.7", udp(data=bytes(8000)))
-    send_from_host(namespace, mpls_frame([100], packet))
+    host.raw_socket("h0").send(mpls_frame([100], packet))
     router.wait_received("wire", 1)
     assert router.settle()["drops"]["oversize-frame"] == (mtu == 1500)
     whole = {"out": [mpls_frame([101], packet, 63, router.macs("out"))]}
@@ -171,52 +148,50 @@ def test_af_packet_forwards_a_jumbo_frame_whole_or_not_at_all(namespace, router,
 
 
 @needs_root
-def test_af_packet_takes_nothing_from_other_interfaces_while_it_opens(namespace, router):
+def test_af_packet_takes_nothing_from_other_interfaces_while_it_opens(host, router):
     script = ("import socket\n"
               "other = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)\n"
               "other.bind(('lo', 0))\n"
               "print(flush=True)\n"
               "while True: other.send(bytes(60))")
-    subprocess.run([*namespace, "ip", "link", "set", "lo", "up"], check=True)
     # Large rings take long enough to make.
     router.add_port("wire", "net_af_packet", "iface=r0", "qpairs=2", "framecnt=16384")
-    with subprocess.Popen([*namespace, sys.executable, "-c", script],
+    with subprocess.Popen([*host.prefix, sys.executable, "-c", script],
                           stdout=subprocess.PIPE) as noise:
         try:
             noise.stdout.readline()
-            router.start(namespace).wait_link("wire")
+            router.start(host.prefix).wait_link("wire")
         finally:
             noise.kill()
-    send_from_host(namespace, FRAMES[0])
+    host.raw_socket("h0").send(FRAMES[0])
     router.wait_received("wire", 1)
     port = router.named("ports", "wire")
     assert (port["rx-packets"], port["rx-missed"]) == (1, 0)
 
 
 @needs_root
-def test_af_packet_counts_what_overflows_its_ring(namespace, router):
+def test_af_packet_counts_what_overflows_its_ring(host, router):
     router.add_port("wire", "net_af_packet", "iface=r0")
-    router.start(namespace).wait_link("wire")
-    router.process.send_signal(signal.SIGSTOP)
-    try:
-        send_from_host(namespace, FRAMES[0], 2000)
-    finally:
-        router.process.send_signal(signal.SIGCONT)
+    router.start(host.prefix).wait_link("wire")
+    wire = host.raw_socket("h0")
+    with router.paused():
+        for _ in range(2000):
+            wire.send(FRAMES[0])
     missed = router.named("ports", "wire")["rx-missed"]
     assert missed > 0
     router.wait_received("wire", 2000 - missed)
 
 
 @needs_root
-def test_af_packet_sends_its_first_burst_after_the_interface_returns(namespace, router):
+def test_af_packet_sends_its_first_burst_after_the_interface_returns(host, router):
     router.add_port("wire", "net_af_packet", "iface=r0")
     router.add("neighbors", {"name": "wire", "port": "wire", "mac": "02:00:00:00:ff:02"})
     router.add("routes", {"prefix": "0.0.0.0/0", "via": ["wire"]})
     router.add_input("in", FRAMES[:5])
-    router.start(namespace).wait_link("wire")
+    router.start(host.prefix).wait_link("wire")
     for state in ("down", "up"):
-        subprocess.run([*namespace, "ip", "link", "set", "r0", state], check=True)
+        host.ip(f"link set r0 {state}")
         router.wait_link("wire", up=state == "up")
     router.play("in")
-    counter = [*namespace, "cat", "/sys/class/net/h0/statistics/rx_packets"]
-    wait_for(lambda: int(subprocess.check_output(counter)) == 5, "the frames at the far end")
+    counter = "/sys/class/net/h0/statistics/rx_packets"
+    wait_for(lambda: int(host.run("cat", counter)) == 5, "the frames at the far end")

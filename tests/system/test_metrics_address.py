@@ -4,12 +4,12 @@ import select
 import socket
 from contextlib import ExitStack, closing
 from http.client import HTTPConnection, HTTPResponse
-from pathlib import Path
 
 import pytest
 
 from harness import free_port, pcep, run, wait_for
 from harness.pcep_peer import Pce
+from harness.sockets import listening
 from harness.system import TIMEOUT
 from harness.watching import Metrics, add_gold, get_metrics, scrape
 
@@ -26,19 +26,15 @@ def connect(port):
     return socket.create_connection(("127.0.0.1", port), TIMEOUT)
 
 
-def listening(daemon):
-    """The IPv4 addresses at which the process listens, as the kernel spells them."""
-    process = Path(f"/proc/{daemon.process.pid}")
-    files = " ".join(str(link.resolve()) for link in (process / "fd").iterdir())
-    rows = [line.split() for line in (process / "net/tcp").read_text().splitlines()[1:]]
-    return {row[1] for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in files}
+def tcp_addresses(daemon):
+    return {address for table, address in listening(daemon) if table == "tcp"}
 
 
 def test_it_is_off_unless_configured_and_then_on_loopback(router):
-    assert listening(router.start()) == set()
+    assert tcp_addresses(router.start()) == set()
     router.stop()
     port = listen(router)
-    assert listening(router.start()) == {f"0100007F:{port:04X}"}
+    assert tcp_addresses(router.start()) == {f"0100007F:{port:04X}"}
 
 
 @pytest.mark.parametrize("address", ["127.0.0.5", "::1"])

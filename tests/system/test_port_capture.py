@@ -157,17 +157,11 @@ def test_a_frame_that_a_full_link_refuses_is_captured_only_when_it_leaves(lab, r
     # So long that the copies share their payload.
     router.add_input("in", [ip_frame(ip("232.1.1.1", udp(n, data=bytes([n % 256]) * 1200)))
                             for n in range(2000)])
-    for each in (router, receiver):
-        each.start()
-    for each in (router, receiver):
-        each.wait_link("link")
+    lab.start_linked("link", router, receiver)
     near, far = capture("near.pcapng", "link"), Capture(receiver, "far.pcapng", "link")
-    receiver.process.send_signal(signal.SIGSTOP)
-    try:
+    with receiver.paused():
         router.set_port("in", True)
         wait_for(lambda: router.show("counters")["drops"]["tx-full"], "the link to overflow")
-    finally:
-        receiver.process.send_signal(signal.SIGCONT)
     router.wait_received("in", 2000)
     count = router.settle()["tx-packets"]
     receiver.wait_received("link", count)

@@ -7,6 +7,7 @@ import re
 import signal
 import socket
 import subprocess
+from contextlib import contextmanager
 from urllib.parse import quote
 
 import yaml
@@ -96,6 +97,14 @@ class Daemon:
         if self.running:
             self.process.kill()
             self.process.wait()
+
+    @contextmanager
+    def paused(self):
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def request(self, method, target, body=None):
         """Returns the HTTP status and the decoded answer."""

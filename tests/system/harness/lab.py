@@ -33,6 +33,14 @@ class Lab:
         server.add_memif(server_port, path, "server", **settings)
         client.add_memif(client_port, path, "client", **settings)
 
+    @staticmethod
+    def start_linked(port, *routers):
+        """Starts the routers, and waits until each has a link on its port of that name."""
+        for router in routers:
+            router.start()
+        for router in routers:
+            router.wait_link(port)
+
     def __enter__(self):
         return self
 

@@ -55,7 +55,7 @@ class Network:
             router = self.lab.router({"api": str(self.folder / row["api"])}, f"router{number}")
             self.routers[name] = router.launch(file=self.folder / row["file"])
         for router in self.routers.values():
-            wait_for(router._answers, "a router")
+            router.wait_ready()
         wait_for(lambda: all(row["up"] and not row["held"] for router in self.routers.values()
                              for row in router.show("neighbors")), "the links")
 

@@ -1,7 +1,6 @@
 """`braidctl lab generate`, and real routers that carry packets as the PCE has computed."""
 
 import json
-import signal
 import stat
 
 import networkx
@@ -21,9 +20,9 @@ def generate(config, folder, *options):
     return run("braidctl", "lab", "generate", file, folder, *options)
 
 
-def shares_of(paths, total=1):
+def shares_of(paths):
     weights = {path["id"]: path["weight"] for path in paths if not path["backup"]}
-    return {number: total * weight / sum(weights.values()) for number, weight in weights.items()}
+    return {number: weight / sum(weights.values()) for number, weight in weights.items()}
 
 
 def figure_1():
@@ -85,12 +84,9 @@ def test_packets_go_where_the_pce_has_computed(lab, make):
     link = broken["links"][0]
     [backup] = broken["backups"]
     shares[backup] = shares.get(backup, 0) + shares.pop(broken["id"])
-    network.pce.process.send_signal(signal.SIGSTOP)  # or its new paths would come first
-    try:
+    with network.pce.paused():  # or its new paths would come first
         network.routers[headend].set_port(link, False)
         network.check_shares(headend, "failed", "gold", paths, shares)
-    finally:
-        network.pce.process.send_signal(signal.SIGCONT)
 
     assert network.pce.braidctl("link", link, "down").returncode == 0
     paths = network.installed(headend, "gold", avoiding=link)
