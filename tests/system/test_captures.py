@@ -2,36 +2,23 @@
 
 import gzip
 import re
-import struct
 
 import pytest
 
 from harness import pcap, run
 from harness.packets import ip, ip_frame, udp
+from harness.pcap import COOKED, ETHERNET, RAW_IP, classic
 
-ETHERNET, RAW_IP, LINUX_COOKED = 1, 101, 113
 FRAMES = [bytes(ip_frame(ip("203.0.113.1", udp(n)))) for n in range(3)]
 
 
-def classic(order="<", magic=0xA1B2C3D4, link=ETHERNET):
-    return struct.pack(order + "IHHiIII", magic, 2, 4, 0, 0, 65535, link) + b"".join(
-        struct.pack(order + "4I", 0, 0, len(frame), len(frame)) + frame for frame in FRAMES)
-
-
 def pcapng(*links):
-    def block(kind, body):
-        body += bytes(-len(body) % 4)
-        length = struct.pack("<I", len(body) + 12)
-        return struct.pack("<I", kind) + length + body + length
-    return b"".join([
-        block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1)),
-        *(block(1, struct.pack("<HHI", link, 0, 65535)) for link in links),
-        *(block(6, struct.pack("<5I", 0, 0, 0, len(frame), len(frame)) + frame)
-          for frame in FRAMES)])
+    return pcap.pcapng(FRAMES, [(link, 65535) for link in links])
 
 
-@pytest.mark.parametrize("content", [classic(">"), classic(magic=0xA1B23C4D), pcapng(ETHERNET)],
-                         ids=["big-endian", "nanoseconds", "pcapng"])
+@pytest.mark.parametrize("content", [
+    classic(FRAMES, order=">"), classic(FRAMES, magic=0xA1B23C4D), pcapng(ETHERNET),
+], ids=["big-endian", "nanoseconds", "pcapng"])
 def test_a_capture_is_replayed_in_any_form(router, content):
     router.add_output("out")
     router.add("routes", {"prefix": "0.0.0.0/0", "via": "out"})
@@ -45,12 +32,12 @@ def test_a_capture_is_replayed_in_any_form(router, content):
     (None, "No such file"),
     (b"", "truncated"),
     (pcap.FILE_HEADER[:10], "truncated"),
-    (classic()[:-5], "packet 3: truncated"),
+    (classic(FRAMES)[:-5], "packet 3: truncated"),
     (pcapng(ETHERNET)[:-5], "packet 3: truncated"),
-    (classic(link=RAW_IP), "Raw IP, not Ethernet"),
-    (pcapng(LINUX_COOKED), "Linux cooked v1, not Ethernet"),
-    (pcapng(ETHERNET, LINUX_COOKED), "different from the type of the first"),
-    (gzip.compress(classic()), "gunzip it"),
+    (classic(FRAMES, RAW_IP), "Raw IP, not Ethernet"),
+    (pcapng(COOKED), "Linux cooked v1, not Ethernet"),
+    (pcapng(ETHERNET, COOKED), "different from the type of the first"),
+    (gzip.compress(classic(FRAMES)), "gunzip it"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_a_bad_capture_is_named_with_port_file_and_cause(router, content, cause):
     if content is not None:

@@ -8,20 +8,11 @@ import subprocess
 import pytest
 
 from harness import executable, run, shared_data
+from harness import pcap as pcap_files
+from harness.pcep import FIGURE_6, FIGURE_6_BITS
+from harness.pcep import from_hex as message
 
 KEEPALIVE = bytes.fromhex("20020004")
-FIGURE_6 = ("3f280000 08 0000000000000002 07 0000000000000080"
-            "06 000000000000002a 00 000000000000000a")
-FIGURE_6_BITS = [2, 4, 386, 388, 390, 456, 514]
-
-
-def message(kind, *objects):
-    """Each object is its class and type in hex, and then its body."""
-    body = b""
-    for text in objects:
-        data = bytes.fromhex(text)
-        body += data[:2] + struct.pack("!H", len(data) + 2) + data[2:]
-    return struct.pack("!BBH", 0x20, kind, len(body) + 4) + body
 
 
 def open_with(si_length, length_code):
@@ -179,19 +170,11 @@ def segment(data, sequence, syn=False, ports=(50000, 14189), ipv6=False):
 
 
 def pcap(frames, link=101):
-    return struct.pack(">IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, link) + b"".join(
-        struct.pack(">4I", 86400, number, len(frame), len(frame)) + frame
-        for number, frame in enumerate(frames, 1))
+    return pcap_files.classic(frames, link, order=">")
 
 
 def pcapng(frames, link):
-    def block(kind, body):
-        size = struct.pack("<I", 12 + len(body) + -len(body) % 4)
-        return struct.pack("<I", kind) + size + body + bytes(-len(body) % 4) + size
-    return (block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1))
-            + b"".join(block(1, struct.pack("<HHI", link, 0, snap)) for snap in (65535, 262144))
-            + b"".join(block(6, struct.pack("<5I", 0, 0, 1, len(frame), len(frame)) + frame)
-                       for frame in frames))
+    return pcap_files.pcapng(frames, [(link, 65535), (link, 262144)])
 
 
 @pytest.mark.parametrize("container, link, header, ipv6", [
@@ -270,7 +253,7 @@ def test_bit_positions(decode):
     def tree(content, *options):
         found = find(decode(content, *options)[0], "BIER-TE")
         return found["bits"], found["form-from"]
-    assert tree(message(11, "0710" + FIGURE_6)) == (FIGURE_6_BITS, "guess")
+    assert tree(message(11, "0710" + FIGURE_6.hex())) == (FIGURE_6_BITS, "guess")
     # Five numbers, and also set 1 of 64 bits after an 8-bit SI.
     either = message(11, "0710 3f100000 01ff0104 01030102 01000000")
     numbers = [256, 258, 259, 260, 511]

@@ -98,13 +98,7 @@ def test_no_process_outlives_the_demo(tmp_path, number):
 
 
 def pcapng(frames, order="<", link_type=1):
-    def block(kind, body):
-        body += bytes(-len(body) % 4)
-        size = struct.pack(order + "I", len(body) + 12)
-        return struct.pack(order + "I", kind) + size + body + size
-    packets = [block(6, struct.pack(order + "5I", 0, 0, 0, len(f), len(f)) + f) for f in frames]
-    return b"".join([block(0x0A0D0D0A, struct.pack(order + "IHHq", 0x1A2B3C4D, 1, 0, -1)),
-                     block(1, struct.pack(order + "HHI", link_type, 0, 0)), *packets])
+    return pcap.pcapng(frames, [(link_type, 0)], order)
 
 
 def test_a_users_capture_is_split_and_accounted_for(tmp_path):

@@ -12,6 +12,7 @@ from harness import executable, pcap, wait_for
 from harness.packets import ip, ip_frame, mpls_frame, udp, with_ttl
 from harness.pressure import descriptors
 from harness.system import TIMEOUT
+from harness.tshark import fields_in
 
 V4 = "203.0.113.7"
 IN, OUT = "0x00000001", "0x00000002"  # epb_flags' direction, as tshark spells it
@@ -55,13 +56,6 @@ def capture(router):
             each.process.kill()
 
 
-def tshark(file, *fields):
-    result = subprocess.run(
-        ["tshark", "-n", "-r", file, "-Tfields", *(f"-e{field}" for field in fields)],
-        capture_output=True, text=True, check=True)
-    return [line.split("\t") for line in result.stdout.splitlines()]
-
-
 def packets(count, size=20):
     return [ip(V4, udp(1000 + number, 2000 + number % 2, bytes(size + number % 4)))
             for number in range(count)]
@@ -96,9 +90,9 @@ def test_tshark_reads_both_directions_with_their_times_and_the_ports_name(router
     assert inward.frames() == [ip_frame(packet) for packet in sent]
     assert pcap.read(router.folder / "out.pcap") == labeled
     assert outward.frames() == [frame[:30] for frame in labeled]
-    assert tshark(outward.file, "frame.len") == [[str(len(frame))] for frame in labeled]
-    rows = tshark(both.file, "frame.time_epoch", "frame.interface_name",
-                  "frame.packet_flags_direction", "mpls.label", "udp.srcport", "_ws.malformed")
+    assert fields_in(outward.file, "frame.len") == [[str(len(frame))] for frame in labeled]
+    rows = fields_in(both.file, "frame.time_epoch", "frame.interface_name",
+                     "frame.packet_flags_direction", "mpls.label", "udp.srcport", "_ws.malformed")
     assert sorted(row[2:] for row in rows) == [
         [direction, label, str(1000 + number), ""]
         for direction, label in ((IN, ""), (OUT, "17")) for number in range(50)]
@@ -125,7 +119,7 @@ def test_filters_counts_and_durations_on_two_workers(router, capture):
 
     result = router.braidctl("-j", "capture", "in", "--duration", "0.05", "-w", none.file)
     assert json.loads(result.stdout) == {"packets": 0, "dropped": 0}
-    assert tshark(none.file, "frame.len") == []
+    assert fields_in(none.file, "frame.len") == []
 
 
 def test_readers_that_stall_or_vanish_cost_the_traffic_nothing(router, capture):
@@ -195,7 +189,7 @@ def test_a_stalled_reader_does_not_hold_up_a_stop_and_a_death_leaves_a_sound_fil
     wait_for(lambda: running.file.stat().st_size > 100000, "some packets")
     router.kill()
     assert b"broke off" in running.process.communicate(timeout=TIMEOUT)[1]
-    assert running.process.returncode == 1 and len(tshark(running.file, "frame.len")) > 50
+    assert running.process.returncode == 1 and len(fields_in(running.file, "frame.len")) > 50
 
 
 def test_the_ninth_is_refused_until_one_ends(router, capture):

@@ -1,24 +1,16 @@
 """SRv6 encapsulation and the behaviors of local SIDs (RFC 8754, RFC 8986)."""
 
-import struct
 from collections import Counter
 from ipaddress import ip_address
 
 import pytest
 
-from harness.packets import ip, ip_frame, ipv4, ipv6, mpls_frame, udp, with_ttl
+from harness.packets import ip, ip_frame, ipv4, ipv6, mpls_frame, srh, udp, with_ttl
 
 IPIP, IPV6_IN_IP, ROUTING, MPLS_IN_IP = 4, 41, 43, 137
 SOURCE, FAR_SOURCE = "2001:db8:1::1", "2001:db8:9::1"
 END, END_X, DT4, DT6, DT46 = (f"fc00:a::{function}" for function in (1, 2, 4, 6, 46))
 V4, V6 = "203.0.113.7", "2001:db8:d::7"
-
-
-def srh(sids, left, protocol, last_entry=None, routing_type=4):
-    """RFC 8754 section 2. `sids` are in the order of travel."""
-    last_entry = len(sids) - 1 if last_entry is None else last_entry
-    return struct.pack("!6BH", protocol, 2 * len(sids), routing_type, left, last_entry, 0, 0) \
-        + b"".join(ip_address(sid).packed for sid in reversed(sids))
 
 
 def protocol_of(packet):

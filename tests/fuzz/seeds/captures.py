@@ -2,12 +2,14 @@
 
 import gzip
 import struct
+from functools import partial
 
 from harness.packets import IPV4, TCP, ethernet, ip, ip_frame, mpls_frame
+from harness.pcap import COOKED, COOKED_2, ETHERNET, NULL, RAW_IP, classic, pcapng_block
+from harness.pcep import from_hex as message
 
-from .pcep import GOLD, OPEN, message
+from .pcep import GOLD, OPEN
 
-NULL, ETHERNET, RAW_IP, COOKED, COOKED_2 = 0, 1, 101, 113, 276
 SYN, ACK = 0x02, 0x10
 KEEPALIVE = message(2)
 
@@ -17,16 +19,12 @@ def segment(data, sequence=1, flags=ACK, to="192.0.2.1"):
               protocol=TCP)
 
 
-def pcap(link, *frames, order="<", magic=0xA1B2C3D4):
-    return struct.pack(order + "IHHiIII", magic, 2, 4, 0, 0, 65535, link) + b"".join(
-        struct.pack(order + "4I", 1, 2, len(frame), len(frame)) + frame for frame in frames)
+def pcap(link, *frames, **form):
+    return classic(frames, link, **form)
 
 
 def pcapng(frame, order):
-    def block(kind, layout, *fields, data=b""):
-        body = struct.pack(order + layout, *fields) + data + bytes(-len(data) % 4)
-        length = struct.pack(order + "I", len(body) + 12)
-        return struct.pack(order + "I", kind) + length + body + length
+    block = partial(pcapng_block, order)
     return (block(0x0A0D0D0A, "IHHq", 0x1A2B3C4D, 1, 0, -1)
             + block(1, "HHIHHB3x4x", ETHERNET, 0, 65535, 9, 1, 9)
             + block(6, "5I", 0, 1, 2, len(frame), len(frame), data=frame)

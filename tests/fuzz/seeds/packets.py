@@ -5,7 +5,7 @@ from ipaddress import ip_address
 
 from harness import bfd, bier
 from harness.packets import (DONT_FRAGMENT, ICMP, IPV4, ethernet, ip, ip_frame, ipv4, ipv6,
-                             mpls_frame, udp)
+                             mpls_frame, srh, udp)
 
 SEPARATOR = b"|##|"
 AVX512, FEW_BUFFERS, FULL_PORTS = 0x04, 0x18, 0x60
@@ -30,10 +30,8 @@ def tagged(frame):
     return frame[:12] + struct.pack("!HH", VLAN, 10) + frame[12:]
 
 
-def srh(sids, left, inner, protocol):
-    """RFC 8754 section 2."""
-    header = struct.pack("!5B3x", protocol, 2 * len(sids), 4, left, len(sids) - 1)
-    return ip_frame(ipv6(sids[left], header + packed(*sids) + inner, protocol=ROUTING))
+def on_its_way(sids, inner, protocol):
+    return ip_frame(ipv6(sids[0], srh(sids, len(sids) - 1, protocol) + inner, protocol=ROUTING))
 
 
 def unicast():
@@ -46,8 +44,9 @@ def unicast():
         *([mpls_frame([label], INNER4), mpls_frame([label, 16004], INNER6)]
           for label in (0, 2, 16001, 16002, 16003, 16004, 24100, 24200, 24300)),
         [mpls_frame([16001, 7, 999, 16004], INNER4), mpls_frame([16004], INNER6, ttl=1)],
-        *([srh(["fc00:2::1", sid], 1, INNER4, IPV4_INSIDE)] for sid in ("fc00:1::1", "fc00:1::e")),
-        [srh(["fc00:1::46", "fc00:1::1"], 1, INNER6, IPV6_INSIDE)],
+        *([on_its_way([sid, "fc00:2::1"], INNER4, IPV4_INSIDE)]
+          for sid in ("fc00:1::1", "fc00:1::e")),
+        [on_its_way(["fc00:1::1", "fc00:1::46"], INNER6, IPV6_INSIDE)],
         [ip_frame(ipv6(sid, INNER4, protocol=IPV4_INSIDE)) for sid in ("fc00:1::4", "fc00:1::6")],
     ]
 

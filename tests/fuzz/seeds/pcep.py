@@ -1,6 +1,6 @@
 """PCEP messages, for the decoder and the session."""
 
-import struct
+from harness.pcep import from_hex as message
 
 SRP = "2110 00000000 00000001 001c0004 00000001"
 RSVP_SRP = "2110 00000000 00000001"
@@ -17,13 +17,6 @@ FLOWSPEC = "2b10 00000001 00010000 00180003 70636500 00340008 00010004 18cb0071"
 OPEN = ("0110 201e7801 00100004 00000805 00220018 00000003 0001fa00 001a0004 00000100"
         "fff00004 00000801 00230004 00060008 001d0008 00000008 00010010 003c0004 00400017"
         "00470004 00000012 00330002 00000000")
-
-
-def message(kind, *objects):
-    """Each object is its class and type in hex, and then its body."""
-    body = b"".join(data[:2] + struct.pack("!H", len(data) + 2) + data[2:]
-                    for data in map(bytes.fromhex, objects))
-    return struct.pack("!BBH", 0x20, kind, len(body) + 4) + body
 
 
 def group(kind, flags):

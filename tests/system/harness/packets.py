@@ -39,6 +39,13 @@ def ipv6(destination, payload=udp(), source="2001:db8:a::9", ttl=64, protocol=UD
                        ip_address(source).packed, ip_address(destination).packed) + payload
 
 
+def srh(sids, left, protocol, last_entry=None, routing_type=4):
+    """RFC 8754 section 2. `sids` are in the order of travel."""
+    last_entry = len(sids) - 1 if last_entry is None else last_entry
+    return struct.pack("!6BH", protocol, 2 * len(sids), routing_type, left, last_entry, 0, 0) \
+        + b"".join(ip_address(sid).packed for sid in reversed(sids))
+
+
 def ip(destination, *arguments, **fields):
     return (ipv6 if ":" in str(destination) else ipv4)(destination, *arguments, **fields)
 

@@ -12,7 +12,7 @@ import struct
 
 from . import pcep
 from .pcep import ACTIVE, BIER, INITIATE, REPORT, SR, UPDATE, obj, padded, tlv, u32
-from .pcep_lsps import COMPOSITE, OPPOSITE, RSVP, hop, objects, shake_hands
+from .pcep_lsps import COMPOSITE, OPPOSITE, RSVP, hop, objects
 from .pcep_peer import Pcc
 from .system import free_port, wait_for
 
@@ -95,14 +95,14 @@ def open_message(setups=(RSVP, SR, BIER), msd=10, stateful=0x805, associations=(
 class Headend(Pcc):
     """`lsps` holds a report of each LSP that it has been given, ready for the next session."""
 
-    def __init__(self, controller, name="A", reports=(), **capabilities):
+    def __init__(self, controller, name="A", reports=(), opening=None, **capabilities):
         wait_for(lambda: PCC[name] not in [row["peer"] for row in controller.show("sessions")],
                  "the last session to end")
         super().__init__(controller, PCC[name])
         self.controller = controller
         self.lsps = {}
         self._plsp_id = 100
-        shake_hands(self, open_message(**capabilities))
+        self.open_with(opening or open_message(**capabilities))
         if capabilities.get("stateful", True) is not None:
             self.synchronize(*reports)
 

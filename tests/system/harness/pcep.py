@@ -10,6 +10,7 @@ SR, BIER = 1, 250  # path setup types
 W, B = 1, 2  # multipath capability flags
 D, S, R, A, C = 0x01, 0x02, 0x04, 0x08, 0x80  # LSP flags
 DOWN, UP, ACTIVE = 0, 1, 2
+JOIN, LEAVE, FIND_INGRESS = 0x04, 0x08, 0x0C  # the BIER-TE draft's operations, in SRP flags
 
 # Figure 6 of the BIER-TE draft, with 64-bit strings.
 FIGURE_6_BITS = [2, 4, 386, 388, 390, 456, 514]
@@ -32,6 +33,12 @@ def packed(address):
 def message(kind, *objects):
     body = b"".join(objects)
     return struct.pack("!BBH", 0x20, kind, 4 + len(body)) + body
+
+
+def from_hex(kind, *objects):
+    """A message. Each object is its class and type in hex, and then its body."""
+    return message(kind, *(data[:2] + struct.pack("!H", len(data) + 2) + data[2:]
+                           for data in map(bytes.fromhex, objects)))
 
 
 def obj(object_class, body, object_type=1, must_process=False):

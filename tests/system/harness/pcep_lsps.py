@@ -25,11 +25,7 @@ def open_object(multipath=W | B | OPPOSITE | COMPOSITE, associations=(4, 5, 6, 8
 
 
 def shake_hands(speaker, open_message=None, **capabilities):
-    speaker.socket.sendall(open_message or pcep.message(pcep.OPEN, open_object(**capabilities)))
-    speaker.peer_open = speaker.receive(pcep.OPEN)
-    speaker.send(pcep.KEEPALIVE)
-    speaker.receive(pcep.KEEPALIVE)
-    return speaker
+    return speaker.open_with(open_message or pcep.message(pcep.OPEN, open_object(**capabilities)))
 
 
 def accept(pce, **opening):

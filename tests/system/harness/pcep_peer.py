@@ -39,7 +39,10 @@ class Speaker:
                 return Message(data)
 
     def open(self, **capabilities):
-        self.send(OPEN, pcep.open_object(**capabilities))
+        return self.open_with(message(OPEN, pcep.open_object(**capabilities)))
+
+    def open_with(self, open_message):
+        self.socket.sendall(open_message)
         self.peer_open = self.receive(OPEN)
         self.send(KEEPALIVE)
         self.receive(KEEPALIVE)
@@ -119,9 +122,7 @@ class Pce:
 
     def serve(self, router, **capabilities):
         """Starts the router with this as its PCE, and returns their session."""
-        router.config.setdefault("pcep", {})["pces"] = [self.entry]
-        self.listen()
-        router.start()
+        start_with(router, self)
         return self.session(**capabilities)
 
     def __enter__(self):
@@ -131,6 +132,12 @@ class Pce:
         self._socket.close()
         for session in self._sessions:
             session.close()
+
+
+def start_with(router, *pces, **settings):
+    """Starts the router with those PCEs, which then listen, and more keys of its `pcep`."""
+    router.config.setdefault("pcep", {}).update(settings, pces=[pce.listen().entry for pce in pces])
+    return router.start()
 
 
 class Pcc(Speaker):

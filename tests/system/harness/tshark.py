@@ -1,11 +1,16 @@
 """Has Wireshark's dissector judge messages, and compares what it reads with `braidctl decode`."""
 
 import json
+import shutil
 import subprocess
+
+import pytest
 
 from . import pcep
 from .system import ROOT, executable, run
 from .wire_log import write_capture
+
+needs_tshark = pytest.mark.skipif(not shutil.which("tshark"), reason="needs tshark")
 
 RANGE_TLV, IPV6_IDENTIFIERS_TLV = 29, 19
 MALFORMED_GROUP = str(0x07000000)
@@ -92,6 +97,14 @@ FIELDS = {
 }
 MARK_FIELDS = ("_ws.malformed", "_ws.expert.group", "_ws.expert.message", "pcep.msg",
                "pcep.tlv.type", "pcep.tlv.length")
+
+
+def fields_in(capture, *fields):
+    """For each frame, the text that tshark shows for each field."""
+    output = subprocess.run(["tshark", "-n", "-r", capture, "-Tfields",
+                             *(f"-e{name}" for name in fields)],
+                            capture_output=True, text=True, check=True).stdout
+    return [line.split("\t") for line in output.splitlines()]
 
 
 def dissect(path, messages, *fields):

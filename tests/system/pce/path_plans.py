@@ -18,15 +18,21 @@ def write_plan(folder, graphs, policies):
     return file
 
 
+def planned_rows(file, section, count):
+    """There is a row for each entry, and the exit status tells whether any has an error."""
+    result = run("braid-pce", "--plan", "--config", file)
+    assert result.returncode in (0, 1), result.stderr
+    rows = json.loads(result.stdout)[section]
+    assert len(rows) == count
+    assert result.returncode == any("error" in row for row in rows)
+    return rows
+
+
 def plan(folder, cases):
     """Takes pairs of a graph and a policy in it, and gives each policy's checked row."""
     graphs = list(dict.fromkeys(graph for graph, _ in cases))
-    result = run("braid-pce", "--plan", "--config",
-                 write_plan(folder, graphs, [policy for _, policy in cases]))
-    assert result.returncode in (0, 1), result.stderr
-    rows = json.loads(result.stdout)["policies"]
-    assert len(rows) == len(cases)
-    assert result.returncode == any("error" in row for row in rows)
+    file = write_plan(folder, graphs, [policy for _, policy in cases])
+    rows = planned_rows(file, "policies", len(cases))
     loads = Counter()
     for (graph, policy), row in zip(cases, rows):
         assert bool(row["paths"]) != ("error" in row)

@@ -4,15 +4,14 @@ import pytest
 from harness import free_port, pcep, wait_for
 from harness.pce_network import (G, ID, Headend, call, kite, node, open_message, set_link, tree,
                                  wait_reserved)
-from harness.pcep import (BIER, ERROR, INITIATE, REPLY, REPORT, REQUEST, A, D, R, end_points, ero,
-                          lsp, obj, packed, srp, tlv, u32)
+from harness.pcep import (BIER, ERROR, FIND_INGRESS, INITIATE, JOIN, LEAVE, REPLY, REPORT, REQUEST,
+                          A, D, R, end_points, ero, lsp, obj, packed, srp, tlv, u32)
 from harness.pcep_computation import NOTIFICATION, bandwidth, leaves, no_path, request_id, rp
 from harness.pcep_lsps import objects, shake_hands
 from harness.pcep_peer import Pcc, Pce
 
 SOURCE, GROUP = "198.51.100.9", "232.1.1.1"
 FLOW = pcep.flow(SOURCE, GROUP)
-JOIN, LEAVE, INGRESS = 0x04, 0x08, 0x0C
 
 
 @pytest.fixture
@@ -116,7 +115,7 @@ def test_it_asks_its_peers_and_takes_the_cheapest_ingress(controller):
         c, d = Headend(controller, "C"), Headend(controller, "D", [membership()])
         first, second = (peer.receive(REQUEST) for peer in peers)
         assert first.classes == [2, 33, 4] and first.bodies[2][8:] == tlv(28, u32(BIER))
-        assert objects(first, 33) == [srp(0, FLOW, setup=BIER, flags=INGRESS)]
+        assert objects(first, 33) == [srp(0, FLOW, setup=BIER, flags=FIND_INGRESS)]
 
         # One has no such source, and the other never answers.
         peers[0].send(REPLY, rp(request_id(first), BIER), no_path(4))
@@ -126,7 +125,7 @@ def test_it_asks_its_peers_and_takes_the_cheapest_ingress(controller):
         for peer, offers in zip(peers, (ingress(ID["A"], 9) + ingress("192.0.2.99", 1),
                                         ingress(ID["B"], 7) + ingress(ID["C"], 5))):
             peer.send(REPLY, rp(request_id(peer.receive(REQUEST)), BIER),
-                      srp(0, FLOW, setup=BIER, flags=INGRESS), offers)
+                      srp(0, FLOW, setup=BIER, flags=FIND_INGRESS), offers)
         assert c.created().bodies[7] == tree("CD", "D")
         d.expect_nothing_more()
 
@@ -136,13 +135,13 @@ def test_it_names_the_ingress_of_its_own_sources(controller):
     controller.config["listen"]["allow"] = ["127.0.0.21/32"]
 
     def ask(flow, kind=REPLY):
-        peer.send(REQUEST, rp(3, BIER), srp(0, flow, setup=BIER, flags=INGRESS),
+        peer.send(REQUEST, rp(3, BIER), srp(0, flow, setup=BIER, flags=FIND_INGRESS),
                   end_points(GROUP, SOURCE))
         return peer.receive(kind)
 
     peer = shake_hands(Pcc(controller.start(), "127.0.0.21"))
     assert ask(FLOW).data == pcep.message(
-        REPLY, rp(3, BIER), srp(0, FLOW, setup=BIER, flags=INGRESS), ingress(ID["A"], 0))
+        REPLY, rp(3, BIER), srp(0, FLOW, setup=BIER, flags=FIND_INGRESS), ingress(ID["A"], 0))
     assert objects(ask(pcep.flow("203.0.113.1", GROUP)), 3, 248) == [no_path(4)]
     assert ask(b"", ERROR).error == (30, 2)
 
@@ -187,7 +186,7 @@ def test_a_delegated_tree_is_computed_and_booked(controller):
 
 def test_bad_joins_are_refused(controller):
     d = Headend(controller.start(), "D")
-    for report, code in [(membership(flow=b""), (30, 2)), (membership(INGRESS), (10, 11)),
+    for report, code in [(membership(flow=b""), (30, 2)), (membership(FIND_INGRESS), (10, 11)),
                          (membership(0x10), (10, 11)),
                          (membership(flow=pcep.flow(SOURCE, "10.0.0.1")), (30, 2))]:
         d.send(REPORT, report)

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 import pytest
 from harness import pcep, wait_for
 from harness.pce_network import ID, PCC, VIA_B, Headend, kite, labels, open_message, policy
-from harness.pcep import (BIER, ERROR, REPLY, REPORT, REQUEST, A, D, R, end_points, ero, lsp,
-                          message, obj, srp)
+from harness.pcep import (BIER, ERROR, JOIN, LEAVE, REPLY, REPORT, REQUEST, A, D, R, end_points,
+                          ero, lsp, message, obj, srp)
 from harness.pcep_computation import NOTIFICATION, bandwidth, rp
 from harness.pcep_lsps import identifiers, shake_hands
 from harness.pcep_peer import Pcc, Pce
@@ -16,7 +16,6 @@ from harness.pressure import MIB, descriptors, is_closed, push_until_held, resid
 from harness.system import TIMEOUT
 
 TO_D = end_points(ID["D"])
-JOIN, LEAVE = 0x04, 0x08  # SRP flags
 
 
 @pytest.fixture

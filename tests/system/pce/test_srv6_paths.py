@@ -10,7 +10,7 @@ from harness import pcep, run, wait_for
 from harness.pce_network import ID, PCC, Headend, call, kite, link, node, policy, set_link
 from harness.pcep import ERROR, REPLY, REPORT, REQUEST, SR, end_points, lsp, obj, srp, u32
 from harness.pcep_computation import metric, rp
-from harness.pcep_lsps import identifiers, shake_hands
+from harness.pcep_lsps import identifiers
 from harness.pcep_peer import Pcc
 from harness.pcep_srv6 import (ENCAPS_MSD, END, END_DT46, END_X, NO_NAI, NO_SID, SRV6, ero,
                                open_message, segment)
@@ -25,11 +25,8 @@ def controller(lab):
     return lab.pce(kite(state="pce.db"))
 
 
-class Srv6Headend(Headend):
-    def __init__(self, controller, reports=(), **opening):
-        Pcc.__init__(self, controller, PCC["A"])
-        self.controller, self.lsps, self._plsp_id = controller, {}, 100
-        shake_hands(self, open_message(**opening)).synchronize(*reports)
+def srv6_headend(controller, reports=(), **capabilities):
+    return Headend(controller, reports=reports, opening=open_message(**capabilities))
 
 
 def routes(message):
@@ -43,7 +40,7 @@ def plan(tmp_path, **config):
 
 def test_a_computed_srv6_policy_is_initiated_moved_and_found_again(controller):
     controller.config["policies"] = [policy(setup="srv6", protection="link")]
-    pcc = Srv6Headend(controller.start())
+    pcc = srv6_headend(controller.start())
     assert pcep.tlv(27, u32(0)) in pcc.peer_open.open_tlvs[34]
     request = pcc.created()
     assert (request.srp_tlvs[28], routes(request)) == (u32(SRV6), [TO_D, VIA_C])
@@ -55,12 +52,12 @@ def test_a_computed_srv6_policy_is_initiated_moved_and_found_again(controller):
 
     controller.kill()
     assert controller.start().show("plan") == before
-    Srv6Headend(controller, pcc.lsps.values()).expect_nothing_more()
+    srv6_headend(controller, pcc.lsps.values()).expect_nothing_more()
 
     # The state follows a file whose locator has changed meanwhile.
     controller.kill()
     node(controller, "D")["locator"] = "2001:db8:d::/64"
-    again = Srv6Headend(controller.start(), pcc.lsps.values())
+    again = srv6_headend(controller.start(), pcc.lsps.values())
     assert all(route.endswith(segment("2001:db8:d::d46", END_DT46))
                for route in routes(again.updated()))
 
@@ -78,7 +75,7 @@ def test_srv6_goes_only_to_a_pcc_that_advertised_it_and_within_its_msd(controlle
     old.close()
     wait_for(lambda: not controller.show("sessions"), "the session to end")
 
-    pcc = Srv6Headend(controller, setups=[SRV6], msds=[41, 9, ENCAPS_MSD, 1])
+    pcc = srv6_headend(controller, setups=[SRV6], msds=[41, 9, ENCAPS_MSD, 1])
     assert routes(pcc.created()) == [segment(deep[1])]
     # This PCC speaks nothing else, so a policy needs no `setup`.
     call(controller, "POST", "/v1/apply", {"text": json.dumps({"policies": [policy("plain")]})})
@@ -98,7 +95,7 @@ def test_a_bad_srv6_capability_ends_the_session(controller, msds, error):
 
 def test_srv6_requests_delegations_and_bad_reports(controller):
     link(controller, "A-C")["metric"] = 40  # so that only its End.X SID pins it
-    pcc = Srv6Headend(controller.start(), msds=[ENCAPS_MSD, 4])
+    pcc = srv6_headend(controller.start(), msds=[ENCAPS_MSD, 4])
     through_c = obj(10, b"\1\x08" + pcep.packed(ID["C"]) + b"\x20\0")
     pcc.send(REQUEST, rp(1, SRV6), end_points(ID["D"]), through_c)
     reply = pcc.receive(REPLY)

@@ -9,7 +9,8 @@ from statistics import mean
 import networkx
 import pytest
 
-from harness import free_port, run, shared_data
+from harness import free_port, shared_data
+from path_plans import planned_rows
 from tree_oracles import Domain, steiner_cost
 
 OBJECTIVES = ["cost", "bit-sets", "bit-distance", "shortest-paths"]
@@ -26,12 +27,7 @@ def plan(tmp_path):
     def compute(topology, trees):
         file = tmp_path / "plan.yaml"
         file.write_text(json.dumps({"topology": topology, "multicast": entries(trees)}))
-        result = run("braid-pce", "--config", file, "--plan")
-        assert result.returncode in (0, 1), result.stderr
-        rows = json.loads(result.stdout)["multicast"]
-        assert len(rows) == len(trees)
-        assert result.returncode == any("error" in row for row in rows)
-        return rows
+        return planned_rows(file, "multicast", len(trees))
     return compute
 
 

@@ -1,7 +1,7 @@
 """The figures of draft-ietf-pce-association-bidir-14, between real routers A and D."""
 
 import pytest
-from harness import packets, pcep, wait_for
+from harness import free_port, packets, pcep, wait_for
 from harness.pcep import (ACTIVE, DOWN, INITIATE, UPDATE, C, D, end_points, ero, lsp, obj, tlv, u32)
 from harness.pcep_lsps import (CO_ROUTED, DOUBLE_SIDED, REVERSE, RSVP, SINGLE_SIDED, SR_PAIR,
                                accept, group, hop, identifiers, objects, serve)
@@ -118,8 +118,7 @@ def test_figure_3_as_braid_pce_sees_it(ends, lab):
     ends[0].add("policies", configured(1, D_ID, "single-sided", False, id=2),
                 configured(2, D_ID, "single-sided", False, id=2, reverse=True))
     ends[1].add("policies", configured(2, A_ID, "single-sided", False, id=2))
-    with Pce() as probe:
-        listen = probe.entry
+    listen = {"address": "127.0.0.1", "port": free_port()}
     controller = lab.pce({"listen": listen, "topology": {"nodes": [
         {"name": "A", "router-id": A_ID, "pcc": "127.0.0.2"},
         {"name": "D", "router-id": D_ID, "pcc": "127.0.0.3"}]}}).start()

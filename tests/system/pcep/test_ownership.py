@@ -5,21 +5,15 @@ from harness import pcep, wait_for
 from harness.pcep import (INITIATE, REPORT, UPDATE, A, C, D, R, binding, ero, lsp, obj, sr_policy,
                           tlv, u32)
 from harness.pcep_computation import NOTIFICATION, bandwidth, metric, notice, objective
+from harness.pcep_peer import start_with
 from traffic import add_flows, play_flows
 
 OWN = {"name": "own", "color": 100, "endpoint": "192.0.2.4", "delegate": True,
        "paths": [{"labels": [16002]}]}
 
 
-def start(router, pces, **settings):
-    router.config["pcep"] = {"pces": [pce.entry for pce in pces], **settings}
-    router.start()
-
-
 def sessions(router, pces, **settings):
-    for pce in pces:
-        pce.listen()
-    start(router, pces, **settings)
+    start_with(router, *pces, **settings)
     return [pce.session() for pce in pces]
 
 
@@ -29,7 +23,7 @@ def give_back(session, plsp_id):
 
 def test_every_pce_hears_everything_in_its_own_form(headend, pce, standby):
     headend.add("policies", OWN)
-    start(headend, [pce.listen(), standby.listen()], **{"redelegation-timeout": "20s"})
+    start_with(headend, pce, standby, **{"redelegation-timeout": "20s"})
     second = standby.session(multipath=None)  # first to open, and still second
     first = pce.session()
     assert [each.lsps["own"].flags & D for each in (first, second)] == [D, 0]
@@ -59,7 +53,8 @@ def test_every_pce_hears_everything_in_its_own_form(headend, pce, standby):
 
 def test_a_preferred_pce_gets_configured_lsps_back_but_not_initiated_ones(headend, pce, standby):
     headend.add("policies", OWN)
-    start(headend, [pce, standby.listen()])
+    headend.config["pcep"] = {"pces": [pce.entry, standby.listen().entry]}
+    headend.start()
     wait_for(lambda: headend.show("sessions")[0]["last-error"], "a refusal")
     second = standby.session()
     assert second.lsps["own"].flags & D
@@ -73,7 +68,7 @@ def test_a_preferred_pce_gets_configured_lsps_back_but_not_initiated_ones(headen
 
 def test_a_passive_pce_is_passed_over(headend, pce, standby):
     headend.add("policies", OWN)
-    start(headend, [pce.listen(), standby.listen()])
+    start_with(headend, pce, standby)
     assert not pce.session(stateful=0).lsps["own"].flags & D
     assert standby.session().lsps["own"].flags & D
 
@@ -175,7 +170,7 @@ def test_both_halves_of_a_pair_are_delegated_and_returned_together(headend, pce,
             "name": name, "endpoint": "192.0.2.4", "setup": "rsvp-te", "delegate": not reverse,
             "association": {"type": "single-sided", "id": 7, "reverse": reverse},
             "paths": [{"labels": [16002]}]})
-    start(headend, [pce.listen(), standby.listen()])
+    start_with(headend, pce, standby)
     first, second = (each.session(msd=None, bier=None) for each in (pce, standby))
     assert [each.flags & D for each in first.lsps.values()] == [D, D]
     first.ask(UPDATE, lsp(1, flags=A), ero(), setup=0)
@@ -186,7 +181,7 @@ def test_both_halves_of_a_pair_are_delegated_and_returned_together(headend, pce,
 
 def test_a_pce_that_lists_no_setup_type_is_told_of_sr_paths(headend, pce):
     headend.add("policies", OWN)
-    start(headend, [pce.listen()])
+    start_with(headend, pce)
     session = pce.accept()
     session.send(pcep.OPEN, obj(1, bytes([0x20, 30, 120, 1]) + tlv(16, u32(5)) + tlv(60, u32(3))))
     session.receive(pcep.OPEN)

@@ -5,6 +5,7 @@ from harness import pcep, shared_data, wait_for
 from harness.pcep import DOWN, ERROR, REPLY, REPORT, REQUEST, D, ero, obj, packed, path, u32
 from harness.pcep_computation import (BIDIRECTIONAL, NOTIFICATION, answer, bandwidth, metric,
                                       no_path, notice, objective, request_id, rp, take_request)
+from harness.pcep_peer import start_with
 from traffic import add_flows, play_flows, share
 
 GOLD = {"name": "gold", "color": 100, "endpoint": "192.0.2.4", "request": True}
@@ -14,8 +15,7 @@ STATELESS = {"stateful": None, "sr_policy": False}
 
 def start(router, policy, *pces, **settings):
     router.add("policies", policy)
-    router.config["pcep"] = {"pces": [pce.listen().entry for pce in pces], **settings}
-    router.start()
+    start_with(router, *pces, **settings)
 
 
 def stateless(*pces):

@@ -3,16 +3,12 @@
 from harness import pcep, run, wait_for
 from harness.pcep import INITIATE, REPORT, UPDATE, ero, lsp, message, path, srp
 from harness.pcep_lsps import accept, answer, flowspec, serve, shake_hands
+from harness.pcep_peer import start_with
 from harness.pressure import MIB, descriptors, push_until_held, resident
 
 # Its report takes 10 KB.
 WIDE = {"name": "wide", "color": 7, "endpoint": "192.0.2.4", "delegate": True,
         "paths": [{"labels": [16002] + [17000 + n] * 7} for n in range(64)]}
-
-
-def start(router, *pces, **settings):
-    router.config["pcep"] = {"pces": [pce.listen().entry for pce in pces], **settings}
-    router.start()
 
 
 def create(session, name, *objects):
@@ -26,7 +22,7 @@ def remove(session, plsp_id):
 def test_past_the_limit_a_new_lsp_gets_19_6_until_one_goes(headend, pce, standby):
     """RFC 8281 section 5.3. The file's LSPs don't count, and those of all PCEs do."""
     headend.add("policies", WIDE)
-    start(headend, pce, standby, **{"max-lsps": 2})
+    start_with(headend, pce, standby, **{"max-lsps": 2})
     first, second = accept(pce), accept(standby)
     one, two = create(first, "one"), create(second, "two")
     assert (one.error, two.error) == (None, None)
@@ -40,7 +36,7 @@ def test_past_the_limit_a_new_lsp_gets_19_6_until_one_goes(headend, pce, standby
 
 
 def test_an_orphan_is_taken_over_at_the_limit(headend, pce):
-    start(headend, pce, **{"max-lsps": 1})
+    start_with(headend, pce, **{"max-lsps": 1})
     session = accept(pce)
     plsp_id = create(session, "one").plsp_id
     session.close()
@@ -71,7 +67,7 @@ def test_a_full_flowspec_table_refuses_and_takes_more_when_some_go(headend, pce)
 
 def test_short_requests_with_long_answers_are_held_back(headend, pce, standby):
     headend.add("policies", WIDE)
-    start(headend, pce, standby, **{"keepalive": "1s", "dead-timer": "2s"})
+    start_with(headend, pce, standby, **{"keepalive": "1s", "dead-timer": "2s"})
     deaf, other = accept(pce), accept(standby)
     before = resident(headend)
     acknowledgment = message(UPDATE, srp(1), lsp(deaf.lsps["wide"].plsp_id), ero())
@@ -84,7 +80,7 @@ def test_short_requests_with_long_answers_are_held_back(headend, pce, standby):
 
 def test_a_pce_that_stalls_in_its_synchronization_is_owed_nothing_of_what_comes_and_goes(
         headend, pce, standby):
-    start(headend, pce, standby)
+    start_with(headend, pce, standby)
     busy = accept(pce)
     paths = [path(n, [16002] * 10) for n in range(1, 65)]
     for number in range(1000):  # 12 MB of reports
@@ -101,7 +97,7 @@ def test_a_pce_that_stalls_in_its_synchronization_is_owed_nothing_of_what_comes_
 
 
 def test_a_pce_that_hangs_up_at_once_leaves_nothing_behind(headend, pce, standby):
-    start(headend, pce, standby)
+    start_with(headend, pce, standby)
     other = accept(standby)
     open_files = descriptors(headend)
     for _ in range(4):

@@ -1,8 +1,6 @@
 """RFC 9603 at the router: what a PCE signals is what packets get."""
 
 import json
-import shutil
-import subprocess
 from collections import Counter
 
 import pytest
@@ -12,6 +10,7 @@ from harness.pcep_computation import answer as reply
 from harness.pcep_lsps import REVERSE_PATH, intended, opposite, serve
 from harness.pcep_srv6 import (END_X, NO_NAI, NO_SID, SRV6, STRUCTURE, VERIFY, ero, open_message,
                                path, segment, segments)
+from harness.tshark import fields_in, needs_tshark
 from traffic import add_flows
 
 B, C, D, FAR = "fc00:0:2::1", "fc00:0:3::1", "fc00:0:4::1", "fc00:0:9::d46"
@@ -39,7 +38,7 @@ def destinations(router, port):
     return Counter((name, frame[38:54]) for name, sent in outcome.sent.items() for frame in sent)
 
 
-@pytest.mark.skipif(not shutil.which("tshark"), reason="needs tshark")
+@needs_tshark
 def test_polas_srv6_path_installs_and_tshark_reads_its_packets(headend, pce):
     folder = shared_data("pcep/pola-live")
     policy = {"color": 100, "endpoint": "2001:db8::2"}
@@ -57,11 +56,8 @@ def test_polas_srv6_path_installs_and_tshark_reads_its_packets(headend, pce):
     assert list(headend.play("in").sent) == ["b"]
     fields = ("frame.protocols", "ipv6.src", "ipv6.dst", "ipv6.plen", "ipv6.routing.segleft",
               "ipv6.routing.srh.last_entry", "ipv6.routing.srh.addr", "_ws.malformed")
-    shown = subprocess.run(["tshark", "-n", "-r", headend.folder / "b.pcap", "-Tfields",
-                            *(f"-e{name}" for name in fields)],
-                           capture_output=True, text=True, check=True).stdout
     outer = "eth:ethertype:ipv6:ipv6.routing"
-    assert sorted(line.split("\t") for line in shown.splitlines()) == [
+    assert sorted(fields_in(headend.folder / "b.pcap", *fields)) == [
         [f"{outer}:ip:udp:data", OWN, B, f"{40 + len(inner[0])}", "1", "1", f"{C},{B}", ""],
         [f"{outer}:ipv6:udp:data", f"{OWN},2001:db8:a::9", f"{B},2001:db8:d::7",
          f"{40 + len(inner[1])},{len(inner[1]) - 40}", "1", "1", f"{C},{B}", ""]]

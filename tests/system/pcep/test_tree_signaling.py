@@ -5,17 +5,17 @@ import threading
 
 import pytest
 from harness import packets, pcep
-from harness.pcep import (ACTIVE, BIER, DOWN, ERROR, FIGURE_6, FIGURE_6_BITS, INITIATE, REPLY,
-                          REPORT, REQUEST, UPDATE, D, R, S, bier, flow, lsp, obj, packed, srp, tlv,
-                          u32)
+from harness.pcep import (ACTIVE, BIER, DOWN, ERROR, FIGURE_6, FIGURE_6_BITS, FIND_INGRESS,
+                          INITIATE, JOIN, LEAVE, REPLY, REPORT, REQUEST, UPDATE, D, R, S, bier,
+                          flow, lsp, obj, packed, srp, tlv, u32)
 from harness.pcep_computation import (P2MP, bandwidth, leaves, metric, no_path, objective, rp,
                                       take_request)
+from harness.pcep_peer import start_with
 
 SOURCE, GROUP = "198.51.100.9", "232.1.1.1"
 TV = {"name": "tv", "source": SOURCE, "group": GROUP}
 EGRESSES = ["192.0.2.6", "192.0.2.8"]
 TO_C = bier(struct.pack("!BQ", 0, 0b11))
-JOIN, LEAVE, FIND_INGRESS = 0x04, 0x08, 0x0C
 INGRESS = obj(248, packed("192.0.2.1") + u32(10), must_process=True)
 
 
@@ -39,8 +39,7 @@ def test_a_tree_is_requested(headend, pce, stateful):
     headend.add("multicast", {**TV, "request": True, "delegate": True, "egresses": EGRESSES,
                               "objective": "bit-sets", "bandwidth": "8M", "metric": "te"})
     add_stream(headend, "in")
-    headend.config["pcep"] = {"pces": [pce.listen().entry]}
-    headend.start()
+    start_with(headend, pce)
     session = pce.accept().open(stateful=stateful)
     if stateful:
         assert not session.synchronize()["tv"].flags & D
@@ -149,9 +148,8 @@ def test_a_source_of_length_zero_is_any_source(headend, pce, wrap):
 
 
 def test_code_points_are_settings(headend, pce):
-    headend.config["pcep"] = {"pces": [pce.listen().entry], "bier-code-points": {
-        "setup-type": 99, "capability-tlv": 999, "subobject": 77, "ipv4-flow-tlv": 1234}}
-    headend.start()
+    start_with(headend, pce, **{"bier-code-points": {
+        "setup-type": 99, "capability-tlv": 999, "subobject": 77, "ipv4-flow-tlv": 1234}})
     session = pce.accept()
     setup_types = tlv(34, u32(1) + pcep.padded(b"\x63") + tlv(999, bytes([0, 0, 8, 1])))
     session.send(pcep.OPEN, obj(1, bytes([0x20, 30, 120, 1]) + tlv(16, u32(5)) + setup_types))
@@ -166,17 +164,15 @@ def test_code_points_are_settings(headend, pce):
 
 
 def test_code_points_may_displace_those_of_srv6(headend, pce):
-    headend.config["pcep"] = {"pces": [pce.listen().entry], "bier-code-points": {
-        "setup-type": 3, "capability-tlv": 27, "subobject": 40}}
-    headend.start()
+    start_with(headend, pce, **{"bier-code-points": {
+        "setup-type": 3, "capability-tlv": 27, "subobject": 40}})
     own = pce.accept().receive(pcep.OPEN).open_tlvs[34]
     assert own[3:7] == bytes([3, 0, 1, 3]) and own[16:] == tlv(27, bytes([0, 0, 8, 1]))
 
 
 def test_joins_and_leaves_are_reported_and_replayed(headend, pce, standby):
     headend.add("joins", {"source": SOURCE, "group": GROUP})
-    headend.config["pcep"] = {"pces": [pce.listen().entry, standby.listen().entry]}
-    headend.start()
+    start_with(headend, pce, standby)
     session, without_bier = pce.session(), standby.session(bier=None)
     (first,) = session.lsps.values()
     assert first.data[4:].startswith(tree_srp(0, JOIN))
@@ -244,8 +240,7 @@ def test_every_refusal_leaves_the_tree_and_its_traffic_alone(headend, pce):
 def test_a_reply_without_a_tree_leaves_the_traffic_alone(headend, pce):
     headend.add("multicast", {**TV, "bits": [1, 2], "request": True, "egresses": EGRESSES})
     add_stream(headend, "in", 20)
-    headend.config["pcep"] = {"pces": [pce.listen().entry], "state-timeout": "0ms"}
-    headend.start()
+    start_with(headend, pce, **{"state-timeout": "0ms"})
     for objects, code in ((tree_srp(0) + no_path(0x80), None),
                           (tree_srp(0, FIND_INGRESS) + INGRESS, (10, 11)),
                           (tree_srp(0) + obj(7, bier(b"")), (10, 11))):

@@ -1,6 +1,5 @@
 """Wireshark's dissector as an independent reader of what the daemons send."""
 
-import shutil
 import subprocess
 
 import pytest
@@ -8,7 +7,7 @@ from harness import free_port, pcep, tshark, wait_for, wire_log
 from harness.pcep import binding, ero, message, obj, path, sr_policy, tlv, u32
 from harness.pcep_peer import Pcc
 
-pytestmark = pytest.mark.skipif(not shutil.which("tshark"), reason="needs tshark")
+pytestmark = tshark.needs_tshark
 
 
 def dissect(folder, messages, *fields):
