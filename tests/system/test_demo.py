@@ -127,7 +127,9 @@ def test_real_captures_go_through(tmp_path):
 
 def test_the_demo_reads_each_real_capture_as_scapy_does():
     read = runpy.run_path(str(ROOT / "configs/demo/capture.py"))["read"]
-    for capture in shared_data("pcaps").glob("*.pcap"):
+    captures = list(shared_data("pcaps").glob("*.pcap"))
+    assert captures
+    for capture in captures:
         assert [frame.data for frame in read(capture)] == pcap.read_foreign(capture), capture
 
 

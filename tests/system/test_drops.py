@@ -126,6 +126,7 @@ def test_damaged_frames_are_all_accounted_for(everything):
 
 def test_every_packet_of_real_captures_is_accounted_for(router):
     captures = {path.stem: pcap.read_foreign(path) for path in shared_data("pcaps").glob("*.pcap")}
+    assert "ssh" in captures
     router.add_output("out", mtu=9000)
     router.add("routes", {"prefix": "0.0.0.0/0", "via": ["out"]},
                {"prefix": "::/0", "via": ["out"]})

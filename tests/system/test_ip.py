@@ -27,7 +27,7 @@ def test_only_the_macs_the_ttl_and_the_checksum_change(gateway, destination):
     assert outcome.drops == {}
 
 
-def test_bytes_of_a_packet_worked_out_by_hand(gateway):
+def test_bytes_of_a_packet_worked_out_from_rfc_791(gateway):
     frame = bytes.fromhex("02000000ff01 02000000ff02 0800"
                           "4500 0018 0001 0000 40fd 13a4 c6336409 cb007107 deadbeef")
     assert gateway.forward([frame]).sent == {"out": [bytes.fromhex(

@@ -150,6 +150,6 @@ def test_an_older_host_gets_a_group_whose_ingress_is_named(network, version, gro
     network.start()
     domain.wait_tree(LINKS["B"][0], DECAP["B"])
     domain.check_stream(group, viewer)
-    assert domain.routers["B"].show("groups")[0]["version"] in ("igmpv2", "mldv1")
+    assert domain.routers["B"].show("groups")[0]["version"] == {4: "igmpv2", 6: "mldv1"}[version]
     viewer.close()
     domain.wait_tree()

@@ -96,6 +96,8 @@ def test_a_restart_disturbs_no_tree_whoever_is_back_first(controller, order):
     while a.take().bodies[7] != tree("AB", "BD", "B", "D"):
         pass
     controller.kill()
+    for session in egresses:
+        session.close()
     controller.start()
     sessions = []
     for name in order:
@@ -103,7 +105,7 @@ def test_a_restart_disturbs_no_tree_whoever_is_back_first(controller, order):
         sessions.append(Headend(controller, name, reports))
         for session in sessions:
             session.expect_nothing_more()
-    assert len(egresses) == 2 and controller.show("multicast")[0]["egresses"] == ["B", "D"]
+    assert controller.show("multicast")[0]["egresses"] == ["B", "D"]
 
 
 def test_it_asks_its_peers_and_takes_the_cheapest_ingress(controller):
