@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from cases import IMIX
 from charts import Chart, Group
-from turns import VECTOR_CODES, Result
+from command import Result
+from turns import VECTOR_CODES
 
 LINKS = [10, 25, 100]  # Gbit/s
 WIRE_OVERHEAD = 20  # bytes of preamble and gap

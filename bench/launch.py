@@ -12,10 +12,8 @@ from pathlib import Path
 import pcap
 from api import memory_bytes
 from command import BenchmarkError
-from command import options as options  # noqa: F401  (for startup.py)
 from forwarders import CPUS, Braid
 from workloads import HOPS, Config, ethernet, hop_mac, udp
-from workloads import networks as networks  # noqa: F401  (for startup.py)
 
 PATIENCE_SECONDS = 120
 

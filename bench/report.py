@@ -7,8 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from command import executable
 from figures import FIGURES, headline
-from turns import executable
 
 BENCH = Path(__file__).resolve().parent
 DOCS = BENCH.parent / "docs"

@@ -15,10 +15,10 @@ from typing import Any
 
 import cases
 import workloads
+from command import Result, options, present
 from forwarders import SINK
-from launch import launched, networks, options, router_with, wait_until, write_flows
-from turns import Result, present
-from workloads import HOPS, MANY, Config
+from launch import launched, router_with, wait_until, write_flows
+from workloads import HOPS, MANY, Config, networks
 
 PACKETS = 4096
 

@@ -9,9 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import command
-from command import BenchmarkError, count
-# For figures.py, report.py and startup.py:
-from command import Result as Result, executable as executable, present as present  # noqa: F401
+from command import BenchmarkError, Result, count, executable
 from forwarders import CPUS, Forwarder, Router, Testpmd, check_frames
 from vpp import Vpp, huge_pages, in_vpp_dialect
 from workloads import Workload
