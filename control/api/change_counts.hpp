@@ -1,28 +1,49 @@
 #pragma once
 
+#include <array>
+#include <map>
 #include <string>
 
-#include <nlohmann/json.hpp>
+#include "control/api/json_text.hpp"
 
-#include "control/api/routes.hpp"
-
-// How either daemon answers a change: {"added", "changed", "removed": {SECTION: n}}.
 namespace braid::api {
 
-inline Json no_changes() {
-    return {{"added", Json::object()}, {"changed", Json::object()}, {"removed", Json::object()}};
-}
+// How many entries of each section a change has touched. Both daemons answer with it.
+struct ChangeCounts {
+    using Sections = std::map<std::string, std::size_t>;
 
-// For the log, as `policies added 2, links removed 1`.
-inline std::string summary_of(const Json& counts) {
-    std::string text;
-    for (const auto& [verb, sections] : counts.items()) {
-        for (const auto& [section, count] : sections.items()) {
-            text.append(text.empty() ? "" : ", ").append(section).append(" ").append(verb);
-            text.append(" ").append(count.dump());
+    Sections added;
+    Sections changed;
+    Sections removed;
+
+    std::array<std::pair<const char*, const Sections*>, 3> by_verb() const {
+        return {{{"added", &added}, {"changed", &changed}, {"removed", &removed}}};
+    }
+
+    void put(JsonText& json) const {
+        for (const auto& verb : by_verb()) {
+            json.key(verb.first).object([&] {
+                for (const auto& [section, count] : *verb.second) {
+                    json.put(section, count);
+                }
+            });
         }
     }
-    return text.empty() ? "nothing differs" : text;
-}
+
+    Response response() const {
+        return {.body = object_text([this](JsonText& json) { put(json); }) + '\n'};
+    }
+
+    // For the log, as `policies added 2, links removed 1`.
+    std::string summary() const {
+        std::string text;
+        for (const auto& [verb, sections] : by_verb()) {
+            for (const auto& [section, count] : *sections) {
+                text += fmt::format("{}{} {} {}", text.empty() ? "" : ", ", section, verb, count);
+            }
+        }
+        return text.empty() ? "nothing differs" : text;
+    }
+};
 
 }  // namespace braid::api

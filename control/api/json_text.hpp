@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <concepts>
-#include <memory>
 #include <optional>
 #include <vector>
 
@@ -91,52 +90,12 @@ private:
     bool follows_value_;
 };
 
-// A JSON array that is written as a Stream.
-class ListStream {
-public:
-    // It is called later, and writes as many rows as the item then has: none if it has gone.
-    using WriteRows = std::function<void(JsonText& json, std::size_t item)>;
-
-    ListStream() { stream_.add("["); }
-
-    void add(std::size_t items, WriteRows write) {
-        stream_.add(items, [has_rows = has_rows_, write = std::move(write)](std::string& text,
-                                                                            std::size_t item) {
-            const std::size_t size = text.size();
-            JsonText json(text, *has_rows);
-            write(json, item);
-            *has_rows = *has_rows || text.size() != size;
-        });
-    }
-    // An item for each key.
-    template <typename Key, typename Write>
-    void add_each(std::vector<Key> keys, Write write) {
-        const auto shared = std::make_shared<const std::vector<Key>>(std::move(keys));
-        add(shared->size(), [shared, write = std::move(write)](JsonText& json, std::size_t item) {
-            write(json, (*shared)[item]);
-        });
-    }
-
-    Stream finish() && {
-        stream_.add("]\n");
-        return std::move(stream_);
-    }
-
-private:
-    Stream stream_;
-    std::shared_ptr<bool> has_rows_ = std::make_shared<bool>(false);
-};
-
-// The rows of a list that a client has asked for by name. Throws Error if `write` gives none.
-inline Json rows_named(std::string_view kind, std::string_view name,
-                       const std::function<void(JsonText&)>& write) {
+// The text of an object with those members.
+std::string object_text(const auto& write_members) {
     std::string text;
     JsonText json(text, false);
-    json.array([&] { write(json); });
-    if (text == "[]") {
-        throw Error(Status::not_found, fmt::format("there is no {} {:?}", kind, name));
-    }
-    return Json::parse(text);
+    json.object([&] { write_members(json); });
+    return text;
 }
 
 }  // namespace braid::api

@@ -26,6 +26,20 @@ inline void put_path(JsonText& json, const model::Path& path, bool is_reverse) {
     });
 }
 
+inline void put_flow(JsonText& json, const model::MulticastFlow& flow) {
+    json.put("source", flow.source);
+    json.put("group", flow.group);
+}
+
+inline void put_sr_policy(JsonText& json, const model::IpAddress& source, std::uint32_t color,
+                          const model::IpAddress& endpoint) {
+    json.put("type", model::kSrPolicyAssociation);
+    json.put("id", model::kSrPolicyAssociationId);
+    json.put("source", source);
+    json.put("color", color);
+    json.put("endpoint", endpoint);
+}
+
 inline void put_group(JsonText& json, const model::GroupKey& group, bool is_co_routed) {
     json.put("type", static_cast<unsigned>(group.type));
     json.put("id", group.id);

@@ -61,17 +61,6 @@ std::optional<Request> match(const std::vector<std::string>& pattern,
     return request;
 }
 
-template <typename Work>
-void guard(const Routes::Respond& respond, const Work& work) {
-    try {
-        work();
-    } catch (const Error& error) {
-        respond(Response::error(error.status(), error.what()));
-    } catch (const std::exception& error) {
-        respond(Response::error(Status::internal_error, error.what()));
-    }
-}
-
 }  // namespace
 
 std::string serialize(const Json& json) {
@@ -104,54 +93,61 @@ Json Request::json() const {
     }
 }
 
+Response Response::of(const Json& json) {
+    return {.body = serialize(json) + '\n'};
+}
+
+Response Response::of(Stream stream, std::string_view content_type) {
+    std::string start = stream.take_slice();
+    return {.body = std::move(start), .content_type = content_type, .rest = std::move(stream)};
+}
+
 Response Response::error(Status status, std::string_view text) {
-    return {.status = status, .body = serialize({{"error", text}}) + '\n'};
+    Response response = of(Json{{"error", text}});
+    response.status = status;
+    return response;
+}
+
+void Routes::add(std::string_view method, std::string_view pattern, SlowHandler handler) {
+    routes_.push_back({std::string(method), segments_of(pattern), std::move(handler)});
 }
 
 void Routes::add(std::string_view method, std::string_view pattern, Handler handler) {
     add(method, pattern,
         [handler = std::move(handler)](const Request& request, const Reply& reply) {
-            reply([&] { return handler(request); });
+            reply(Response::of(handler(request)));
         });
-}
-
-void Routes::add(std::string_view method, std::string_view pattern, SlowHandler handler) {
-    const auto handle = [handler = std::move(handler)](const Request& request,
-                                                       const Respond& respond) {
-        handler(request, [respond](const std::function<Json()>& answer) {
-            guard(respond, [&] { respond({.body = serialize(answer()) + '\n'}); });
-        });
-    };
-    routes_.push_back({std::string(method), segments_of(pattern), handle});
 }
 
 void Routes::add_stream(std::string_view pattern, std::string_view content_type,
                         StreamHandler handler) {
-    const auto handle = [content_type, handler = std::move(handler)](const Request&,
-                                                                     const Respond& respond) {
-        Response response{.content_type = content_type, .rest = handler()};
-        response.body = response.rest.take_slice();
-        respond(std::move(response));
-    };
-    routes_.push_back({"GET", segments_of(pattern), handle});
+    add("GET", pattern,
+        [content_type, handler = std::move(handler)](const Request& request, const Reply& reply) {
+            reply(Response::of(handler(request), content_type));
+        });
 }
 
 void Routes::add_feed(std::string_view pattern, std::string_view content_type,
                       FeedHandler handler) {
-    const auto handle = [content_type, handler = std::move(handler)](const Request& request,
-                                                                     const Respond& respond) {
-        respond({.content_type = content_type, .feed = handler(request)});
-    };
-    routes_.push_back({"POST", segments_of(pattern), handle});
+    add("POST", pattern,
+        [content_type, handler = std::move(handler)](const Request& request, const Reply& reply) {
+            reply({.content_type = content_type, .feed = handler(request)});
+        });
 }
 
 void Routes::answer(std::string_view method, std::string_view target, std::string_view body,
-                    const Respond& respond) const {
-    guard(respond, [&] { dispatch(method, target.substr(0, target.find('?')), body, respond); });
+                    const Reply& reply) const {
+    try {
+        dispatch(method, target.substr(0, target.find('?')), body, reply);
+    } catch (const Error& error) {
+        reply(Response::error(error.status(), error.what()));
+    } catch (const std::exception& error) {
+        reply(Response::error(Status::internal_error, error.what()));
+    }
 }
 
 void Routes::dispatch(std::string_view method, std::string_view path, std::string_view body,
-                      const Respond& respond) const {
+                      const Reply& reply) const {
     const std::vector<std::string> segments = segments_of(path);
     std::vector<std::string_view> allowed;
     for (const Route& route : routes_) {
@@ -161,7 +157,7 @@ void Routes::dispatch(std::string_view method, std::string_view path, std::strin
         }
         if (route.method == method) {
             request->body = body;
-            route.handler(*request, respond);
+            route.handler(*request, reply);
             return;
         }
         allowed.push_back(route.method);
@@ -173,7 +169,7 @@ void Routes::dispatch(std::string_view method, std::string_view path, std::strin
     Response response = Response::error(Status::method_not_allowed,
                                         fmt::format("{:?} takes only {}", path, methods));
     response.allowed_methods = methods;
-    respond(std::move(response));
+    reply(std::move(response));
 }
 
 }  // namespace braid::api

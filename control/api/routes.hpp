@@ -55,14 +55,6 @@ struct Request {
 
 using Handler = std::function<Json(const Request&)>;
 
-// Called once, at any later time. What `answer` returns or throws goes to the client.
-using Reply = std::function<void(const std::function<Json()>& answer)>;
-// For work that takes a while. The request lasts only as long as the call.
-using SlowHandler = std::function<void(const Request&, Reply)>;
-
-using StreamHandler = std::function<Stream()>;
-using FeedHandler = std::function<std::shared_ptr<Feed>(const Request&)>;
-
 struct Response {
     Status status = Status::ok;
     std::string body;
@@ -71,31 +63,39 @@ struct Response {
     Stream rest;                 // of the body
     std::shared_ptr<Feed> feed;  // in place of a body
 
+    static Response of(const Json& json);
+    static Response of(Stream stream, std::string_view content_type = kJsonType);
     static Response error(Status status, std::string_view text);
 };
+
+// Called once, at any later time.
+using Reply = std::function<void(Response)>;
+// The request lasts only as long as the call. It either throws or sees to a reply.
+using SlowHandler = std::function<void(const Request&, const Reply&)>;
+
+using StreamHandler = std::function<Stream(const Request&)>;
+using FeedHandler = std::function<std::shared_ptr<Feed>(const Request&)>;
 
 // Which handler answers which request. Knows nothing of sockets.
 class Routes {
 public:
-    using Respond = std::function<void(Response)>;
-
     void add(std::string_view method, std::string_view pattern, Handler handler);
     void add(std::string_view method, std::string_view pattern, SlowHandler handler);
     void add_stream(std::string_view pattern, std::string_view content_type, StreamHandler handler);
     void add_feed(std::string_view pattern, std::string_view content_type, FeedHandler handler);
-    // Calls `respond` once. Whatever a handler throws becomes an error response.
+    // Calls `reply` once. Whatever a handler throws becomes an error response.
     void answer(std::string_view method, std::string_view target, std::string_view body,
-                const Respond& respond) const;
+                const Reply& reply) const;
 
 private:
     struct Route {
         std::string method;
         std::vector<std::string> segments;
-        std::function<void(const Request&, const Respond&)> handler;
+        SlowHandler handler;
     };
 
     void dispatch(std::string_view method, std::string_view path, std::string_view body,
-                  const Respond& respond) const;
+                  const Reply& reply) const;
 
     std::vector<Route> routes_;
 };

@@ -121,10 +121,6 @@ void Server::post_feed(std::string_view pattern, std::string_view content_type,
     routes_->add_feed(pattern, content_type, std::move(handler));
 }
 
-void Server::del(std::string_view pattern, Handler handler) {
-    routes_->add("DELETE", pattern, std::move(handler));
-}
-
 void Server::put(std::string_view pattern, Handler handler) {
     routes_->add("PUT", pattern, std::move(handler));
 }

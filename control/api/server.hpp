@@ -31,7 +31,6 @@ public:
     void get_metrics(const StreamHandler& handler);
     void post_feed(std::string_view pattern, std::string_view content_type, FeedHandler handler);
     void put(std::string_view pattern, Handler handler);
-    void del(std::string_view pattern, Handler handler);
     void serve(std::string_view method, std::string_view pattern, SlowHandler handler);
 
 private:

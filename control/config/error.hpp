@@ -15,4 +15,21 @@ public:
         : Error(file.string() + ':' + std::to_string(line), cause) {}
 };
 
+// A change that is sound in itself, but that the running daemon cannot make.
+class Conflict : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+// What was to be deleted is not there.
+class Absent : public Conflict {
+public:
+    Absent(const std::string& kind, const std::string& name)
+        : Conflict("the router has no " + kind + " \"" + name + '"') {}
+};
+
+[[noreturn]] inline void fail_as_restart(const std::string& keys) {
+    throw Conflict("only a restart can change " + keys);
+}
+
 }  // namespace braid::config

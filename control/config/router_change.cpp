@@ -176,8 +176,4 @@ void check_no_restart(const RouterConfig& running, const RouterConfig& next) {
     }
 }
 
-void fail_as_restart(std::string_view keys) {
-    throw Conflict(fmt::format("only a restart can change {}", keys));
-}
-
 }  // namespace braid::config

@@ -2,10 +2,10 @@
 
 #include <filesystem>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 
+#include "control/config/error.hpp"
 #include "control/config/router_config.hpp"
 
 namespace braid::config {
@@ -21,19 +21,6 @@ struct RouterChange {
     std::optional<std::string> dropped_tree;
 };
 
-// A change that is sound in itself, but that the running router cannot make.
-class Conflict : public std::runtime_error {
-public:
-    using std::runtime_error::runtime_error;
-};
-
-// What was to be deleted is not there.
-class Absent : public Conflict {
-public:
-    Absent(const std::string& kind, const std::string& name)
-        : Conflict("the router has no " + kind + " \"" + name + '"') {}
-};
-
 // All of it but its routes, policies and trees.
 RouterConfig without_long_lists(const RouterConfig& running);
 
@@ -45,6 +32,5 @@ RouterChange read_router_change(std::string_view text, const std::filesystem::pa
 // Throws a Conflict that names each key which differs, and which only a restart can change.
 // Neighbors may be numbered differently in the two, so no `via` is compared.
 void check_no_restart(const RouterConfig& running, const RouterConfig& next);
-[[noreturn]] void fail_as_restart(std::string_view keys);
 
 }  // namespace braid::config

@@ -7,6 +7,11 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+template <typename T>
+Json or_null(const std::optional<T>& value) {
+    return value ? Json(*value) : Json();
+}
+
 Json text_or_null(const std::optional<model::IpAddress>& address) {
     return address ? Json(address->to_string()) : Json();
 }
@@ -32,6 +37,8 @@ Json bit_numbers_of(std::uint32_t mask) {
     }
     return numbers;
 }
+
+}  // namespace
 
 Json node_json(const Node& node) {
     const auto& position = node.position;
@@ -75,7 +82,11 @@ Json link_json(const Topology& topology, const Link& link) {
             {"end-x-sids", texts_of(link.end_x_sids)}};
 }
 
-}  // namespace
+Json bier_json(const BierDomain& bier) {
+    return {{"sub-domain", bier.sub_domain},
+            {"bitstring-length", bier.bitstring_length},
+            {"multi-set", bier.multi_set}};
+}
 
 Json topology_json(const Topology& topology) {
     Json nodes = Json::array();
@@ -88,10 +99,7 @@ Json topology_json(const Topology& topology) {
     }
     return {{"nodes", std::move(nodes)},
             {"links", std::move(links)},
-            {"bier",
-             {{"sub-domain", topology.bier.sub_domain},
-              {"bitstring-length", topology.bier.bitstring_length},
-              {"multi-set", topology.bier.multi_set}}},
+            {"bier", bier_json(topology.bier)},
             {"assumptions", topology.assumptions}};
 }
 

@@ -1,17 +1,16 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
+#include <nlohmann/json_fwd.hpp>
 
-#include "control/config/pce_config.hpp"
+#include "control/config/topology.hpp"
 
 namespace braid::config {
 
-template <typename T>
-nlohmann::ordered_json or_null(const std::optional<T>& value) {
-    return value ? nlohmann::ordered_json(*value) : nlohmann::ordered_json();
-}
-
 // {"nodes", "links", "bier", "assumptions"}, under the keys of the file; what is absent is null.
 nlohmann::ordered_json topology_json(const Topology& topology);
+// Its parts.
+nlohmann::ordered_json node_json(const Node& node);
+nlohmann::ordered_json link_json(const Topology& topology, const Link& link);
+nlohmann::ordered_json bier_json(const BierDomain& bier);
 
 }  // namespace braid::config

@@ -9,6 +9,10 @@
 
 namespace braid::model {
 
+// The association of an SR Policy's candidate paths (RFC 9862).
+inline constexpr std::uint16_t kSrPolicyAssociation = 6;
+inline constexpr std::uint16_t kSrPolicyAssociationId = 1;
+
 // RFC 9059 section 4.1. The first two are for RSVP-TE only, the last for Segment Routing.
 enum class BidirectionalType : std::uint16_t { single_sided = 4, double_sided = 5, sr = 8 };
 

@@ -4,9 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "control/api/entry_requests.hpp"
-#include "control/pce/metrics.hpp"
-#include "control/pce/plan_json.hpp"
-#include "control/pce/views.hpp"
+#include "control/pce/show/lists.hpp"
+#include "control/pce/show/metrics.hpp"
 
 namespace braid::pce {
 namespace {
@@ -21,12 +20,22 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
     using api::Reply;
     using api::Request;
     api.get("/v1/sessions", [&](const Request&) { return server.sessions(); });
-    add_view_routes(api, controller);
-    api.get("/v1/plan", [&](const Request&) { return changes.plan(); });
-    api.get("/v1/topology", [&](const Request&) {
-        return network_json(controller.planner().network(), controller.planner().ledger());
+    for (const auto& [what, stream] : {std::pair{"policies", &policies_stream},
+                                       {"multicast", &trees_stream},
+                                       {"joins", &joins_stream},
+                                       {"associations", &associations_stream},
+                                       {"plan", &plan_stream},
+                                       {"topology", &topology_stream}}) {
+        api.get_stream(fmt::format("/v1/{}", what),
+                       [&, stream = stream](const Request&) { return stream(controller); });
+    }
+    api.get_stream("/v1/policies/{name}", [&](const Request& request) {
+        return policies_named(controller, request.parameters.at("name"));
     });
-    api.get_metrics([&, start_time = api::StartTime()] {
+    api.get_stream("/v1/multicast/{name}", [&](const Request& request) {
+        return trees_named(controller, request.parameters.at("name"));
+    });
+    api.get_metrics([&, start_time = api::StartTime()](const Request&) {
         return metrics_stream(server, controller, start_time);
     });
 
@@ -53,10 +62,11 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
            [&](const Request&, const Reply& reply) { reloader.reload(reply); });
     change("POST", "/v1/reoptimize", [&](const Request&, const Reply& reply) {
         controller.planner().reoptimize();
-        reply([] { return Json::object(); });
+        reply(api::Response::of(Json::object()));
     });
     change("PUT", "/v1/links/{name}", [&](const Request& request, const Reply& reply) {
-        reply([&] { return changes.change_link(request.parameters.at("name"), request.json()); });
+        reply(
+            api::Response::of(changes.change_link(request.parameters.at("name"), request.json())));
     });
     for (const Store::Kind kind : {Store::Kind::policy, Store::Kind::tree}) {
         const std::string list = kind == Store::Kind::policy ? "policies" : "multicast";
@@ -66,12 +76,9 @@ void add_routes(api::Server& api, const Server& server, Controller& controller, 
                });
         const auto erase = [&changes, kind](const Request& request, const Reply& reply) {
             const auto headend = request.parameters.find("headend");
-            reply([&] {
-                return changes.erase(kind, request.parameters.at("name"),
-                                     headend != request.parameters.end()
-                                         ? std::optional(headend->second)
-                                         : std::nullopt);
-            });
+            const auto node =
+                headend != request.parameters.end() ? std::optional(headend->second) : std::nullopt;
+            reply(changes.erase(kind, request.parameters.at("name"), node).response());
         };
         change("DELETE", "/v1/" + list + "/{name}", erase);
         change("DELETE", "/v1/" + list + "/{name}/{headend}", erase);

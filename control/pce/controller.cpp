@@ -92,7 +92,13 @@ Controller::SessionId Controller::open(const model::IpAddress& pcc, const model:
     if (headend != nullptr) {
         headend->peer = &session->peer;
     }
+    peers_[pcc] = &session->peer;
     return session;
+}
+
+const Peer* Controller::peer_at(const model::IpAddress& pcc) const {
+    const auto found = peers_.find(pcc);
+    return found != peers_.end() ? found->second : nullptr;
 }
 
 void Controller::close(SessionId session) {
@@ -101,6 +107,7 @@ void Controller::close(SessionId session) {
         delegations_.on_session_down(headend->index);
         trees_.on_session_down(headend->index);
     }
+    peers_.erase(session->peer.address());
     sessions_.erase(session);
 }
 

@@ -66,6 +66,8 @@ public:
     const Headends& headends() const { return headends_; }
     const Policies& policies() const { return policies_; }
     const std::list<Session>& sessions() const { return sessions_; }
+    // Null unless a session from that address is up.
+    const Peer* peer_at(const model::IpAddress& pcc) const;
     Planner& planner() { return planner_; }
     const Planner& planner() const { return planner_; }
     Trees& trees() { return trees_; }
@@ -96,6 +98,7 @@ private:
     std::set<BookingKey> former_policies_;
     const RequestQueue::Context request_context_;
     std::list<Session> sessions_;
+    std::map<model::IpAddress, const Peer*> peers_;  // theirs
 };
 
 }  // namespace braid::pce

@@ -1,11 +1,11 @@
 subdir('compute')
 
 plan = declare_dependency(
-  dependencies: [compute, drawing],
+  dependencies: [api, compute, drawing],
   link_with: static_library('plan',
     'plan.cpp',
     'plan_json.cpp',
-    dependencies: [compute, drawing, json, spdlog]))
+    dependencies: [api, compute, drawing, spdlog]))
 
 pce = declare_dependency(
   dependencies: [compute, pcep, spdlog],
@@ -53,10 +53,12 @@ pce_program = executable('braid-pce',
   'change/reloader.cpp',
   'change/settings.cpp',
   'change/stored_entries.cpp',
-  'known_lsps.cpp',
   'main.cpp',
-  'metrics.cpp',
   'server.cpp',
-  'views.cpp',
+  'show/associations.cpp',
+  'show/known_lsps.cpp',
+  'show/lsp_lists.cpp',
+  'show/metrics.cpp',
+  'show/plan_lists.cpp',
   dependencies: pce_needs,
   install: true)

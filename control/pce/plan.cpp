@@ -24,12 +24,8 @@
 namespace braid::pce {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using api::Json;
 using Clock = std::chrono::steady_clock;
-
-std::string text_of(const Json& json) {
-    return json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
 
 // One line on a terminal, which appears only once the plan has taken a while.
 class Progress {
@@ -103,11 +99,10 @@ public:
     // An entry on each line, so that grep and diff work on a long plan.
     void print() const {
         std::vector<std::string> lines(size());
-        tbb::parallel_for(std::size_t{0}, size(),
-                          [&](std::size_t i) { lines[i] = text_of(row(i)); });
+        tbb::parallel_for(std::size_t{0}, size(), [&](std::size_t i) { lines[i] = row(i); });
         std::vector<std::string> assumptions;
         for (const std::string& assumption : network_.topology().assumptions) {
-            assumptions.push_back(text_of(assumption));
+            assumptions.push_back(api::serialize(assumption));
         }
         std::string text = "{\n";
         append_list(text, "policies", std::span(lines).first(policies_.size()), ",\n");
@@ -120,7 +115,7 @@ public:
     }
 
     void draw(const std::filesystem::path& file, std::optional<std::size_t> chosen) const {
-        const Json chosen_row = chosen ? row(*chosen) : Json();
+        const Json chosen_row = chosen ? Json::parse(row(*chosen)) : Json();
         const std::string picture =
             drawing::svg(network_json(network_, ledger_), chosen ? &chosen_row : nullptr);
         std::ofstream out(file, std::ios::binary);
@@ -136,7 +131,7 @@ public:
         };
         const auto first = std::ranges::find_if(placements_, has_failed);
         if (first != placements_.end()) {
-            const Json failed = row(first - placements_.begin());
+            const Json failed = Json::parse(row(first - placements_.begin()));
             throw std::runtime_error(
                 fmt::format("{} of {} entries could not be placed; the first is {:?}: {}",
                             std::ranges::count_if(placements_, has_failed), size(),
@@ -174,11 +169,13 @@ private:
         return entry.given_bits ? std::nullopt : std::optional<Goal>(TreeTask{entry.demand});
     }
 
-    Json row(std::size_t i) const {
+    std::string row(std::size_t i) const {
         const auto& placement = placements_[i];
         const Placement* shown = placement ? &*placement : nullptr;
-        return is_policy(i) ? plan_row(network_, policies_[i], shown)
-                            : plan_row(network_, tree(i), shown);
+        return api::object_text([&](api::JsonText& json) {
+            is_policy(i) ? put_plan_row(json, network_, policies_[i], shown)
+                         : put_plan_row(json, network_, tree(i), shown);
+        });
     }
 
     static void append_list(std::string& text, const char* key, std::span<const std::string> lines,

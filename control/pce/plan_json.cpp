@@ -5,6 +5,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "control/api/model_fields.hpp"
 #include "control/config/topology_json.hpp"
 #include "control/pce/compute/sids.hpp"
 #include "control/pce/compute/task.hpp"
@@ -12,8 +13,7 @@
 namespace braid::pce {
 namespace {
 
-using config::or_null;
-using Json = nlohmann::ordered_json;
+using api::JsonText;
 
 std::optional<NodeIndex> endpoint_of(const Network& network, const config::PolicyEntry& entry) {
     if (entry.demand) {
@@ -47,48 +47,56 @@ std::vector<Route> given_routes(const Network& network, std::optional<NodeIndex>
     return routes;
 }
 
-Json path_json(const Network& network, const Route& route, std::uint64_t bandwidth, bool reverse,
-               config::Metric metric) {
-    const model::Path& path = route.path;
-    Json hops = Json::array();
-    Json links = Json::array();
-    for (const Arc arc : route.arcs) {
-        if (hops.empty()) {
-            hops.push_back(network.node(network.tail(arc)).name);
-        }
-        hops.push_back(network.node(network.head(arc)).name);
-        links.push_back(network.link(arc).name);
-    }
-    Json opposites = Json::array();
-    for (const model::OppositePath& opposite : path.opposites) {
-        if (opposite.id != 0) {
-            opposites.push_back(opposite.id);
-        }
-    }
-    Json row = Json::object();
-    row["id"] = path.id;
-    row["weight"] = path.weight;
-    row["bandwidth"] = bandwidth;
-    row["backup"] = path.pure_backup;
-    row["backups"] = path.backups.value_or(std::vector<model::PathId>());
-    row["reverse"] = reverse;
-    row["opposite"] = std::move(opposites);
-    row["cost"] = route.arcs.empty() ? Json() : Json(network.cost(route.arcs, metric));
-    row["labels"] = path.labels;
-    row["sids"] = Json::array();
-    for (const model::IpAddress& sid : path.sids) {
-        row["sids"].push_back(sid.to_string());
-    }
-    row["hops"] = std::move(hops);
-    row["links"] = std::move(links);
-    if (path.color) {
-        row["color"] = *path.color;
-    }
-    return row;
+api::Json reserved_on(LinkIndex link, const Ledger& ledger) {
+    const Arc forward = 2 * link;
+    return api::Json::array({ledger[forward], ledger[opposite(forward)]});
 }
 
-void add_paths(Json& paths, const Network& network, const config::PathDemand& demand,
-               const std::vector<Route>& routes, bool reverse) {
+void put_link_names(JsonText& json, const char* key, const Network& network,
+                    const std::vector<Arc>& arcs) {
+    json.key(key).array([&] {
+        for (const Arc arc : arcs) {
+            json.add(network.link(arc).name);
+        }
+    });
+}
+
+void put_route(JsonText& json, const Network& network, const Route& route, std::uint64_t bandwidth,
+               bool reverse, config::Metric metric) {
+    const model::Path& path = route.path;
+    json.put("id", path.id);
+    json.put("weight", path.weight);
+    json.put("bandwidth", bandwidth);
+    json.put("backup", path.pure_backup);
+    json.put("backups", path.backups.value_or(std::vector<model::PathId>()));
+    json.put("reverse", reverse);
+    json.key("opposite").array([&] {
+        for (const model::OppositePath& opposite : path.opposites) {
+            if (opposite.id != 0) {
+                json.add(opposite.id);
+            }
+        }
+    });
+    json.put("cost",
+             route.arcs.empty() ? std::nullopt : std::optional(network.cost(route.arcs, metric)));
+    json.put("labels", path.labels);
+    json.put("sids", path.sids);
+    json.key("hops").array([&] {
+        if (!route.arcs.empty()) {
+            json.add(network.node(network.tail(route.arcs.front())).name);
+        }
+        for (const Arc arc : route.arcs) {
+            json.add(network.node(network.head(arc)).name);
+        }
+    });
+    put_link_names(json, "links", network, route.arcs);
+    if (path.color) {
+        json.put("color", *path.color);
+    }
+}
+
+void write_routes(JsonText& json, const Network& network, const config::PathDemand& demand,
+                  const std::vector<Route>& routes, bool reverse) {
     // Shares that are no whole number of bits are reserved rounded up. Those shown add up.
     std::uint64_t reserved = 0;
     for (const Route& route : routes) {
@@ -99,40 +107,40 @@ void add_paths(Json& paths, const Network& network, const config::PathDemand& de
     for (const Route& route : routes) {
         const std::uint64_t trimmed = excess > 0 && route.bandwidth > 0 ? 1 : 0;
         excess -= trimmed;
-        paths.push_back(
-            path_json(network, route, route.bandwidth - trimmed, reverse, demand.metric));
+        json.object([&] {
+            put_route(json, network, route, route.bandwidth - trimmed, reverse, demand.metric);
+        });
     }
 }
 
-void add_tree(Json& row, const Network& network, config::Metric metric,
-              const std::vector<Arc>& arcs, const std::vector<std::uint32_t>& bits) {
-    Json links = Json::array();
-    Json names = Json::array();
-    std::uint64_t cost = 0;
-    std::set<Arc> shown;
-    for (const Arc arc : arcs) {
-        if (shown.insert(arc).second) {
-            links.push_back(Json::array(
-                {network.node(network.tail(arc)).name, network.node(network.head(arc)).name}));
-            names.push_back(network.link(arc).name);
-            cost += network.cost(arc, metric);
-        }
-    }
+void put_arcs_and_bits(JsonText& json, const Network& network, config::Metric metric,
+                       const std::vector<Arc>& crossed, const std::vector<std::uint32_t>& bits) {
+    std::vector<Arc> arcs;  // several sets may cross one
+    std::set<Arc> seen;
+    std::ranges::copy_if(crossed, std::back_inserter(arcs),
+                         [&seen](Arc arc) { return seen.insert(arc).second; });
     std::set<std::uint32_t> sets;
     for (const std::uint32_t bit : bits) {
         sets.insert((bit - 1) / network.topology().bier.bitstring_length);
     }
-    row["cost"] = cost;
-    row["links"] = std::move(links);
-    row["link-names"] = std::move(names);
-    row["bits"] = bits;
-    row["sets"] = sets;
+    json.put("cost", network.cost(arcs, metric));
+    json.key("links").array([&] {
+        for (const Arc arc : arcs) {
+            json.array([&] {
+                json.add(network.node(network.tail(arc)).name);
+                json.add(network.node(network.head(arc)).name);
+            });
+        }
+    });
+    put_link_names(json, "link-names", network, arcs);
+    json.put("bits", bits);
+    json.put("sets", std::vector(sets.begin(), sets.end()));
 }
 
 }  // namespace
 
-Json plan_row(const Network& network, const config::PolicyEntry& entry,
-              const Placement* placement) {
+void put_plan_row(JsonText& json, const Network& network, const config::PolicyEntry& entry,
+                  const Placement* placement) {
     const model::CandidatePath& candidate = entry.candidate;
     const auto endpoint = endpoint_of(network, entry);
     const config::PathDemand demand = entry.demand.value_or(config::PathDemand());
@@ -142,54 +150,54 @@ Json plan_row(const Network& network, const config::PolicyEntry& entry,
         given.reverse = given_routes(network, endpoint, candidate.reverse_paths);
         placement = &given;
     }
-    Json paths = Json::array();
-    add_paths(paths, network, demand, placement->forward, false);
-    add_paths(paths, network, demand, placement->reverse, true);
-
-    Json row{{"name", candidate.name},
-             {"headend", network.node(entry.headend).name},
-             {"endpoint", endpoint ? network.node(*endpoint).name : candidate.endpoint.to_string()},
-             {"color", or_null(candidate.color)},
-             {"bandwidth", demand.bandwidth}};
+    json.put("name", candidate.name);
+    json.put("headend", network.node(entry.headend).name);
+    json.put("endpoint", endpoint ? network.node(*endpoint).name : candidate.endpoint.to_string());
+    json.put("color", candidate.color);
+    json.put("bandwidth", demand.bandwidth);
     if (!placement->is_placed()) {
-        row["error"] = placement->error;
+        json.put("error", placement->error);
     }
-    row["paths"] = std::move(paths);
-    return row;
+    json.key("paths").array([&] {
+        write_routes(json, network, demand, placement->forward, false);
+        write_routes(json, network, demand, placement->reverse, true);
+    });
 }
 
-Json plan_row(const Network& network, const config::TreeEntry& entry, const Placement* placement) {
+void put_plan_row(JsonText& json, const Network& network, const config::TreeEntry& entry,
+                  const Placement* placement) {
     const config::TreeDemand& demand = entry.demand;
-    const model::MulticastFlow& flow = entry.tree.flow;
-    Json egresses = Json::array();
-    for (const NodeIndex egress : demand.egresses) {
-        egresses.push_back(network.node(egress).name);
-    }
-    Json row{{"name", entry.tree.name},
-             {"source", flow.source ? Json(flow.source->to_string()) : Json()},
-             {"group", flow.group.to_string()},
-             {"ingress", entry.has_ingress ? Json(network.node(demand.ingress).name) : Json()},
-             {"egresses", std::move(egresses)},
-             {"bandwidth", demand.bandwidth}};
+    json.put("name", entry.tree.name);
+    api::put_flow(json, entry.tree.flow);
+    api::put_or_null(json, "ingress", entry.has_ingress ? network.node(demand.ingress).name : "");
+    json.key("egresses").array([&] {
+        for (const NodeIndex egress : demand.egresses) {
+            json.add(network.node(egress).name);
+        }
+    });
+    json.put("bandwidth", demand.bandwidth);
     if (placement == nullptr) {
         const Flood flood =
             entry.has_ingress ? follow_bits(network, demand.ingress, entry.tree.bits) : Flood();
-        add_tree(row, network, demand.metric, flood.arcs, entry.tree.bits);
-        return row;
+        return put_arcs_and_bits(json, network, demand.metric, flood.arcs, entry.tree.bits);
     }
     if (!placement->is_placed()) {
-        row["error"] = placement->error;
+        json.put("error", placement->error);
     }
-    add_tree(row, network, demand.metric, placement->tree, placement->bits);
-    return row;
+    put_arcs_and_bits(json, network, demand.metric, placement->tree, placement->bits);
 }
 
-Json network_json(const Network& network, const Ledger& ledger) {
-    Json topology = config::topology_json(network.topology());
-    Arc arc = 0;
-    for (Json& link : topology["links"]) {
-        link["reserved"] = Json::array({ledger[arc], ledger[opposite(arc)]});
-        arc += 2;
+api::Json loaded_link_json(const Network& network, const Ledger& ledger, LinkIndex link) {
+    api::Json json = config::link_json(network.topology(), network.topology().links[link]);
+    json["reserved"] = reserved_on(link, ledger);
+    return json;
+}
+
+api::Json network_json(const Network& network, const Ledger& ledger) {
+    api::Json topology = config::topology_json(network.topology());
+    LinkIndex index = 0;
+    for (api::Json& link : topology["links"]) {
+        link["reserved"] = reserved_on(index++, ledger);
     }
     return topology;
 }

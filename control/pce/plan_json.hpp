@@ -1,7 +1,6 @@
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
-
+#include "control/api/json_text.hpp"
 #include "control/config/pce_config.hpp"
 #include "control/pce/compute/placement.hpp"
 
@@ -9,12 +8,13 @@
 namespace braid::pce {
 
 // Without a placement, the entry's own paths or bits are shown, with the hops that they pin.
-nlohmann::ordered_json plan_row(const Network& network, const config::PolicyEntry& entry,
-                                const Placement* placement);
-nlohmann::ordered_json plan_row(const Network& network, const config::TreeEntry& entry,
-                                const Placement* placement);
+void put_plan_row(api::JsonText& json, const Network& network, const config::PolicyEntry& entry,
+                  const Placement* placement);
+void put_plan_row(api::JsonText& json, const Network& network, const config::TreeEntry& entry,
+                  const Placement* placement);
 
-// config::topology_json(), with what is `reserved` on each link: [a to b, b to a].
-nlohmann::ordered_json network_json(const Network& network, const Ledger& ledger);
+// These two are config's, with what is `reserved` on each link: [a to b, b to a].
+api::Json loaded_link_json(const Network& network, const Ledger& ledger, LinkIndex link);
+api::Json network_json(const Network& network, const Ledger& ledger);
 
 }  // namespace braid::pce

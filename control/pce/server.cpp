@@ -27,7 +27,6 @@ using Json = nlohmann::ordered_json;
 // Out of descriptors, accept() fails at once, over and over.
 constexpr std::chrono::milliseconds kAcceptPause{200};
 constexpr std::chrono::milliseconds kTick{100};
-// A stranger that keeps calling is logged only so often.
 
 pcep::OpenObject open_for(const config::PceConfig& config) {
     const auto form =

@@ -6,13 +6,14 @@
 #include <string>
 #include <vector>
 
+#include "control/model/association.hpp"
 #include "control/pcep/objects/base.hpp"
 
 namespace braid::pcep {
 
 enum class Role : std::uint8_t { pcc, pce };
 
-inline constexpr std::uint16_t kSrPolicyAssociation = 6;           // RFC 9862
+using model::kSrPolicyAssociation;
 inline constexpr std::uint16_t kJuniperPolicyAssociation = 65505;  // its forerunner
 
 struct StatefulCapability {

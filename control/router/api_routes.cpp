@@ -5,6 +5,8 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "control/router/show/lists.hpp"
+
 namespace braid::router {
 namespace {
 
@@ -46,14 +48,12 @@ model::MulticastFlow flow_of(const Request& request) {
 }
 
 // The PCEP client refuses with std::invalid_argument.
-api::Handler refusable(api::Handler handler) {
-    return [handler = std::move(handler)](const Request& request) {
-        try {
-            return handler(request);
-        } catch (const std::invalid_argument& refusal) {
-            throw api::Error(Status::bad_request, refusal.what());
-        }
-    };
+void refusable(const auto& action) {
+    try {
+        action();
+    } catch (const std::invalid_argument& refusal) {
+        throw api::Error(Status::bad_request, refusal.what());
+    }
 }
 
 }  // namespace
@@ -65,21 +65,19 @@ void add_api_routes(api::Server& server, const Views& views, PcepClient& pcep, J
         set_port(port, sole_flag(request, "enabled"));
         return views.port(port);
     });
-    server.put(
-        "/v1/delegations/{name}", refusable([&](const Request& request) {
-            const bool delegate = sole_flag(request, "delegate");
-            pcep.set_delegated(request.parameters.at("name"), delegate);
-            return api::Json{{"name", request.parameters.at("name")}, {"delegate", delegate}};
-        }));
+    server.put("/v1/delegations/{name}", [&](const Request& request) {
+        const bool delegate = sole_flag(request, "delegate");
+        refusable([&] { pcep.set_delegated(request.parameters.at("name"), delegate); });
+        return api::Json{{"name", request.parameters.at("name")}, {"delegate", delegate}};
+    });
     for (const char* pattern : {"/v1/joins/{group}", "/v1/joins/{group}/{source}"}) {
-        server.put(pattern, refusable([&](const Request& request) {
-                       joins.set_by_operator(flow_of(request), true);
-                       return pcep.joins();
-                   }));
-        server.del(pattern, refusable([&](const Request& request) {
-                       joins.set_by_operator(flow_of(request), false);
-                       return pcep.joins();
-                   }));
+        for (const bool is_wanted : {true, false}) {
+            server.serve(is_wanted ? "PUT" : "DELETE", pattern,
+                         [&, is_wanted](const Request& request, const api::Reply& reply) {
+                             refusable([&] { joins.set_by_operator(flow_of(request), is_wanted); });
+                             reply(api::Response::of(joins_stream(views)));
+                         });
+        }
     }
 }
 

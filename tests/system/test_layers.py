@@ -18,7 +18,7 @@ MAY_USE = {
     "control/pcep": {"model"},
     "control/config": {"model"},
     "control/api": {"model"},
-    "control/daemon": {"config"},
+    "control/daemon": {"config", "api"},
     "control/drawing": {"model"},
     "control/router": SHARED | {"daemon", "net", "tables", "host", "runtime"},
     "control/pce": SHARED | {"daemon", "drawing"},

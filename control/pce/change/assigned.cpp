@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "control/config/assignment.hpp"
-#include "control/config/router_change.hpp"
+#include "control/config/error.hpp"
 
 namespace braid::pce {
 namespace {

@@ -5,10 +5,10 @@
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
-#include "control/api/change_counts.hpp"
-#include "control/config/error.hpp"
+#include "control/daemon/change_outcome.hpp"
 #include "control/pce/change/differences.hpp"
 #include "control/pce/plan_json.hpp"
+#include "control/pce/show/lists.hpp"
 
 namespace braid::pce {
 namespace {
@@ -18,40 +18,10 @@ using api::Json;
 using api::Status;
 using Kind = Store::Kind;
 
-// What the plan shows of a booking.
-Placement outcome(const Booking* booking) {
-    if (booking != nullptr && booking->answers) {
-        return booking->placement;
-    }
-    return {.error = booking == nullptr || booking->problem.empty() ? "it has not been computed yet"
-                                                                    : booking->problem};
-}
-
-Json with_warning(Json row, const Booking* booking) {
-    if (booking != nullptr && booking->answers && !booking->problem.empty()) {
-        row["warning"] = booking->problem;
-    }
-    return row;
-}
-
 template <typename Map>
 std::string definition_in(const Map& running, const typename Map::key_type& key) {
     const auto found = running.find(key);
     return found != running.end() ? found->second.entry.definition : "";
-}
-
-template <typename Map>
-std::vector<const typename Map::key_type*> in_order(const Map& items) {
-    std::map<std::uint64_t, const typename Map::key_type*> by_order;
-    for (const auto& [key, item] : items) {
-        by_order[item.order] = &key;
-    }
-    std::vector<const typename Map::key_type*> keys;
-    keys.reserve(by_order.size());
-    for (const auto& [order, key] : by_order) {
-        keys.push_back(key);
-    }
-    return keys;
 }
 
 }  // namespace
@@ -116,21 +86,37 @@ Planner::Goals Changes::goals_of(const config::Entries& entries) const {
     return goals;
 }
 
+std::string Changes::plan_of(const config::Entries& entries,
+                             const api::ChangeCounts& counts) const {
+    return api::object_text([&](api::JsonText& json) {
+        json.key("policies").array([&] {
+            for (const config::PolicyEntry& entry : entries.policies) {
+                write_planned(json, controller_, Policies::name_of(entry));
+            }
+        });
+        json.key("multicast").array([&] {
+            for (const config::TreeEntry& entry : entries.multicast) {
+                write_planned(json, controller_, Trees::id_of(entry));
+            }
+        });
+        counts.put(json);
+    });
+}
+
 // The text is read only when its turn comes, since a reload ahead of it may change the topology.
 void Changes::apply(std::string text, std::string origin, const api::Reply& reply) {
     const auto entries = std::make_shared<config::Entries>();
     Planner::Proposal proposal;
     const std::string title = fmt::format("applying {:?}", origin);
-    const auto refuse = [reply, title](const auto& error) {
-        spdlog::warn("{} is refused, and nothing has changed: {}", title, error.what());
-        reply([&]() -> Json { throw error; });
+    const auto refuse = [reply, title](const std::exception& error) {
+        reply(daemon::failed_change(title, error));
     };
     proposal.prepare = [this, entries, refuse, text = std::move(text),
                         origin = std::move(origin)]() -> std::optional<Planner::Goals> {
         try {
             *entries = config::read_entries(text, origin, controller_.config().topology);
         } catch (const config::Error& error) {
-            refuse(Error(Status::bad_request, error.what()));
+            refuse(error);
             return std::nullopt;
         }
         return goals_of(*entries);
@@ -143,33 +129,22 @@ void Changes::apply(std::string text, std::string origin, const api::Reply& repl
             }
             store(*entries);
             return true;
-        } catch (const Error& error) {
+        } catch (const std::runtime_error& error) {
             refuse(error);
-        } catch (const StoreError& error) {
-            refuse(error);
+            return false;
         }
-        return false;
     };
     proposal.on_booked = [this, entries, reply, title] {
-        const Json counts = count_differences(controller_, *entries);
+        const api::ChangeCounts counts = count_differences(controller_, *entries);
         controller_.put(*entries);
-        spdlog::info("{} is done: {}", title, api::summary_of(counts));
-        reply([&] {
-            Json plan{{"policies", Json::array()}, {"multicast", Json::array()}};
-            plan.update(counts);
-            for (const config::PolicyEntry& entry : entries->policies) {
-                plan["policies"].push_back(row(Policies::name_of(entry)));
-            }
-            for (const config::TreeEntry& entry : entries->multicast) {
-                plan["multicast"].push_back(row(Trees::id_of(entry)));
-            }
-            return plan;
-        });
+        daemon::log_change(title, counts);
+        reply({.body = plan_of(*entries, counts) + '\n'});
     };
     controller_.planner().propose(std::move(proposal));
 }
 
-Json Changes::erase(Kind kind, const std::string& name, const std::optional<std::string>& headend) {
+api::ChangeCounts Changes::erase(Kind kind, const std::string& name,
+                                 const std::optional<std::string>& headend) {
     std::vector<Trees::Id> matches;
     std::string definition;
     const auto consider = [&](const Trees::Id& id, std::optional<NodeIndex> node,
@@ -206,9 +181,7 @@ Json Changes::erase(Kind kind, const std::string& name, const std::optional<std:
     } else if (!matches.empty()) {
         controller_.erase_tree(matches[0]);
     }
-    Json counts = api::no_changes();
-    counts["removed"][kind == Kind::policy ? "policies" : "multicast"] = 1;
-    return counts;
+    return {.removed = {{kind == Kind::policy ? "policies" : "multicast", 1}}};
 }
 
 Json Changes::change_link(const std::string& name, const Json& change) {
@@ -235,44 +208,7 @@ Json Changes::change_link(const std::string& name, const Json& change) {
         planner.acquit(index);
     }
     planner.save_pending();
-    return network_json(planner.network(), planner.ledger())["links"][index];
-}
-
-Json Changes::row(const LspName& policy) const {
-    const Planner& planner = controller_.planner();
-    const config::PolicyEntry& entry = controller_.policies().all().at(policy).entry;
-    const Booking* booking = planner.find(controller_.policies().booking_of(policy));
-    const Placement placement = outcome(booking);
-    return with_warning(plan_row(planner.network(), entry, entry.demand ? &placement : nullptr),
-                        booking);
-}
-
-Json Changes::row(const Trees::Id& tree) const {
-    const Planner& planner = controller_.planner();
-    const Trees::Tree& known = controller_.trees().all().at(tree);
-    config::TreeEntry entry = known.entry;
-    entry.demand.egresses = known.egresses;
-    entry.demand.ingress = known.ingress.value_or(entry.demand.ingress);
-    entry.has_ingress |= known.ingress.has_value();
-    const Booking* booking = planner.find(controller_.trees().booking_of(tree));
-    const Placement placement = known.egresses.empty()  ? Placement{}
-                                : known.problem.empty() ? outcome(booking)
-                                                        : Placement{.error = known.problem};
-    return with_warning(plan_row(planner.network(), entry, entry.given_bits ? nullptr : &placement),
-                        booking);
-}
-
-Json Changes::plan() const {
-    Json plan{{"policies", Json::array()},
-              {"multicast", Json::array()},
-              {"assumptions", controller_.config().topology.assumptions}};
-    for (const LspName* name : in_order(controller_.policies().all())) {
-        plan["policies"].push_back(row(*name));
-    }
-    for (const Trees::Id* id : in_order(controller_.trees().all())) {
-        plan["multicast"].push_back(row(*id));
-    }
-    return plan;
+    return loaded_link_json(planner.network(), planner.ledger(), index);
 }
 
 }  // namespace braid::pce

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "control/api/routes.hpp"
+#include "control/api/change_counts.hpp"
 #include "control/pce/controller.hpp"
 
 namespace braid::pce {
@@ -16,21 +16,17 @@ public:
 
     // All or nothing. Replies with the plan of the entries, and the counts of what differed.
     void apply(std::string text, std::string origin, const api::Reply& reply);
-    // A name that several headends have needs its headend. Returns the counts.
-    api::Json erase(Store::Kind kind, const std::string& name,
-                    const std::optional<std::string>& headend);
+    // A name that several headends have needs its headend.
+    api::ChangeCounts erase(Store::Kind kind, const std::string& name,
+                            const std::optional<std::string>& headend);
     // Returns the link as it is now.
     api::Json change_link(const std::string& name, const api::Json& change);
-
-    // Of all entries, and of the trees that joins and delegations call for.
-    api::Json plan() const;
 
 private:
     Planner::Goals goals_of(const config::Entries& entries) const;
     void check(const config::Entries& entries) const;
     void store(const config::Entries& entries);
-    api::Json row(const LspName& policy) const;
-    api::Json row(const Trees::Id& tree) const;
+    std::string plan_of(const config::Entries& entries, const api::ChangeCounts& counts) const;
     std::string headend_name(const std::optional<NodeIndex>& node) const;
 
     Controller& controller_;

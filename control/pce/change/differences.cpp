@@ -4,10 +4,7 @@
 #include <map>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
-
-#include "control/api/change_counts.hpp"
 
 namespace braid::pce {
 namespace {
@@ -22,12 +19,12 @@ struct Tally {
     std::size_t changed = 0;  // of those kept
 
     bool differs() const { return changed > 0 || kept != before || kept != after; }
-    void write(api::Json& counts, const char* section) const {
-        for (const auto& [verb, count] :
-             {std::pair("added", after - kept), std::pair("changed", changed),
-              std::pair("removed", before - kept)}) {
+    void write(api::ChangeCounts& counts, const char* section) const {
+        for (const auto& [sections, count] :
+             {std::pair(&counts.added, after - kept), std::pair(&counts.changed, changed),
+              std::pair(&counts.removed, before - kept)}) {
             if (count > 0) {
-                counts[verb][section] = count;
+                (*sections)[section] = count;
             }
         }
     }
@@ -97,67 +94,80 @@ private:
     std::map<std::pair<std::optional<NodeIndex>, std::string>, Owner> owners_;
 };
 
-Tally compare_policies(const Policies& policies, Controller::Revision& revision, Claims& claims) {
-    const std::vector<PolicyEntry>& entries = revision.config.entries.policies;
-    const Renumbering& renumbering = revision.renumbering;
-    std::map<LspName, const PolicyEntry*> unmatched;
-    for (const PolicyEntry& entry : entries) {
-        unmatched.emplace(Policies::name_of(entry), &entry);
+LspName key_of(const PolicyEntry& entry) {
+    return Policies::name_of(entry);
+}
+
+Trees::Id key_of(const TreeEntry& entry) {
+    return Trees::id_of(entry);
+}
+
+bool is_entry(const Policies::Policy& /*policy*/) {
+    return true;
+}
+
+// Joins and delegations make trees too.
+bool is_entry(const Trees::Tree& tree) {
+    return tree.origin == Trees::Origin::entry;
+}
+
+// These two claim the names that an entry which stays has taken on other nodes than its own.
+void claim_taken_names(const LspName& name, const Policies::Policy& policy,
+                       const Renumbering& renumbering, Claims& claims) {
+    for (LspName lsp : policy.lsps) {
+        if (lsp != name && renumbering.apply(lsp)) {
+            claims.add_name(lsp.first, lsp.second,
+                            {fmt::format("the way back of policy {:?}", name.second)});
+        }
     }
-    Tally tally{policies.all().size(), entries.size()};
-    for (const auto& [name, policy] : policies.all()) {
-        LspName now = name;
-        if (!renumbering.apply(now) || !unmatched.contains(now)) {
-            revision.removed_policies.push_back(name);
+}
+
+void claim_taken_names(const Trees::Id& id, const Trees::Tree& tree, const Renumbering& renumbering,
+                       Claims& claims) {
+    if (auto found = tree.ingress; !id.first && found && renumbering.apply(found)) {
+        claims.add_name(found, id.second, {fmt::format("tree {:?}", id.second)});
+    }
+}
+
+template <typename Key, typename Running, typename Entry>
+Tally compare_entries(const std::map<Key, Running>& running, const std::vector<Entry>& entries,
+                      const Renumbering& renumbering, std::vector<Key>& removed, Claims& claims) {
+    std::map<Key, const Entry*> unmatched;
+    for (const Entry& entry : entries) {
+        unmatched.emplace(key_of(entry), &entry);
+    }
+    Tally tally{.after = entries.size()};
+    for (const auto& [key, each] : running) {
+        if (!is_entry(each)) {
             continue;
         }
-        const PolicyEntry& entry = *unmatched.extract(now).mapped();
-        const bool has_changed = !is_same(policy.entry, entry, renumbering);
+        ++tally.before;
+        Key now = key;
+        if (!renumbering.apply(now) || !unmatched.contains(now)) {
+            removed.push_back(key);
+            continue;
+        }
+        const Entry& entry = *unmatched.extract(now).mapped();
+        const bool has_changed = !is_same(each.entry, entry, renumbering);
         ++tally.kept;
         tally.changed += has_changed;
         claims.add(entry, has_changed);
-        for (LspName lsp : policy.lsps) {
-            if (lsp != name && renumbering.apply(lsp)) {
-                claims.add_name(lsp.first, lsp.second,
-                                {fmt::format("the way back of policy {:?}", name.second)});
-            }
-        }
+        claim_taken_names(key, each, renumbering, claims);
     }
-    for (const auto& [name, entry] : unmatched) {
+    for (const auto& [key, entry] : unmatched) {
         claims.add(*entry, true);
     }
     return tally;
 }
 
-Tally compare_trees(const Trees& trees, Controller::Revision& revision, Claims& claims) {
-    const std::vector<TreeEntry>& entries = revision.config.entries.multicast;
-    const Renumbering& renumbering = revision.renumbering;
-    std::map<Trees::Id, const TreeEntry*> unmatched;
-    for (const TreeEntry& entry : entries) {
-        unmatched.emplace(Trees::id_of(entry), &entry);
-    }
-    Tally tally{0, entries.size()};
-    for (const auto& [id, tree] : trees.all()) {
-        if (tree.origin != Trees::Origin::entry) {
-            continue;
+Tally count_additions(const auto& running, const auto& entries) {
+    Tally tally{.after = entries.size()};
+    for (const auto& entry : entries) {
+        if (const auto found = running.find(key_of(entry));
+            found != running.end() && is_entry(found->second)) {
+            tally.before = ++tally.kept;
+            tally.changed += !is_same(found->second.entry, entry);
         }
-        ++tally.before;
-        Trees::Id now = id;
-        if (!renumbering.apply(now) || !unmatched.contains(now)) {
-            revision.removed_trees.push_back(id);
-            continue;
-        }
-        const TreeEntry& entry = *unmatched.extract(now).mapped();
-        const bool has_changed = !is_same(tree.entry, entry, renumbering);
-        ++tally.kept;
-        tally.changed += has_changed;
-        claims.add(entry, has_changed);
-        if (auto found = tree.ingress; !id.first && found && renumbering.apply(found)) {
-            claims.add_name(found, id.second, {fmt::format("tree {:?}", id.second)});
-        }
-    }
-    for (const auto& [id, entry] : unmatched) {
-        claims.add(*entry, true);
     }
     return tally;
 }
@@ -232,39 +242,27 @@ void yield_to_stored_entries(config::Entries& entries) {
     }
 }
 
-api::Json count_differences(const Controller& controller, const config::Entries& entries) {
-    Tally policies{.after = entries.policies.size()};
-    for (const PolicyEntry& entry : entries.policies) {
-        const auto& all = controller.policies().all();
-        if (const auto running = all.find(Policies::name_of(entry)); running != all.end()) {
-            policies.before = ++policies.kept;
-            policies.changed += !is_same(running->second.entry, entry);
-        }
-    }
-    Tally trees{.after = entries.multicast.size()};
-    for (const TreeEntry& entry : entries.multicast) {
-        const auto& all = controller.trees().all();
-        if (const auto running = all.find(Trees::id_of(entry));
-            running != all.end() && running->second.origin == Trees::Origin::entry) {
-            trees.before = ++trees.kept;
-            trees.changed += !is_same(running->second.entry, entry);
-        }
-    }
-    api::Json counts = api::no_changes();
-    policies.write(counts, "policies");
-    trees.write(counts, "multicast");
+api::ChangeCounts count_differences(const Controller& controller, const config::Entries& entries) {
+    api::ChangeCounts counts;
+    count_additions(controller.policies().all(), entries.policies).write(counts, "policies");
+    count_additions(controller.trees().all(), entries.multicast).write(counts, "multicast");
     return counts;
 }
 
-api::Json find_differences(const Controller& controller, Controller::Revision& revision) {
-    api::Json counts = api::no_changes();
+api::ChangeCounts find_differences(const Controller& controller, Controller::Revision& revision) {
+    api::ChangeCounts counts;
     const Tally nodes = compare_nodes(controller, revision);
     const Tally links = compare_links(controller, revision);
     nodes.write(counts, "nodes");
     links.write(counts, "links");
     Claims claims;
-    compare_policies(controller.policies(), revision, claims).write(counts, "policies");
-    compare_trees(controller.trees(), revision, claims).write(counts, "multicast");
+    const config::Entries& entries = revision.config.entries;
+    compare_entries(controller.policies().all(), entries.policies, revision.renumbering,
+                    revision.removed_policies, claims)
+        .write(counts, "policies");
+    compare_entries(controller.trees().all(), entries.multicast, revision.renumbering,
+                    revision.removed_trees, claims)
+        .write(counts, "multicast");
     // The digest tells of a new order, and of newly assigned values.
     if (!nodes.differs() && !links.differs() &&
         digest_of(controller.config().topology) == digest_of(revision.config.topology)) {

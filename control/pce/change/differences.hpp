@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "control/api/routes.hpp"
+#include "control/api/change_counts.hpp"
 #include "control/pce/change/stored_entries.hpp"
 #include "control/pce/controller.hpp"
 
@@ -17,10 +17,10 @@ void refuse_stranding(const Controller& controller, const std::vector<UnsuitedEn
 void yield_to_stored_entries(config::Entries& entries);
 
 // The counts of what applying these would add and change.
-api::Json count_differences(const Controller& controller, const config::Entries& entries);
+api::ChangeCounts count_differences(const Controller& controller, const config::Entries& entries);
 
 // Completes the revision with what it removes, and with whether the topology changes. Returns the
 // counts of what is added, changed and removed. Refuses an entry that needs what another holds.
-api::Json find_differences(const Controller& controller, Controller::Revision& revision);
+api::ChangeCounts find_differences(const Controller& controller, Controller::Revision& revision);
 
 }  // namespace braid::pce

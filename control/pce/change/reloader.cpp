@@ -3,13 +3,10 @@
 #include <tuple>
 #include <utility>
 
-#include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
-#include "control/api/change_counts.hpp"
-#include "control/config/error.hpp"
-#include "control/config/router_change.hpp"
 #include "control/config/text_file.hpp"
+#include "control/daemon/change_outcome.hpp"
 #include "control/pce/change/assigned.hpp"
 #include "control/pce/change/default_names.hpp"
 #include "control/pce/change/differences.hpp"
@@ -51,28 +48,18 @@ void Reloader::on_signal() {
     if (!std::exchange(signal_waits_, true)) {
         in_turn([this] {
             signal_waits_ = false;
-            carry_out([](const auto& /*answer*/) {});
+            carry_out([](const api::Response& /*answer*/) {});
         });
     }
 }
 
 void Reloader::carry_out(const api::Reply& reply) {
-    const auto refuse = [&](api::Status status, const std::exception& cause) {
-        spdlog::warn("reload is refused, and nothing has changed: {}", cause.what());
-        reply([&]() -> api::Json { throw api::Error(status, cause.what()); });
-    };
     try {
-        const api::Json counts = change();
-        spdlog::info("reload is done: {}", api::summary_of(counts));
-        in_turn([reply, counts] { reply([&] { return api::Json(counts); }); });
-    } catch (const config::Error& error) {
-        refuse(api::Status::bad_request, error);
-    } catch (const config::Conflict& conflict) {
-        refuse(api::Status::conflict, conflict);
-    } catch (const api::Error& error) {
-        refuse(error.status(), error);
+        const api::ChangeCounts counts = change();
+        daemon::log_change("reload", counts);
+        in_turn([reply, counts] { reply(counts.response()); });
     } catch (const std::runtime_error& error) {
-        refuse(api::Status::internal_error, error);
+        reply(daemon::failed_change("reload", error));
     }
 }
 
@@ -81,7 +68,7 @@ config::PceConfig Reloader::read() const {
     return read_();
 }
 
-api::Json Reloader::change() {
+api::ChangeCounts Reloader::change() {
     config::PceConfig next = read();
     const config::PceConfig& running = controller_.config();
     refuse_fixed_settings(running, next);
@@ -95,9 +82,9 @@ api::Json Reloader::change() {
     Controller::Revision revision{.config = std::move(next),
                                   .topology = std::move(topology),
                                   .renumbering = std::move(renumbering)};
-    api::Json counts = find_differences(controller_, revision);
+    api::ChangeCounts counts = find_differences(controller_, revision);
     if (const std::size_t settings = count_live_settings(running, revision.config); settings > 0) {
-        counts["changed"]["settings"] = settings;
+        counts.changed["settings"] = settings;
     }
     try {
         server_.secure(revision.config);

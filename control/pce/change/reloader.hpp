@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "control/api/routes.hpp"
+#include "control/api/change_counts.hpp"
 #include "control/pce/server.hpp"
 
 namespace braid::pce {
@@ -23,7 +23,7 @@ public:
 private:
     void in_turn(std::function<void()> action);
     void carry_out(const api::Reply& reply);
-    api::Json change();
+    api::ChangeCounts change();
     config::PceConfig read() const;
     void close_sessions_changed_by(const config::PceConfig& next);
 

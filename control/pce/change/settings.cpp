@@ -1,11 +1,10 @@
 #include "control/pce/change/settings.hpp"
 
 #include <algorithm>
-#include <tuple>
 
 #include <fmt/format.h>
 
-#include "control/config/router_change.hpp"
+#include "control/config/error.hpp"
 
 namespace braid::pce {
 namespace {
@@ -16,26 +15,6 @@ std::filesystem::path place_of(const std::filesystem::path& file) {
     std::error_code unknown;
     const std::filesystem::path resolved = weakly_canonical(file, unknown);
     return unknown ? file : resolved;
-}
-
-auto values_of(const std::optional<model::TlsSettings>& settings) {
-    const model::TlsSettings tls = settings.value_or(model::TlsSettings{});
-    return std::tuple(tls.certificate, tls.key, tls.ca, tls.crl, tls.fingerprints);
-}
-
-auto values_of(const std::optional<model::TcpAddress>& listen) {
-    return listen ? std::optional(std::pair(listen->address, listen->port)) : std::nullopt;
-}
-
-auto values_of(const config::Pce& peer) {
-    return std::tuple(peer.address, peer.port, peer.source, peer.multipath_draft, peer.composite,
-                      peer.color_form, values_of(peer.tls), peer.tls_name, peer.md5_key);
-}
-
-auto values_of(const model::BierCodePoints& points) {
-    return std::tuple(points.setup_type, points.capability_tlv, points.ingress_object,
-                      points.fewest_bit_sets_objective, points.least_bit_distance_objective,
-                      points.subobject, points.ipv4_flow_tlv, points.ipv6_flow_tlv);
 }
 
 }  // namespace
@@ -52,24 +31,17 @@ void refuse_fixed_settings(const PceConfig& running, const PceConfig& next) {
     compare("api", [](File file) { return place_of(file.api); });
     compare("state", [](File file) { return file.state ? place_of(*file.state) : ""; });
     compare("threads", [](File file) { return file.threads; });
-    compare("metrics.listen", [](File file) { return values_of(file.metrics.listen); });
+    compare("metrics.listen", [](File file) { return file.metrics.listen; });
     compare("listen.address", [](File file) { return file.listen.address; });
     compare("listen.port", [](File file) { return file.listen.port; });
-    compare("listen.tls", [](File file) { return values_of(file.listen.tls); });
+    compare("listen.tls", [](File file) { return file.listen.tls; });
     compare("pcep.keepalive", [](File file) { return file.timers.keepalive; });
     compare("pcep.dead-timer", [](File file) { return file.timers.dead_timer; });
     compare("pcep.association-range", [](File file) {
         return std::pair(file.association_range.first, file.association_range.last);
     });
-    compare("pcep.bier-code-points", [](File file) { return values_of(file.bier_code_points); });
-    compare("peers", [](File file) {
-        std::vector<decltype(values_of(config::Pce{}))> peers;
-        peers.reserve(file.peers.size());
-        for (const config::Pce& peer : file.peers) {
-            peers.push_back(values_of(peer));
-        }
-        return peers;
-    });
+    compare("pcep.bier-code-points", [](File file) { return file.bier_code_points; });
+    compare("peers", [](File file) { return file.peers; });
     compare("topology.bier.sub-domain", [](File file) { return file.topology.bier.sub_domain; });
     compare("topology.bier.bitstring-length",
             [](File file) { return file.topology.bier.bitstring_length; });

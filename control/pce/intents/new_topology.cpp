@@ -11,29 +11,6 @@
 
 namespace braid::pce {
 
-void Headends::renumber(const config::Topology& topology, const Renumbering& renumbering) {
-    renumbering.apply_to_keys(touched_);
-    renumbering.apply_to_keys(reassigned_);
-    by_index_.assign(topology.nodes.size(), nullptr);
-    for (auto headend = headends_.begin(); headend != headends_.end();) {
-        if (!renumbering.apply(headend->index)) {
-            headend = headends_.erase(headend);
-            continue;
-        }
-        by_index_[headend->index] = &*headend;
-        const config::Node& node = topology.nodes[headend->index];
-        const bool has_changed = !has_same_attributes(std::exchange(headend->node, node), node);
-        for (auto& [key, wanted] : headend->wanted) {
-            renumbering.apply_to_nodes(wanted.egresses);
-            if (has_changed) {  // it may be told more now, or less
-                touch({headend->index, key});
-            }
-        }
-        ++headend;
-    }
-    add_missing(topology);
-}
-
 void Policies::renumber(const Renumbering& renumbering) {
     renumbering.apply_to_keys(policies_);
     by_far_end_.clear();  // put() fills it again

@@ -30,6 +30,9 @@ public:
         std::optional<NodeIndex> ingress;
         std::vector<NodeIndex> egresses;  // the entry's, and those that have joined
         std::string problem;              // why it has no ingress
+
+        // Then no headend has it among its LSPs.
+        bool lacks_ingress() const { return !ingress && origin != Origin::delegation; }
     };
 
     Trees(const config::PceConfig& config, const AddressBook& addresses, Planner& planner,

@@ -43,6 +43,7 @@ public:
     Planner(const config::PceConfig& config, Store& store, Computer::Post post, Time now);
 
     const Network& network() const { return *network_; }
+    std::shared_ptr<const Network> shared_network() const { return network_; }
     const Ledger& ledger() const { return ledger_; }
     const Bookings& bookings() const { return bookings_; }
     const Booking* find(const BookingKey& key) const;

@@ -36,11 +36,41 @@ Headends::Headends(const config::Topology& topology) : by_index_(topology.nodes.
 }
 
 void Headends::add_missing(const config::Topology& topology) {
+    by_name_.clear();
     for (NodeIndex index = 0; index < by_index_.size(); ++index) {
         if (by_index_[index] == nullptr) {
             by_index_[index] = &headends_.emplace_back(Headend{index, topology.nodes[index]});
         }
+        by_name_.emplace(topology.nodes[index].name, by_index_[index]);
     }
+}
+
+const Headend* Headends::named(const std::string& name) const {
+    const auto found = by_name_.find(name);
+    return found != by_name_.end() ? found->second : nullptr;
+}
+
+void Headends::renumber(const config::Topology& topology, const Renumbering& renumbering) {
+    renumbering.apply_to_keys(touched_);
+    renumbering.apply_to_keys(reassigned_);
+    by_index_.assign(topology.nodes.size(), nullptr);
+    for (auto headend = headends_.begin(); headend != headends_.end();) {
+        if (!renumbering.apply(headend->index)) {
+            headend = headends_.erase(headend);
+            continue;
+        }
+        by_index_[headend->index] = &*headend;
+        const config::Node& node = topology.nodes[headend->index];
+        const bool has_changed = !has_same_attributes(std::exchange(headend->node, node), node);
+        for (auto& [key, wanted] : headend->wanted) {
+            renumbering.apply_to_nodes(wanted.egresses);
+            if (has_changed) {  // it may be told more now, or less
+                touch({headend->index, key});
+            }
+        }
+        ++headend;
+    }
+    add_missing(topology);
 }
 
 void Headends::want(const LspName& name, Wanted wanted) {

@@ -55,6 +55,8 @@ public:
     const std::list<Headend>& all() const { return headends_; }
     Headend& operator[](NodeIndex node) { return *by_index_[node]; }
     const Headend& operator[](NodeIndex node) const { return *by_index_[node]; }
+    // Null if there is none. Unlike its index, a node's name outlasts a reload.
+    const Headend* named(const std::string& name) const;
     // Those that stay keep their addresses, which sessions hold.
     void renumber(const config::Topology& topology, const Renumbering& renumbering);
 
@@ -73,6 +75,7 @@ private:
 
     std::list<Headend> headends_;
     std::vector<Headend*> by_index_;
+    std::map<std::string, const Headend*> by_name_;
     std::set<NodeIndex> touched_;
     std::set<LspName> reassigned_;
     std::uint64_t last_order_ = 0;

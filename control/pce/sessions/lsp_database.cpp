@@ -84,9 +84,6 @@ std::vector<Health> health_of(const ReportedLsp& reported, const ReportedLsp* pr
         const bool is_same = previous != nullptr && previous->lsp == reported.lsp;
         return {judge(reported.state, is_same ? previous->health[0] : Health::unknown, reported)};
     }
-    // Some PCCs leave the state of every path at zero.
-    const bool says_nothing = std::ranges::count(reported.path_states, pcep::Operational::down) ==
-                              std::ssize(reported.path_states);
     std::vector<Health> health;
     for (const model::Path& path : candidate->paths) {
         Health before = Health::unknown;
@@ -97,7 +94,7 @@ std::vector<Health> health_of(const ReportedLsp& reported, const ReportedLsp* pr
                 before = previous->health[i];
             }
         }
-        const auto state = says_nothing ? reported.state : reported.path_states[health.size()];
+        const auto state = reported.path_state(health.size());
         health.push_back(path.weight == 0 ? Health::unknown : judge(state, before, reported));
     }
     return health;
@@ -114,6 +111,12 @@ void read_demands(const pcep::LspEntry& report, ReportedLsp& reported) {
 }
 
 }  // namespace
+
+// Some PCCs leave the state of every path at zero.
+pcep::Operational ReportedLsp::path_state(std::size_t path) const {
+    const auto is_down = [](pcep::Operational each) { return each == pcep::Operational::down; };
+    return std::ranges::all_of(path_states, is_down) ? state : path_states[path];
+}
 
 LspDatabase::~LspDatabase() {
     for (const auto& [id, reported] : lsps_) {

@@ -37,6 +37,7 @@ struct ReportedLsp {
     pcep::Constraints constraints;
     std::vector<pcep::P2mpEndPointsObject> leaves;
 
+    pcep::Operational path_state(std::size_t path) const;
     // With an SR Policy, so that the candidate's ID is the PCC's word.
     bool is_associated() const { return color_form >= pcep::ColorForm::juniper; }
 };

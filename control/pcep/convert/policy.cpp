@@ -31,7 +31,8 @@ void check_sr_policy(const AssociationObject& association) {
                     fmt::format("the SR Policy association lacks its {}",
                                 association.policy ? "candidate path ID" : "color and endpoint"));
     }
-    if ((standard && association.id != kSrPolicyAssociationId) || association.policy->color == 0) {
+    if ((standard && association.id != model::kSrPolicyAssociationId) ||
+        association.policy->color == 0) {
         throw Error(Fault::policy_id_mismatch,
                     fmt::format("an SR Policy association with ID {} and color {}", association.id,
                                 association.policy->color));
@@ -203,7 +204,7 @@ void write_policy(LspEntry& entry, const CandidatePath& candidate, const model::
         return;
     }
     AssociationObject association{.type = kJuniperPolicyAssociation,
-                                  .id = kSrPolicyAssociationId,
+                                  .id = model::kSrPolicyAssociationId,
                                   .source = headend,
                                   .policy = PolicyIdTlv{*candidate.color, candidate.endpoint},
                                   .candidate = candidate.id,

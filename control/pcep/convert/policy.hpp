@@ -7,8 +7,6 @@
 // alone (RFC 9863), in their standard and vendors' forms.
 namespace braid::pcep {
 
-inline constexpr std::uint16_t kSrPolicyAssociationId = 1;
-
 // In rising order of what they can say. Where an entry has several, the highest counts.
 enum class ColorForm : std::uint8_t { none, cisco, tlv, juniper, association };
 

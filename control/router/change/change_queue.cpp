@@ -5,12 +5,10 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/post.hpp>
 #include <malloc.h>
-#include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
-#include "control/api/change_counts.hpp"
-#include "control/config/error.hpp"
 #include "control/config/text_file.hpp"
+#include "control/daemon/change_outcome.hpp"
 
 namespace braid::router {
 
@@ -69,41 +67,26 @@ void ChangeQueue::finish() {
         return;
     }
     const Job job = std::move(jobs_.front());
-    std::function<api::Json()> answer;
-    const auto refuse = [&](api::Status status, const std::string& cause) {
-        spdlog::warn("{} is refused, and nothing has changed: {}", job.title, cause);
-        answer = [status, cause]() -> api::Json { throw api::Error(status, cause); };
-    };
+    api::Response answer;
     try {
-        answer = [counts = make_change(job.title)] { return counts; };
-    } catch (const config::Error& error) {
-        refuse(api::Status::bad_request, error.what());
-    } catch (const config::Absent& absent) {
-        refuse(api::Status::not_found, absent.what());
-    } catch (const config::Conflict& conflict) {
-        refuse(api::Status::conflict, conflict.what());
-    } catch (const api::Error& error) {
-        refuse(error.status(), error.what());
+        answer = make_change(job.title).response();
     } catch (const std::exception& error) {
-        spdlog::error("{} has failed: {}", job.title, error.what());
-        answer = [error = std::current_exception()]() -> api::Json {
-            std::rethrow_exception(error);
-        };
+        answer = daemon::failed_change(job.title, error);
     }
     jobs_.pop_front();
     if (!jobs_.empty()) {
         start_reading();
     }
     if (job.reply) {
-        job.reply(answer);
+        job.reply(std::move(answer));
     }
 }
 
-api::Json ChangeQueue::make_change(const std::string& title) {
+api::ChangeCounts ChangeQueue::make_change(const std::string& title) {
     config::RouterChange change = reading_.get();
     const bool is_whole = change.is_whole;
     const std::vector<std::string> warnings = std::move(change.next.warnings);
-    const Tally tally = reconfigurer_.change(std::move(change));
+    api::ChangeCounts counts = reconfigurer_.change(std::move(change));
     after_change_();
     for (const std::string& warning : warnings) {
         spdlog::warn("{}", warning);
@@ -111,9 +94,7 @@ api::Json ChangeQueue::make_change(const std::string& title) {
     if (is_whole) {
         malloc_trim(0);  // a second copy of the configuration has just gone
     }
-    api::Json counts{
-        {"added", tally.added}, {"changed", tally.changed}, {"removed", tally.removed}};
-    spdlog::info("{} is done: {}", title, api::summary_of(counts));
+    daemon::log_change(title, counts);
     return counts;
 }
 

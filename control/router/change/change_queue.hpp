@@ -45,7 +45,7 @@ private:
     void add(Job job);
     void start_reading();
     void finish();
-    api::Json make_change(const std::string& title);
+    api::ChangeCounts make_change(const std::string& title);
 
     boost::asio::io_context& io_;
     const Reconfigurer reconfigurer_;

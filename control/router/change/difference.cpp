@@ -27,7 +27,7 @@ void Difference::compare_neighbors(const config::Neighbors& running,
             fresh.emplace(neighbor.name, number);
             edits_.has_other_addresses |= neighbor.address.has_value();
         } else if (old->second != neighbor) {
-            ++tally_.changed["neighbors"];
+            ++counts_.changed["neighbors"];
             edits_.has_other_addresses |= old->second.address != neighbor.address;
         }
     }
@@ -38,13 +38,13 @@ void Difference::compare_neighbors(const config::Neighbors& running,
         edits_.removed_neighbors.insert(number);
         edits_.has_other_addresses |= neighbor.address.has_value();
         const auto moved = fresh.extract(neighbor.name);
-        ++(moved ? tally_.changed : tally_.removed)["neighbors"];
+        ++(moved ? counts_.changed : counts_.removed)["neighbors"];
         if (moved) {
             moves_.emplace(number, moved.mapped());
         }
     }
     if (!fresh.empty()) {
-        tally_.added["neighbors"] = fresh.size();
+        counts_.added["neighbors"] = fresh.size();
     }
 }
 
@@ -80,7 +80,7 @@ void Difference::compare_routes(const config::RouterConfig& running,
         } else if (change.is_whole || route.prefix == change.dropped_route) {
             edits_.old_routes.push_back(route);
             edits_.removed_routes.push_back(route.prefix);
-            ++tally_.removed["routes"];
+            ++counts_.removed["routes"];
         } else if (!edits_.removed_neighbors.empty()) {
             follow_moves(route, position, running.neighbors);
         }
@@ -89,7 +89,7 @@ void Difference::compare_routes(const config::RouterConfig& running,
         given, std::back_inserter(edits_.new_routes),
         [&](const config::Route& each) { return unmatched.contains(each.prefix); });
     if (!unmatched.empty()) {
-        tally_.added["routes"] = unmatched.size();
+        counts_.added["routes"] = unmatched.size();
     }
 }
 
@@ -117,7 +117,7 @@ void Difference::replace_route(const config::Route& old, std::size_t position, c
     edits_.old_routes.push_back(old);
     edits_.new_routes.push_back(std::move(next));
     places_.push_back(position);
-    ++tally_.changed["routes"];
+    ++counts_.changed["routes"];
 }
 
 void Difference::compare_labels(const config::RouterConfig& running,
@@ -132,12 +132,12 @@ void Difference::compare_labels(const config::RouterConfig& running,
     for (const config::LabelEntry& label : next.labels) {
         if (const auto old = unmatched.extract(label.in); !old || *old.mapped() != label) {
             edits_.new_labels.push_back(label);
-            ++(old ? tally_.changed : tally_.added)["labels"];
+            ++(old ? counts_.changed : counts_.added)["labels"];
         }
     }
     for (const auto& [in, label] : unmatched) {
         edits_.removed_labels.insert(in);
-        ++tally_.removed["labels"];
+        ++counts_.removed["labels"];
     }
 }
 
@@ -146,21 +146,21 @@ void Difference::compare_the_rest(const config::RouterConfig& running,
     for (std::size_t i = 0; i < running.bier.size(); ++i) {
         if (running.bier[i] != next.bier[i]) {
             edits_.sub_domains.insert(running.bier[i].id);
-            ++tally_.changed["bier"];
+            ++counts_.changed["bier"];
         }
     }
     for (std::size_t i = 0; i < running.ports.size(); ++i) {
         if (running.ports[i].enabled != next.ports[i].enabled) {
-            ++tally_.changed["ports"];
+            ++counts_.changed["ports"];
         }
     }
     edits_.has_other_defaults = running.policy_defaults != next.policy_defaults;
     if (edits_.has_other_defaults) {
-        ++tally_.changed["policy-defaults"];
+        ++counts_.changed["policy-defaults"];
     }
     if (running.metrics.per_policy != next.metrics.per_policy ||
         running.metrics.per_path != next.metrics.per_path) {
-        ++tally_.changed["metrics"];
+        ++counts_.changed["metrics"];
     }
 }
 

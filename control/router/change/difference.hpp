@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "control/api/change_counts.hpp"
 #include "control/config/router_change.hpp"
-#include "control/router/change/tally.hpp"
 #include "control/router/table_edits.hpp"
 
 namespace braid::router {
@@ -16,7 +16,7 @@ public:
     Difference(const config::RouterConfig& running, const config::RouterChange& change);
 
     const TableEdits& edits() const { return edits_; }
-    const Tally& tally() const { return tally_; }
+    const api::ChangeCounts& counts() const { return counts_; }
 
     // Moves what may change live from `change` into `running`. Other threads read the rest.
     void carry_out(config::RouterConfig& running, config::RouterChange& change) const;
@@ -31,7 +31,7 @@ private:
     void compare_the_rest(const config::RouterConfig& running, const config::RouterConfig& next);
 
     TableEdits edits_;
-    Tally tally_;
+    api::ChangeCounts counts_;
     // The numbers of neighbors that have gone to another interface: the old, and the new.
     std::map<config::NeighborIndex, config::NeighborIndex> moves_;
     std::vector<std::size_t> places_;  // of the routes that the first of `new_routes` replace

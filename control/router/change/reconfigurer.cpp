@@ -11,20 +11,20 @@
 namespace braid::router {
 namespace {
 
-void count_lsps(const LspEdits& edits, Tally& tally) {
+void count_lsps(const LspEdits& edits, api::ChangeCounts& counts) {
     const auto section_of = [](bool is_tree) { return is_tree ? "multicast" : "policies"; };
     for (const LspEdits::Put& put : edits.puts) {
-        ++(put.replaces ? tally.changed
-                        : tally.added)[section_of(std::holds_alternative<model::Tree>(put.lsp))];
+        ++(put.replaces ? counts.changed
+                        : counts.added)[section_of(std::holds_alternative<model::Tree>(put.lsp))];
     }
     for (const LspEdits::Removal& removal : edits.removals) {
-        ++tally.removed[section_of(removal.is_tree)];
+        ++counts.removed[section_of(removal.is_tree)];
     }
 }
 
 }  // namespace
 
-Tally Reconfigurer::change(config::RouterChange change) const {
+api::ChangeCounts Reconfigurer::change(config::RouterChange change) const {
     config::check_no_restart(config, change.next);
     check_neighbors(change.next.neighbors);
     Renumbering renumbering(config.neighbors, change.next, dataplane.neighbors());
@@ -38,8 +38,8 @@ Tally Reconfigurer::change(config::RouterChange change) const {
                           forwarding.policies(), forwarding.trees(), forwarding.tables())) {
         throw config::Conflict(*obstacle);
     }
-    Tally tally = difference.tally();
-    count_lsps(lsps, tally);
+    api::ChangeCounts counts = difference.counts();
+    count_lsps(lsps, counts);
 
     const Time now = Time::clock::now();
     renumbering.keep();
@@ -56,8 +56,8 @@ Tally Reconfigurer::change(config::RouterChange change) const {
         probes.retire(neighbor);
     }
     switch_ports(old, false);
-    follow_joins(old, tally);
-    return tally;
+    follow_joins(old, counts);
+    return counts;
 }
 
 void Reconfigurer::check_neighbors(const config::Neighbors& next) const {
@@ -86,15 +86,15 @@ void Reconfigurer::start_queriers(const config::RouterConfig& next) const {
     }
 }
 
-void Reconfigurer::follow_joins(const config::RouterConfig& old, Tally& tally) const {
+void Reconfigurer::follow_joins(const config::RouterConfig& old, api::ChangeCounts& counts) const {
     const auto set_those_of = [this](const auto& flows, const auto& others, bool is_wanted,
-                                     Tally::Counts& counts) {
+                                     api::ChangeCounts::Sections& sections) {
         const std::set<model::MulticastFlow> unchanged(others.begin(), others.end());
         for (const model::MulticastFlow& flow : flows) {
             if (unchanged.contains(flow)) {
                 continue;
             }
-            ++counts["joins"];
+            ++sections["joins"];
             try {
                 joins.set_by_operator(flow, is_wanted);
             } catch (const std::invalid_argument& refusal) {
@@ -102,8 +102,8 @@ void Reconfigurer::follow_joins(const config::RouterConfig& old, Tally& tally) c
             }
         }
     };
-    set_those_of(config.joins, old.joins, true, tally.added);
-    set_those_of(old.joins, config.joins, false, tally.removed);
+    set_those_of(config.joins, old.joins, true, counts.added);
+    set_those_of(old.joins, config.joins, false, counts.removed);
 }
 
 // A port whose entry is as it was keeps what `braidctl port` has set.

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "control/api/change_counts.hpp"
 #include "control/config/router_change.hpp"
-#include "control/router/change/tally.hpp"
 #include "control/router/forwarding.hpp"
 #include "control/router/host_stack.hpp"
 #include "control/router/joins.hpp"
@@ -13,7 +13,7 @@ namespace braid::router {
 // touched, and the new is published before the old is withdrawn.
 struct Reconfigurer {
     // Throws config::Conflict, having changed nothing.
-    Tally change(config::RouterChange change) const;
+    api::ChangeCounts change(config::RouterChange change) const;
 
     config::RouterConfig& config;
     runtime::Dataplane& dataplane;
@@ -27,7 +27,7 @@ struct Reconfigurer {
 private:
     void check_neighbors(const config::Neighbors& next) const;
     void start_queriers(const config::RouterConfig& next) const;
-    void follow_joins(const config::RouterConfig& old, Tally& tally) const;
+    void follow_joins(const config::RouterConfig& old, api::ChangeCounts& counts) const;
     void switch_ports(const config::RouterConfig& old, bool to_enabled) const;
 };
 

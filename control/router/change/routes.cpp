@@ -57,7 +57,7 @@ bool drop_neighbor(const std::string& name, const RouterConfig& /*running*/, Rou
 void add_deletion(api::Server& server, ChangeQueue& changes, const std::string& list,
                   const char* kind, Drop drop) {
     server.serve("DELETE", "/v1/" + list + "/{name}",
-                 [&changes, kind, drop](const api::Request& request, api::Reply reply) {
+                 [&changes, kind, drop](const api::Request& request, const api::Reply& reply) {
                      const std::string& name = request.parameters.at("name");
                      const auto read = [kind, drop, name](const RouterConfig& running) {
                          RouterChange change{.next = config::without_long_lists(running)};
@@ -66,18 +66,18 @@ void add_deletion(api::Server& server, ChangeQueue& changes, const std::string& 
                          }
                          return change;
                      };
-                     changes.submit(fmt::format("deleting {} {:?}", kind, name), read,
-                                    std::move(reply));
+                     changes.submit(fmt::format("deleting {} {:?}", kind, name), read, reply);
                  });
 }
 
-void apply(ChangeQueue& changes, std::string text, const std::string& origin, api::Reply reply) {
+void apply(ChangeQueue& changes, std::string text, const std::string& origin,
+           const api::Reply& reply) {
     changes.submit(
         fmt::format("applying {:?}", origin),
         [text = std::move(text), origin](const RouterConfig& running) {
             return config::read_router_change(text, origin, running);
         },
-        std::move(reply));
+        reply);
 }
 
 }  // namespace
@@ -86,17 +86,16 @@ void add_change_routes(api::Server& server, ChangeQueue& changes) {
     using api::Reply;
     using api::Request;
     server.serve("POST", "/v1/reload",
-                 [&changes](const Request&, Reply reply) { changes.reload(std::move(reply)); });
-    server.serve("POST", "/v1/apply", [&changes](const Request& request, Reply reply) {
+                 [&changes](const Request&, const Reply& reply) { changes.reload(reply); });
+    server.serve("POST", "/v1/apply", [&changes](const Request& request, const Reply& reply) {
         const api::Json body = request.json();
         apply(changes, api::text_in(body, "text"), api::text_in(body, "origin", "the request"),
-              std::move(reply));
+              reply);
     });
     for (const std::string list : {"policies", "multicast"}) {
         server.serve("PUT", "/v1/" + list + "/{name}",
-                     [&changes, list](const Request& request, Reply reply) {
-                         apply(changes, api::as_file(request, list), "the request",
-                               std::move(reply));
+                     [&changes, list](const Request& request, const Reply& reply) {
+                         apply(changes, api::as_file(request, list), "the request", reply);
                      });
     }
     add_deletion(server, changes, "policies", "policy", drop_policy);

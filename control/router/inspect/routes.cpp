@@ -29,11 +29,9 @@ auto with_body(const api::Request& request, const Handle& handle) {
 
 void add_inspect_routes(api::Server& server, const Views& views, runtime::Dataplane& dataplane) {
     server.serve("POST", "/v1/trace", [&](const api::Request& request, const api::Reply& reply) {
-        reply([&] {
-            return with_body(request, [&](const config::Value& flow) {
-                return inspect::trace(flow, views, dataplane);
-            });
-        });
+        reply(api::Response::of(with_body(request, [&](const config::Value& flow) {
+            return inspect::trace(flow, views, dataplane);
+        })));
     });
     server.post_feed("/v1/capture", "application/x-pcapng", [&](const api::Request& request) {
         return with_body(request, [&](const config::Value& settings) {

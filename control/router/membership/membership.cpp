@@ -11,7 +11,6 @@ namespace {
 
 using model::Family;
 using model::IpAddress;
-using Row = nlohmann::ordered_json;
 
 constexpr std::array kFamilies{Family::ipv4, Family::ipv6};
 constexpr std::chrono::minutes kWarningInterval{1};
@@ -35,26 +34,6 @@ bool is_on_link(const HostInterface& interface, const IpAddress& sender) {
             std::ranges::any_of(interface.config.addresses, [&](const model::Prefix& subnet) {
                 return subnet.contains(sender);
             }));
-}
-
-Row group_row(const std::string& interface, const IpAddress& address, const Querier::Entry& entry,
-              Time now) {
-    Row requested = Row::array();
-    Row blocked = Row::array();
-    for (const auto& [source, is_wanted] : entry.group.wishes()) {
-        if (source) {
-            (is_wanted ? requested : blocked).push_back(source->to_string());
-        }
-    }
-    const auto left = std::chrono::ceil<std::chrono::seconds>(entry.group.end() - now);
-    return {{"port", interface},
-            {"group", address.to_string()},
-            {"mode", entry.group.excludes() ? "exclude" : "include"},
-            {"sources", std::move(requested)},
-            {"excluded", std::move(blocked)},
-            {"version", name_of(entry.group.version(now), address.family())},
-            {"last-reporter", entry.last_reporter.to_string()},
-            {"expires", std::max<std::int64_t>(left.count(), 0)}};
 }
 
 }  // namespace
@@ -174,16 +153,9 @@ void Membership::carry_out(const Link& link, const membership::Actions& actions,
     }
 }
 
-nlohmann::ordered_json Membership::groups() const {
-    const Time now = std::chrono::steady_clock::now();
-    membership::Row rows = membership::Row::array();
-    for (const auto& [id, link] : links_) {
-        for (const auto& [address, entry] : link.querier.groups()) {
-            rows.push_back(membership::group_row(link.interface.config.name, address, entry, now));
-            rows.back()["querier"] = link.querier.election(address.family()).querier().to_string();
-        }
-    }
-    return rows;
+const membership::Querier* Membership::querier_on(tables::InterfaceId interface) const {
+    const auto link = links_.find(interface);
+    return link != links_.end() ? &link->second.querier : nullptr;
 }
 
 nlohmann::ordered_json Membership::counters() const {

@@ -24,8 +24,8 @@ public:
     // Starts the queriers that are new, and notes the static joins.
     void follow_config();
 
-    // `show groups`.
-    nlohmann::ordered_json groups() const;
+    // Null if it has none. One that has started lasts.
+    const membership::Querier* querier_on(tables::InterfaceId interface) const;
     // For `show counters`.
     nlohmann::ordered_json counters() const;
 

@@ -180,14 +180,8 @@ void PcepClient::leave(const model::MulticastFlow& flow) {
     impl_->advance();
 }
 
-Json PcepClient::joins() const {
-    Json rows = Json::array();
-    for (const auto& [flow, id] : impl_->pcc().joins()) {
-        rows.push_back({{"source", flow.source ? Json(flow.source->to_string()) : Json()},
-                        {"group", flow.group.to_string()},
-                        {"plsp-id", id}});
-    }
-    return rows;
+const std::map<model::MulticastFlow, LspId>& PcepClient::joins() const {
+    return impl_->pcc().joins();
 }
 
 void PcepClient::set_delegated(const std::string& name, bool delegated) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -44,8 +45,7 @@ public:
     // throw std::invalid_argument with the reason if they are refused.
     void join(const model::MulticastFlow& flow);
     void leave(const model::MulticastFlow& flow);
-    // [{"source", "group", "plsp-id"}]
-    nlohmann::ordered_json joins() const;
+    const std::map<model::MulticastFlow, LspId>& joins() const;
 
     // Delegates an LSP of the file, or revokes that. Throws std::invalid_argument for any other.
     void set_delegated(const std::string& name, bool delegated);

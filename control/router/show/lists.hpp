@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/api/json_text.hpp"
+#include "control/api/list_stream.hpp"
 #include "control/router/show/views.hpp"
 
 // The views that may be long. Each row is true when it is written, and an entry that lasts through
@@ -10,16 +10,20 @@ namespace braid::router {
 // route_lists.cpp
 api::Stream routes_stream(const Views& views);
 // By its prefix, or else the longest that holds an address.
-api::Json route_for(const Views& views, const std::string& destination);
+api::Stream route_for(const Views& views, const std::string& destination);
 api::Stream labels_stream(const Views& views);
 
 // lsp_lists.cpp
 api::Stream policies_stream(const Views& views);
 // The candidate path of that name, or those of the policy that a PCE calls so.
-api::Json policies_named(const Views& views, const std::string& name);
+api::Stream policies_named(const Views& views, const std::string& name);
 api::Stream trees_stream(const Views& views);
-api::Json trees_named(const Views& views, const std::string& name);
+api::Stream trees_named(const Views& views, const std::string& name);
 api::Stream associations_stream(const Views& views);
+
+// receiver_lists.cpp
+api::Stream joins_stream(const Views& views);
+api::Stream groups_stream(const Views& views);
 
 // neighbor_lists.cpp
 api::Stream neighbors_stream(const Views& views);
@@ -37,6 +41,16 @@ inline api::ListStream up_to_date_list(Forwarding& forwarding) {
                  }
              });
     return list;
+}
+
+inline void put_liveness(api::JsonText& json, model::OperationalState state) {
+    json.put("up", state != model::OperationalState::down);
+    json.put("active", state == model::OperationalState::active);
+}
+
+inline void put_traffic(api::JsonText& json, const tables::Traffic& traffic) {
+    json.put("packets", traffic.packets);
+    json.put("bytes", traffic.bytes);
 }
 
 inline void put_via(api::JsonText& json, const Via& via, const Views& views) {

@@ -1,5 +1,4 @@
 #include "control/api/model_fields.hpp"
-#include "control/pcep/convert/policy.hpp"
 #include "control/router/show/lists.hpp"
 #include "control/router/show/path_loads.hpp"
 #include "control/router/show/reasons.hpp"
@@ -54,8 +53,7 @@ public:
         const TreeTable::Entry& entry = found->second;
         json.object([&] {
             json.put("name", entry.tree.name);
-            json.put("source", entry.tree.flow.source);
-            json.put("group", entry.tree.flow.group);
+            api::put_flow(json, entry.tree.flow);
             json.put("sub-domain", entry.tree.sub_domain);
             json.put("bits", entry.tree.bits);
             put_owner(json, id);
@@ -67,14 +65,8 @@ public:
 
 private:
     static void put_state(JsonText& json, OperationalState state, std::string_view reason) {
-        json.put("up", state != OperationalState::down);
-        json.put("active", state == OperationalState::active);
+        put_liveness(json, state);
         api::put_or_null(json, "reason", reason);
-    }
-
-    static void put_traffic(JsonText& json, const tables::Traffic& traffic) {
-        json.put("packets", traffic.packets);
-        json.put("bytes", traffic.bytes);
     }
 
     void put_owner(JsonText& json, LspId id) const {
@@ -123,11 +115,7 @@ void write_sr_policy(JsonText& json, const config::ColorAndEndpoint& key, const 
         members.emplace(candidate.id(), candidate.model().name);
     }
     json.object([&] {
-        json.put("type", static_cast<unsigned>(pcep::kSrPolicyAssociation));
-        json.put("id", pcep::kSrPolicyAssociationId);
-        json.put("source", views.config.router_id);
-        json.put("color", key.color);
-        json.put("endpoint", key.endpoint);
+        api::put_sr_policy(json, views.config.router_id, key.color, key.endpoint);
         json.key("members").array([&] {
             for (const auto& member : members) {
                 json.add(member.second);
@@ -161,7 +149,7 @@ api::Stream policies_stream(const Views& views) {
     return std::move(list).finish();
 }
 
-api::Json policies_named(const Views& views, const std::string& name) {
+api::Stream policies_named(const Views& views, const std::string& name) {
     views.catch_up();
     const LspRows rows(views);
     return api::rows_named("policy", name, [&](JsonText& json) {
@@ -178,7 +166,7 @@ api::Stream trees_stream(const Views& views) {
     return std::move(list).finish();
 }
 
-api::Json trees_named(const Views& views, const std::string& name) {
+api::Stream trees_named(const Views& views, const std::string& name) {
     views.catch_up();
     const LspRows rows(views);
     return api::rows_named("tree", name, [&](JsonText& json) {
@@ -202,17 +190,14 @@ api::Stream associations_stream(const Views& views) {
         }
     }
     std::ranges::sort(keys);
-    std::vector<model::GroupKey> groups;
-    for (const auto& [key, members] : policies.groups().all()) {
-        groups.push_back(key);
-    }
     api::ListStream list;
     list.add_each(std::move(keys), [&views](JsonText& json, const config::ColorAndEndpoint& key) {
         write_sr_policy(json, key, views);
     });
-    list.add_each(std::move(groups), [&policies](JsonText& json, const model::GroupKey& key) {
-        write_group(json, key, policies);
-    });
+    list.add_each_key(policies.groups().all(),
+                      [&policies](JsonText& json, const model::GroupKey& key) {
+                          write_group(json, key, policies);
+                      });
     return std::move(list).finish();
 }
 

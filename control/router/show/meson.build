@@ -7,6 +7,7 @@ show = declare_dependency(
     'neighbor_lists.cpp',
     'path_loads.cpp',
     'reasons.cpp',
+    'receiver_lists.cpp',
     'route_index.cpp',
     'route_lists.cpp',
     'routes.cpp',

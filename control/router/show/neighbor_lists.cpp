@@ -4,21 +4,17 @@
 namespace braid::router {
 
 api::Stream neighbors_stream(const Views& views) {
-    std::vector<tables::NeighborId> ids;
-    for (const auto& [id, neighbor] : views.config.neighbors) {
-        ids.push_back(id);
-    }
     api::ListStream list;
-    list.add_each(std::move(ids),
-                  [&views, reasons = Reasons(views)](api::JsonText& json, tables::NeighborId id) {
-                      if (api::Json row = views.host.resolver().neighbor(id); !row.is_null()) {
-                          const std::string reason = reasons.of_neighbor(
-                              id, views.forwarding.tables().neighbors[id].liveness);
-                          row["bfd"] = views.probes.session(id)["state"];
-                          row["reason"] = reason.empty() ? api::Json() : api::Json(reason);
-                          json.add_serialized(api::serialize(row));
-                      }
-                  });
+    list.add_each_key(views.config.neighbors, [&views, reasons = Reasons(views)](
+                                                  api::JsonText& json, tables::NeighborId id) {
+        if (api::Json row = views.host.resolver().neighbor(id); !row.is_null()) {
+            const std::string reason =
+                reasons.of_neighbor(id, views.forwarding.tables().neighbors[id].liveness);
+            row["bfd"] = views.probes.session(id)["state"];
+            row["reason"] = reason.empty() ? api::Json() : api::Json(reason);
+            json.add_serialized(api::serialize(row));
+        }
+    });
     list.add_each(views.host.resolver().hosts(), [&views](api::JsonText& json,
                                                           const resolution::Station& station) {
         if (api::Json row = views.host.resolver().host(station); !row.is_null()) {

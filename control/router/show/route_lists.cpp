@@ -91,7 +91,7 @@ api::Stream routes_stream(const Views& views) {
     return std::move(list).finish();
 }
 
-api::Json route_for(const Views& views, const std::string& destination) {
+api::Stream route_for(const Views& views, const std::string& destination) {
     const auto address = model::IpAddress::parse(destination);
     const auto prefix = model::Prefix::parse(destination);
     if (!address && !prefix) {

@@ -13,13 +13,14 @@ void add_view_routes(api::Server& server, const Views& views) {
     using api::Request;
     for (const auto& [what, view] : {std::pair{"ports", &Views::ports},
                                      {"counters", &Views::counters},
-                                     {"groups", &Views::groups},
                                      {"sids", &Views::sids}}) {
         server.get(fmt::format("/v1/{}", what),
                    [&views, view = view](const Request&) { return (views.*view)(); });
     }
     for (const auto& [what, stream] : {std::pair{"neighbors", &neighbors_stream},
                                        {"bfd", &bfd_stream},
+                                       {"groups", &groups_stream},
+                                       {"joins", &joins_stream},
                                        {"routes", &routes_stream},
                                        {"labels", &labels_stream},
                                        {"policies", &policies_stream},
@@ -27,20 +28,19 @@ void add_view_routes(api::Server& server, const Views& views) {
                                        {"associations", &associations_stream},
                                        {"traffic", &traffic_stream}}) {
         server.get_stream(fmt::format("/v1/{}", what),
-                          [&views, stream = stream] { return stream(views); });
+                          [&views, stream = stream](const Request&) { return stream(views); });
     }
-    server.get("/v1/routes/{prefix}", [&](const Request& request) {
+    server.get_stream("/v1/routes/{prefix}", [&](const Request& request) {
         return route_for(views, request.parameters.at("prefix"));
     });
-    server.get("/v1/policies/{name}", [&](const Request& request) {
+    server.get_stream("/v1/policies/{name}", [&](const Request& request) {
         return policies_named(views, request.parameters.at("name"));
     });
-    server.get("/v1/multicast/{name}", [&](const Request& request) {
+    server.get_stream("/v1/multicast/{name}", [&](const Request& request) {
         return trees_named(views, request.parameters.at("name"));
     });
     server.get("/v1/sessions", [&](const Request&) { return views.pcep.sessions(); });
-    server.get("/v1/joins", [&](const Request&) { return views.pcep.joins(); });
-    server.get_metrics([&] { return metrics_stream(views); });
+    server.get_metrics([&](const Request&) { return metrics_stream(views); });
 }
 
 }  // namespace braid::router

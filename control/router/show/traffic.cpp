@@ -2,16 +2,13 @@
 
 #include <map>
 
-#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include "control/router/show/lists.hpp"
 #include "control/router/show/path_loads.hpp"
 
-// Rows are formatted directly: a JSON tree for each would cost several times as much.
 namespace braid::router {
 namespace {
-
-using model::OperationalState;
 
 api::Json traffic_totals(const Views& views) {
     using Seconds = std::chrono::duration<double>;
@@ -30,68 +27,61 @@ api::Json traffic_totals(const Views& views) {
             {"workers", std::move(workers)}};
 }
 
-std::string policy_traffic(const Forwarding& forwarding, LspId id) {
+void write_policy_traffic(api::JsonText& json, const Forwarding& forwarding, LspId id) {
     const Candidate* candidate = forwarding.policies().find(id);
     if (candidate == nullptr) {
-        return "";
+        return;
     }
     const model::CandidatePath model = candidate->model();
     const std::vector<double> shares = wanted_shares(*candidate, model.paths);
-    std::string row = fmt::format(
-        R"({{"name":{},"plsp-id":{},"color":{},"endpoint":"{}","up":{},"active":{},"paths":[)",
-        api::serialize(model.name), id, model.color ? std::to_string(*model.color) : "null",
-        model.endpoint.to_string(), candidate->state() != OperationalState::down,
-        candidate->state() == OperationalState::active);
-    for (std::size_t i = 0; i < model.paths.size(); ++i) {
-        const model::Path& path = model.paths[i];
-        const Candidate::PathState& state = candidate->paths()[i];
-        const tables::Traffic traffic = forwarding.tables().counters.read(state.counter);
-        row += fmt::format(R"({}{{"id":{},"serial":{},"weight":{},"backup":{},"up":{},"active":{},)"
-                           R"("wanted-share":{},"packets":{},"bytes":{}}})",
-                           i == 0 ? "" : ",", path.id, state.salt, path.weight, path.pure_backup,
-                           state.state != OperationalState::down,
-                           state.state == OperationalState::active, shares[i], traffic.packets,
-                           traffic.bytes);
-    }
-    return row + "]}";
-}
-
-std::string tree_traffic(const Forwarding& forwarding, LspId id) {
-    const auto found = forwarding.trees().trees().find(id);
-    if (found == forwarding.trees().trees().end()) {
-        return "";
-    }
-    const TreeTable::Entry& entry = found->second;
-    const tables::Traffic traffic = forwarding.tables().counters.read(entry.counter);
-    return fmt::format(R"({{"name":{},"plsp-id":{},"up":{},"packets":{},"bytes":{}}})",
-                       api::serialize(entry.tree.name), id, entry.is_up, traffic.packets,
-                       traffic.bytes);
-}
-
-// `row_of` gives nothing for an LSP that has gone meanwhile.
-void add_lsp_rows(api::Stream& stream, const Forwarding& forwarding, const std::vector<LspId>& ids,
-                  std::string (*row_of)(const Forwarding&, LspId)) {
-    stream.add(ids.size(), [&forwarding, ids, row_of, separator = std::string_view()](
-                               std::string& text, std::size_t item) mutable {
-        if (const std::string row = row_of(forwarding, ids[item]); !row.empty()) {
-            text.append(std::exchange(separator, ",")) += row;
-        }
+    json.object([&] {
+        json.put("name", model.name);
+        json.put("plsp-id", id);
+        json.put("color", model.color);
+        json.put("endpoint", model.endpoint);
+        put_liveness(json, candidate->state());
+        json.key("paths").objects(model.paths, [&](const model::Path& path) {
+            const std::size_t i = &path - model.paths.data();
+            const Candidate::PathState& state = candidate->paths()[i];
+            json.put("id", path.id);
+            json.put("serial", state.salt);
+            json.put("weight", path.weight);
+            json.put("backup", path.pure_backup);
+            put_liveness(json, state.state);
+            json.put("wanted-share", shares[i]);
+            put_traffic(json, forwarding.tables().counters.read(state.counter));
+        });
     });
+}
+
+void write_tree_traffic(api::JsonText& json, const Forwarding& forwarding, LspId id) {
+    const auto& trees = forwarding.trees().trees();
+    if (const auto found = trees.find(id); found != trees.end()) {
+        json.object([&] {
+            json.put("name", found->second.tree.name);
+            json.put("plsp-id", id);
+            json.put("up", found->second.is_up);
+            put_traffic(json, forwarding.tables().counters.read(found->second.counter));
+        });
+    }
 }
 
 }  // namespace
 
 api::Stream traffic_stream(const Views& views) {
     views.catch_up();
+    const Forwarding& forwarding = views.forwarding;
     std::string totals = api::serialize(traffic_totals(views));
     totals.pop_back();  // the object goes on
-    api::Stream stream;
-    stream.add(totals + R"(,"policies":[)");
-    add_lsp_rows(stream, views.forwarding, forward_candidate_ids(views.forwarding), policy_traffic);
-    stream.add(R"(],"multicast":[)");
-    add_lsp_rows(stream, views.forwarding, tree_ids(views.forwarding), tree_traffic);
-    stream.add("]}\n");
-    return stream;
+    api::ListStream lists(totals + R"(,"policies":)");
+    lists.add_each(forward_candidate_ids(forwarding), [&forwarding](api::JsonText& json, LspId id) {
+        write_policy_traffic(json, forwarding, id);
+    });
+    lists.begin_next("multicast");
+    lists.add_each(tree_ids(forwarding), [&forwarding](api::JsonText& json, LspId id) {
+        write_tree_traffic(json, forwarding, id);
+    });
+    return std::move(lists).finish("}");
 }
 
 }  // namespace braid::router

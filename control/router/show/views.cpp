@@ -113,10 +113,6 @@ Json Views::counters() const {
     return total;
 }
 
-Json Views::groups() const {
-    return host.membership().groups();
-}
-
 Json Views::sids() const {
     constexpr std::array kBehaviors{"end", "end.x", "end.dt4", "end.dt6", "end.dt46"};
     Json rows = Json::array();

@@ -28,7 +28,6 @@ struct Views {
     Json port(tables::PortId id) const;
     Json ports() const;
     Json counters() const;
-    Json groups() const;
     Json sids() const;
 
     const config::RouterConfig& config;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "control/pce/controller.hpp"
@@ -20,7 +22,7 @@ struct KnownLsp {
         return reported != nullptr ? reported->state : pcep::Operational::down;
     }
     pcep::Operational path_state(std::size_t path) const {
-        return reported != nullptr ? reported->path_states[path] : pcep::Operational::down;
+        return reported != nullptr ? reported->path_state(path) : pcep::Operational::down;
     }
     std::string headend_name() const {
         return headend != nullptr ? headend->node.name : peer->address().to_string();
@@ -29,5 +31,27 @@ struct KnownLsp {
 
 // Those that PCCs report, followed by those that are wanted and that no PCC reports.
 std::vector<KnownLsp> known_lsps(const Controller& controller);
+
+// By this an LSP is found again after the controller's later events.
+struct Bookmark {
+    explicit Bookmark(const KnownLsp& lsp);
+
+    // Nothing if it has gone.
+    std::optional<KnownLsp> find(const Controller& controller) const;
+
+    std::variant<std::string, model::IpAddress> place;  // its headend's name, or else its PCC
+    std::string key;
+};
+
+// The same for a policy or a tree that the PCE looks after.
+struct EntryBookmark {
+    EntryBookmark(const Trees::Id& id, const Headends& headends);
+
+    // Nothing if its node has gone.
+    std::optional<Trees::Id> id(const Headends& headends) const;
+
+    std::optional<std::string> node;
+    std::string name;
+};
 
 }  // namespace braid::pce

@@ -1,11 +1,11 @@
-#include "control/pce/metrics.hpp"
+#include "control/pce/show/metrics.hpp"
 
 #include <algorithm>
 
 #include <nlohmann/json.hpp>
 
 #include "control/api/metrics.hpp"
-#include "control/pce/known_lsps.hpp"
+#include "control/pce/show/known_lsps.hpp"
 
 namespace braid::pce {
 namespace {
@@ -57,7 +57,7 @@ void add_lsp_totals(api::Scrape& scrape, const Controller& controller,
             .add(plain_state(known.state()));
     }
     for (const auto& [id, tree] : controller.trees().all()) {
-        if (!tree.ingress && tree.origin != Trees::Origin::delegation) {
+        if (tree.lacks_ingress()) {
             trees.add(model::OperationalState::down);
         }
     }
@@ -82,13 +82,6 @@ LspSamples sample_lsps(const std::vector<KnownLsp>& all, std::string_view label)
             for (std::size_t i = 0; i < candidate->paths.size(); ++i) {
                 samples.back().paths_up.emplace_back(candidate->paths[i].id,
                                                      is_up(known.path_state(i)));
-            }
-            // Some PCCs leave the state of every path at zero.
-            auto& paths = samples.back().paths_up;
-            if (std::ranges::none_of(paths, [](const auto& path) { return path.second; })) {
-                for (auto& [id, up] : paths) {
-                    up = is_up(known.state());
-                }
             }
         }
     }
