@@ -1,4 +1,4 @@
-"""Traffic through the eight-router lab, while random things happen to it. See docs/testing.md."""
+"""Traffic through the eight-router lab, while random things happen to it. See docs/soak.md."""
 
 import argparse
 import itertools

@@ -229,6 +229,33 @@ def test_the_readme_lists_every_page():
     assert listed == {page.name for page in MARKDOWN[1:]}
 
 
+def keys_of(schema):
+    """Each key that it describes at any depth, with that key's own schema."""
+    if isinstance(schema, dict):
+        yield from schema.get("properties", {}).items()
+        schema = list(schema.values())
+    for part in schema if isinstance(schema, list) else []:
+        yield from keys_of(part)
+
+
+KEYS = [key for daemon in ("router", "pce")
+        for key in keys_of(json.loads((ROOT / f"configs/{daemon}.schema.json").read_text()))]
+
+
+def test_the_manual_shows_every_key():
+    shown = re.findall(r"([\w-]+)[:`]", "".join(page.read_text() for page in MARKDOWN))
+    assert {name for name, _ in KEYS} - set(shown) == set()
+
+
+def test_what_the_configuration_calls_a_default_is_the_schemas():
+    lines = re.findall(r"^[ -]*([\w-]+): (.*?) +# the default",
+                       (ROOT / "docs/configuration.md").read_text(), re.M)
+    assert lines
+    for name, value in lines:
+        defaults = [key["default"] for each, key in KEYS if each == name and "default" in key]
+        assert not defaults or yaml.safe_load(value) in defaults, name
+
+
 def test_the_architecture_names_every_folder_of_the_programs():
     named = re.findall(r"[\w-]+(?=[/`])", prose_of(ROOT / "docs/architecture.md"))
     folders = {file.parent for top in ("control", "dataplane")
