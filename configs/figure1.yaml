@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=pce.schema.json
 # The network of draft-chen-pce-bier-te-path-06, Figure 1, with the draft's bits. `./run demo` runs
-# it; docs/lab.md shows how to do that by hand.
+# it; docs/getting-started.md shows how to do that by hand.
 
 api: pce.sock
 

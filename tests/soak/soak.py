@@ -1,4 +1,4 @@
-"""Traffic through the eight-router lab, while random things happen to it. See docs/soak.md."""
+"""Traffic through the eight-router lab, while random things happen to it. See docs/testing.md."""
 
 import argparse
 import itertools
