@@ -1,5 +1,6 @@
 #include "control/pcep/lsp_entry.hpp"
 
+#include <set>
 #include <utility>
 
 namespace braid::pcep {
@@ -44,12 +45,20 @@ private:
         }
         if (entry().rp) {
             begin_entry();
-        } else if (after_svec_) {
-            entry().constraints = {};
+        } else {
+            end_svec();
         }
         entry().rp = rp;
+        if (bound_by_svec_.contains(rp.request_id)) {  // RFC 5541 section 3.1.1
+            fail({Fault::unsupported_parameter, "an objective or a metric for a whole SVEC"});
+        }
     }
-    void add(SvecObject& /*svec*/) { after_svec_ = true; }
+    void add(SvecObject& svec) {
+        if (!entry().rp) {
+            end_svec();
+            last_svec_ = svec.request_ids;
+        }
+    }
     void add(SrpObject& srp) {
         if (!by_rp_ && (entry().srp || entry().lsp || !entry().intended.empty())) {
             begin_entry();
@@ -98,6 +107,17 @@ private:
     template <typename Other>
     void add(Other& /*says nothing of an LSP*/) {}
 
+    // The OF and METRIC objects that follow an SVEC are of its requests together, and of no entry.
+    void end_svec() {
+        if (!last_svec_) {
+            return;
+        }
+        if (entry().objective_binds || entry().metrics_bind) {
+            bound_by_svec_.insert(last_svec_->begin(), last_svec_->end());
+        }
+        entry().constraints = {};
+        entry().objective_binds = entry().metrics_bind = false;
+    }
     void begin_entry() {
         expect_no_route();
         entries_.emplace_back();
@@ -114,7 +134,8 @@ private:
     }
 
     bool by_rp_;
-    bool after_svec_ = false;
+    std::optional<std::vector<std::uint32_t>> last_svec_;  // its requests
+    std::set<std::uint32_t> bound_by_svec_;
     std::vector<LspEntry> entries_{1};
     std::optional<PathAttribObject> attributes_;  // awaiting its route
 };

@@ -150,6 +150,7 @@ def test_hex_as_people_paste_it(decode, content):
     ("20020004\n2002000g", [], 'line 2: "2002000g" is not hex'),
     ("2002000", [], "line 1: an odd number"),
     ("0000  20 02 00 04\n0010  20 02 00 04", [], "line 2: the offset is 0x10"),
+    ("".join(f"{at:08x}  20 02 00 04\n*\n" for at in range(0, 2**27, 2**16)), [], "`*` lines"),
     ("0000000 0220 0400", [], "swaps the bytes"),
     ("", [], "no PCEP message"),
 ], ids=lambda _: "bad")

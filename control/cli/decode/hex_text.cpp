@@ -18,8 +18,9 @@ using namespace std::string_view_literals;
 constexpr std::size_t npos = string_view::npos;
 constexpr string_view kDigits = "0123456789abcdefABCDEF";
 constexpr string_view kSeparators = " ,:;-_.|\"'`()[]{}\\";
-// A `*` line may stand for no more than this.
+// A `*` line may stand for no more than the first, and all of them for no more than the second.
 constexpr std::size_t kMaxRepeatedBytes = 1 << 16;
+constexpr std::size_t kMaxAllRepeatedBytes = 64 << 20;
 
 struct Encoding {
     std::size_t width = 1;
@@ -185,6 +186,7 @@ std::vector<Bytes> read_dumps(const std::vector<string_view>& lines) {
     std::vector<std::size_t> indents;
     Bytes previous;
     bool repeats = false;
+    std::size_t repeated = 0;
     for (std::size_t index = 0; index < lines.size(); ++index) {
         auto dump = read_dump_line(lines[index]);
         if (!dump) {
@@ -201,6 +203,11 @@ std::vector<Bytes> read_dumps(const std::vector<string_view>& lines) {
         if (std::exchange(repeats, false) && dump->offset <= block.size() + kMaxRepeatedBytes) {
             while (block.size() < dump->offset && !previous.empty()) {
                 block.insert(block.end(), previous.begin(), previous.end());
+                repeated += previous.size();
+            }
+            if (repeated > kMaxAllRepeatedBytes) {
+                fail(index, fmt::format("the `*` lines stand for more than the limit of {} MiB",
+                                        kMaxAllRepeatedBytes >> 20));
             }
         }
         if (block.size() != dump->offset) {

@@ -42,10 +42,20 @@ void fail_as_repeated(const std::filesystem::path& file, const Element& first,
         fmt::format("{}: repeated key; the duplicate of line {}", quote(second.key), first.line));
 }
 
+void TextBudget::spend(std::size_t bytes, const std::filesystem::path& file, std::uint32_t line) {
+    spent_ += bytes;
+    if (spent_ > kMaxBytes) {
+        throw Error(
+            file, line,
+            fmt::format("its values expand to more than the limit of {} MiB", kMaxBytes >> 20));
+    }
+}
+
 void TreeBuilder::add(std::string key, std::string_view text, std::uint32_t line) {
     if (++values_ > kMaxValues) {
         throw Error(file_, line, fmt::format("more than the limit of {} values", kMaxValues));
     }
+    text_.spend(key.size() + text.size(), file_, line);
     innermost().children.push_back({std::move(key), std::string(trimmed(text)), {}, line});
 }
 

@@ -39,6 +39,17 @@ Graph parse_gml(std::string text, const std::filesystem::path& file);
 Graph parse_graphml(std::string text, const std::filesystem::path& file);
 Graph parse_node_link(std::string text, const std::filesystem::path& file);
 
+// One default or one key can stand for many values, so a file's size does not bound their text.
+class TextBudget {
+public:
+    static constexpr std::size_t kMaxBytes = 256 << 20;
+
+    void spend(std::size_t bytes, const std::filesystem::path& file, std::uint32_t line);
+
+private:
+    std::size_t spent_ = 0;
+};
+
 // Grows a tree from a parser's events, within the limits above.
 class TreeBuilder {
 public:
@@ -55,6 +66,7 @@ private:
     const std::filesystem::path& file_;
     std::vector<Element> open_{1};
     std::size_t values_ = 0;
+    TextBudget text_;
 };
 
 class LineIndex {

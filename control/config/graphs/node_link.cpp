@@ -123,7 +123,8 @@ std::vector<Element> children_of(const Element* list) {
 }
 
 // {SOURCE: {TARGET: VALUE}}, or a list of {"source", "target", "value"}.
-std::vector<Element> demands_in(const Element* demands) {
+std::vector<Element> demands_in(const Element* demands, const std::filesystem::path& file) {
+    TextBudget copies;
     std::vector<Element> found;
     for (const Element& source : children_of(demands)) {
         if (source.key.empty()) {
@@ -131,6 +132,7 @@ std::vector<Element> demands_in(const Element* demands) {
             continue;
         }
         for (const Element& target : source.children) {
+            copies.spend(source.key.size(), file, target.line);
             found.push_back({.children = {{"source", source.key, {}, source.line},
                                           {"target", target.key, {}, target.line},
                                           {"value", target.text, {}, target.line}},
@@ -160,7 +162,7 @@ Graph parse_node_link(std::string text, const std::filesystem::path& file) {
     return {.directed = directed != nullptr && directed->text == "true",
             .nodes = children_of(root.find({"nodes"})),
             .edges = children_of(root.find({"links", "edges"})),
-            .demands = demands_in(demands != nullptr ? demands : root.find({"demands"}))};
+            .demands = demands_in(demands != nullptr ? demands : root.find({"demands"}), file)};
 }
 
 }  // namespace braid::config::graphs

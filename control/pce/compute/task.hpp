@@ -16,7 +16,7 @@ struct Limits {
     std::size_t labels = model::kMaxLabelsInPath;
     bool weights = true;      // if not, it splits evenly
     bool backups = true;      // if not, a protected demand gets its primaries alone
-    bool hop_by_hop = false;  // setup type 0: no label list is made, and `labels` bounds no path
+    bool hop_by_hop = false;  // setup type 0: `labels` bounds the hops, if the node has no RSVP
     bool srv6 = false;        // SID lists are made instead, and `labels` bounds them
 
     // The most that Braid makes for that type of path.

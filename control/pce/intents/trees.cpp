@@ -138,7 +138,7 @@ void Trees::remove(const Id& id, bool for_now) {
     }
     // The name of a delegated tree may be an entry's by now. Delegations sees to it.
     if (tree.ingress && tree.origin != Origin::delegation) {
-        headends_.withdraw({*tree.ingress, id.second});
+        withdraw({*tree.ingress, id.second}, tree.origin);
     }
     if (for_now) {
         planner_.retire(booking_of(id));
@@ -147,9 +147,18 @@ void Trees::remove(const Id& id, bool for_now) {
     }
 }
 
+void Trees::withdraw(const LspName& name, Origin origin) {
+    headends_.withdraw(name);
+    // Hosts can ask for ever new trees. adopt() knows those that an absent ingress still has.
+    Headend& ingress = headends_[name.first];
+    if (origin == Origin::joins && (ingress.peer == nullptr || !ingress.peer->synchronized())) {
+        ingress.withdrawn.erase(name.second);
+    }
+}
+
 void Trees::vacate(const Id& id, Tree& tree) {
     if (const auto ingress = std::exchange(tree.ingress, std::nullopt)) {
-        headends_.withdraw({*ingress, id.second});
+        withdraw({*ingress, id.second}, tree.origin);
     }
     planner_.cancel(booking_of(id));
 }

@@ -71,6 +71,7 @@ private:
     void remove(const Id& id, bool for_now);
     void update(const Id& id, Placement present = {});
     void publish(const Id& id);
+    void withdraw(const LspName& name, Origin origin);
     void vacate(const Id& id, Tree& tree);
     TreeTask task_of(const config::TreeEntry& entry, NodeIndex ingress,
                      std::vector<NodeIndex> egresses) const;

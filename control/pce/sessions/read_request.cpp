@@ -121,8 +121,9 @@ private:
         }
         for (NodeIndex border = 0; border < network_.node_count(); ++border) {
             if (network_.node(border).border && border != *node) {
-                request_.goals.emplace_back(PathTask{.demand = {.from = *node, .to = border},
-                                                     .limits = {.hop_by_hop = true}});
+                request_.goals.emplace_back(
+                    PathTask{.demand = {.from = *node, .to = border},
+                             .limits = {.labels = SIZE_MAX, .hop_by_hop = true}});
             }
         }
         if (request_.goals.empty() || network_.node(*node).border) {

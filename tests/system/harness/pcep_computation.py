@@ -34,8 +34,8 @@ def metric(kind, bound=None, must_process=False):
                must_process=must_process)
 
 
-def objective(code):
-    return obj(21, struct.pack("!HH", code, 0))
+def objective(code, must_process=False):
+    return obj(21, struct.pack("!HH", code, 0), must_process=must_process)
 
 
 def request_id(message):

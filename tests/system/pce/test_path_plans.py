@@ -10,7 +10,7 @@ import pytest
 
 from harness import executable, run, shared_data
 from path_oracles import G, Graph
-from path_plans import outcome, plan, primaries_of, write_plan
+from path_plans import outcome, plan, planned_rows, primaries_of, write_plan
 
 
 def network(*links, msd=None, **common):
@@ -39,6 +39,17 @@ def place(tmp_path):
 
 def summary(row, *keys):
     return [("".join(path["hops"]), *(path[key] for key in keys)) for path in row["paths"]]
+
+
+@pytest.mark.parametrize("head, keys, hops", [
+    ({"rsvp": True, "msd": 2}, {}, "ABCZ"), ({"rsvp": False}, {}, "ABCZ"),
+    ({"rsvp": False, "msd": 2}, {}, "ADZ"), ({"rsvp": False}, {"max-labels": 2}, "ADZ")])
+def test_hops_that_bring_their_labels_keep_to_the_label_limits(tmp_path, head, keys, hops):
+    graph = network("AB", "BC", "CZ", ("AD", {"metric": 5}), "DZ")
+    graph.nodes["A"].update(head)
+    file = write_plan(tmp_path, [graph],
+                      [{"headend": "A", "endpoint": "Z", "setup": "rsvp-te", **keys}])
+    assert summary(planned_rows(file, "policies", 1)[0]) == [(hops,)]
 
 
 def test_80g_over_50g_links_takes_two_paths(place):

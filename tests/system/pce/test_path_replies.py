@@ -186,6 +186,19 @@ def test_an_svec_gets_diverse_paths_or_none(controller):
     assert (request_id(refusal), refusal.bodies[13]) == (4, u32(7 << 8) + tlv(3, u32(5)))
 
 
+@pytest.mark.parametrize("demand", [
+    lambda binds: objective(4, must_process=binds), lambda binds: metric(4, must_process=binds)])
+def test_what_follows_an_svec_is_of_its_requests_together(controller, demand):
+    """RFC 5541 sections 3.1.1 and 3.2. Code 4 is aggregate bandwidth consumption, for both."""
+    pcc = Headend(controller.start())
+    pcc.send(REQUEST, svec(0, 1, 2), demand(False), rp(1), TO_D, rp(2), TO_D)
+    assert [labels(pcc.receive(REPLY)) for _ in range(2)] == [[VIA_B]] * 2
+    pcc.send(REQUEST, svec(0, 4), demand(True), rp(3), TO_D, rp(4), TO_D)
+    answers = {request_id(each): each for each in (pcc.receive(), pcc.receive())}
+    assert labels(answers[3]) == [VIA_B]
+    assert answers[4].bodies[13] == u32(4 << 8 | 4)
+
+
 def test_a_cancelled_request_gets_no_reply(controller):
     pcc = Headend(controller.start())
     pcc.socket.sendall(pcep.message(REQUEST, rp(1), TO_D, rp(2), TO_D)

@@ -91,6 +91,22 @@ def test_joins_cannot_pile_up_over_sessions_that_never_synchronize(controller):
     expect_resource_limit(second)
 
 
+def test_joins_that_come_and_go_leave_nothing_for_an_absent_ingress(controller):
+    controller.config["topology"]["nodes"][0]["prefixes"] = ["198.51.100.0/24"]
+    pcc = Headend(controller.start(), "D")
+
+    def churn(rounds):
+        for each in rounds:
+            for operation in (JOIN, LEAVE):
+                pcc.send(REPORT, *(join(n, operation, group=f"232.{each}.{n >> 8}.{n & 255}")
+                                   for n in range(1, 601)))
+                pcc.expect_nothing_more()
+    churn(range(10))
+    before = resident(controller)
+    churn(range(10, 70))
+    assert resident(controller) - before < 2 * MIB
+
+
 def test_a_flood_of_requests_that_is_never_read_is_held_back(controller):
     other, flooder = Headend(controller.start()), Headend(controller, "B")
     before = resident(controller)

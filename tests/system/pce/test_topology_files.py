@@ -210,6 +210,10 @@ BOMB = b'<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aa"><!ENTITY b "&a;&a;"
     (UTF8_GRAPHML.replace("ü".encode(), b"\xfc"), 6, "UTF-8"),
     (UTF8_GRAPHML.replace("ü".encode(), b"&#xd800;"), 6, "Unicode"),
     (BOMB, 2, "entities"),
+    (b'<graphml><key id="k" for="node" attr.name="note"><default>' + b"x" * 2**20
+     + b"</default></key><graph>" + b'<node id="1"/>' * 20000 + b"</graph></graphml>", 1, "expand"),
+    (json.dumps({"nodes": [], "demands": {"x" * 2**20: dict.fromkeys(range(20000), 1)}}).encode(),
+     1, "expand"),
     (b"<graphml>" + b"<a>" * 99999 + b"</a>" * 99999 + b"</graphml>", 1, "nested deeper"),
     (GML.encode()[:-2], 8, 'ends inside the "graph" of line 2'),
     (GML.replace("weight 3", "weight heavy").encode(), 6, "not a number"),

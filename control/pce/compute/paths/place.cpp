@@ -39,9 +39,13 @@ paths::Problem problem_of(const Network& network, const Ledger& ledger, const Pa
         if (end.backups || !problem.is_protected()) {
             problem.max_paths = std::min(problem.max_paths, end.paths);
         }
+        const std::size_t labels =
+            std::min<std::size_t>(end.labels, demand.max_labels.value_or(UINT8_MAX));
         if (!end.hop_by_hop) {
-            problem.max_labels = std::min({problem.max_labels.value_or(SIZE_MAX), end.labels,
-                                           std::size_t{demand.max_labels.value_or(UINT8_MAX)}});
+            problem.max_labels = std::min(problem.max_labels.value_or(SIZE_MAX), labels);
+        } else if (!network.node(&end == ends.begin() ? demand.from : demand.to).rsvp &&
+                   end.labels != SIZE_MAX) {
+            problem.demand.bounds.push_back({config::Metric::hops, labels});
         }
         problem.weights = problem.weights && end.weights;
     }
