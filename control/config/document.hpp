@@ -45,7 +45,18 @@ public:
         return std::span(children_).subspan(collection.start, collection.size);
     }
 
+    // Of what is allowed, but probably not meant. Only the first few are kept. Not thread-safe.
+    void warn(std::string text) const {
+        if (takes_warnings()) {
+            warnings_.push_back(std::move(text));
+        }
+    }
+    bool takes_warnings() const { return warnings_.size() < kMostWarnings; }
+    const std::vector<std::string>& warnings() const { return warnings_; }
+
 private:
+    static constexpr std::size_t kMostWarnings = 8;
+
     class Builder;
 
     void parse(std::string text);
@@ -54,6 +65,7 @@ private:
     std::string text_;
     std::vector<Child> children_;
     Child root_;
+    mutable std::vector<std::string> warnings_;
 };
 
 }  // namespace braid::config

@@ -69,6 +69,10 @@ PolicyEntry EntryReader::read_policy(const Mapping& entry) const {
         refuse_computing_keys(entry, with_path_demand_keys(), "paths");
     }
     read_signaling(entry, policy);
+    warn_of_idle_explicit_null(entry, policy.candidate);
+    if (policy.setup == model::Setup::rsvp_te && policy.candidate.color) {
+        entry.warn_of_idle({"preference"}, "with RSVP-TE, whose LSPs are told none");
+    }
     return policy;
 }
 
@@ -79,7 +83,7 @@ void EntryReader::check_depth(const Mapping& entry, const PolicyEntry& policy) c
     for (std::size_t i = 0; msd && i < policy.candidate.paths.size(); ++i) {
         const model::Path& path = policy.candidate.paths[i];
         if (const std::size_t depth = path.labels.size() + path.sids.size(); depth > *msd) {
-            entry.list("paths")[i]
+            forward_paths_in(entry)[i]
                 .at(is_srv6 ? "sids" : "labels")
                 .fail(fmt::format("{} {}; the `{}` of {} is {}", depth, is_srv6 ? "SIDs" : "labels",
                                   is_srv6 ? "srv6-msd" : "msd", quote(headend.name), *msd));
@@ -133,6 +137,11 @@ PolicyEntry& EntryReader::add_policy(const Value& value) {
         if (policy.demand->to == headend) {
             endpoint.fail("the endpoint is the headend itself");
         }
+        if (policy.setup == model::Setup::rsvp_te && topology_.nodes[headend].rsvp &&
+            (policy.demand->directions == Directions::one ||
+             topology_.nodes[policy.demand->to].rsvp)) {
+            entry.warn_of_idle({"max-labels"}, "where RSVP signals the labels; give `max-hops`");
+        }
     }
     check_depth(entry, policy);
     headends_[headend].add(policy.candidate, entry);
@@ -157,8 +166,9 @@ TreeEntry& EntryReader::add_tree(const Value& value) {
     placed.tree = read_tree(entry, entries_.multicast.size() + 1, sub_domain, length);
     if (placed.given_bits) {
         Keys refused = with_tree_demand_keys();
-        std::erase(refused, "objective");  // the bits leave it nothing to choose
+        std::erase(refused, "objective");
         refuse_computing_keys(entry, refused, "bits");
+        entry.warn_of_idle({"objective"}, "beside `bits`, which leave nothing to choose");
     } else if (sub_domain != bier.sub_domain) {
         entry.place_of("sub-domain")
             .fail(fmt::format("trees are computed in the topology's sub-domain, {}; give `bits`",

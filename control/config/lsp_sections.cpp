@@ -33,6 +33,28 @@ std::vector<model::IpAddress> read_egresses(const Mapping& entry, const RouterCo
     return egresses;
 }
 
+void warn_of_idle_options(const Mapping& entry, const Policy& policy) {
+    const model::CandidatePath& candidate = policy.candidate;
+    warn_of_idle_explicit_null(entry, candidate);
+    // A PCE may give it other paths.
+    if (candidate.is_composite() && !policy.control.delegate && !policy.control.request) {
+        entry.warn_of_idle({"sbfd", "entropy-label", "reduced-srh", "explicit-null"},
+                           "on a composite; set it on the policies that this leads into");
+    } else if (const auto& sbfd = candidate.options.sbfd;
+               sbfd && sbfd->enabled && candidate.endpoint.is_unspecified()) {
+        entry.warn_of_idle({"sbfd"}, "with an endpoint that no probe can be sent to");
+    }
+}
+
+void warn_of_objective(const Mapping& entry, std::initializer_list<std::string_view> foreign,
+                       std::string_view why) {
+    if (const auto objective = entry.find("objective");
+        objective &&
+        std::ranges::any_of(foreign, [&](auto word) { return is_word(*objective, word); })) {
+        entry.warn_of_idle({"objective"}, why);
+    }
+}
+
 }  // namespace
 
 Policy read_router_policy(const Value& value, const RouterConfig& config, Headend& headend) {
@@ -68,6 +90,8 @@ Policy read_router_policy(const Value& value, const RouterConfig& config, Headen
     }
     entry.read("max-paths", policy.max_paths, to_number<std::uint8_t, 1, model::kMaxPaths>);
     read_association(entry, config, candidate);
+    warn_of_idle_options(entry, policy);
+    warn_of_objective(entry, {"bit-sets", "bit-distance"}, "on a policy: it is one for trees");
     headend.add(candidate, entry);
     return policy;
 }
@@ -96,6 +120,7 @@ Multicast read_router_tree(const Value& value, const RouterConfig& config, Heade
     } else if (control.request && multicast.egresses.empty()) {
         entry.place_of("egresses").fail("a request needs at least one egress");
     }
+    warn_of_objective(entry, {"load", "bandwidth"}, "on a tree: it is one for policies");
     headend.add(multicast.tree, entry);
     return multicast;
 }

@@ -67,6 +67,8 @@ std::vector<Pce> read_peers(const std::vector<Value>& values, const Listen& list
     for (const Value& value : values) {
         const Mapping entry(value, {"address", "port", "source", "multipath-draft", "composite",
                                     "color-form", "tls", "md5-key"});
+        entry.warn_of_idle({"multipath-draft", "composite", "color-form"},
+                           "on a peer, which is asked only for ingresses");
         std::optional<model::IpAddress> source;
         entry.read("source", source, to_host_address);
         const Pce& peer = peers.emplace_back(read_pce(entry, source));
@@ -243,6 +245,7 @@ PceConfig read_pce_config(const std::filesystem::path& file) {
     }
     config.peers = read_peers(root.list("peers"), config.listen);
     read_network(root, config);
+    config.entries.warnings = document.warnings();
     return config;
 }
 
@@ -263,7 +266,9 @@ Entries read_entries(std::string_view text, const std::string& origin, const Top
         TreeEntry& tree = reader.add_tree(value);
         tree.definition = definition_of(value);
     }
-    return std::move(reader).finish();
+    Entries entries = std::move(reader).finish();
+    entries.warnings = document.warnings();
+    return entries;
 }
 
 Link read_link_change(std::string_view text, Link link) {

@@ -43,6 +43,7 @@ struct TreeEntry {
 struct Entries {
     std::vector<PolicyEntry> policies;
     std::vector<TreeEntry> multicast;
+    std::vector<std::string> warnings;  // of the text that they are from
 };
 
 struct Listen {

@@ -71,7 +71,8 @@ public:
     explicit RouterReader(const RouterConfig& running)
         : config_(without_long_lists(running)), is_change_(true) {}
 
-    RouterConfig read(const Value& document) && {
+    RouterConfig read(const Document& file) && {
+        const Value document(file);
         const Mapping root(document, {"name",       "router-id", "api",           "dataplane",
                                       "ports",      "neighbors", "routes",        "labels",
                                       "policies",   "bier",      "multicast",     "joins",
@@ -96,7 +97,8 @@ public:
             std::ranges::transform(defaults->list(), std::back_inserter(config_.policy_defaults),
                                    read_policy_defaults);
         }
-        add_routes(root.list("routes"));
+        const std::vector<Value> routes = root.list("routes");
+        add_routes(routes);
         std::vector<LabelEntry> labels;
         for (const Value& label : root.list("labels")) {
             labels.push_back(read_label(label));
@@ -124,8 +126,9 @@ public:
         }
         check_bier_form(root);
         if (!is_change_ && config_.pcep.pces.empty()) {
-            warn_of_absent_policies(root.list("routes"));
+            warn_of_absent_policies(routes);
         }
+        config_.warnings = file.warnings();
         return std::move(config_);
     }
 
@@ -231,24 +234,18 @@ private:
 
     // No error, since `apply` may yet bring the policy.
     void warn_of_absent_policies(const std::vector<Value>& routes) {
-        constexpr std::size_t kMostWarnings = 8;
         std::vector<std::string_view> names;
         for (const Policy& policy : config_.policies) {
             names.push_back(policy.candidate.name);
         }
         std::ranges::sort(names);
-        for (std::size_t i = 0; i < routes.size() && config_.warnings.size() < kMostWarnings; ++i) {
+        for (std::size_t i = 0; i < routes.size() && routes[i].takes_warnings(); ++i) {
             const auto& policy = config_.routes[i].policy;
             const auto* name = policy ? std::get_if<std::string>(&*policy) : nullptr;
-            if (name == nullptr || std::ranges::binary_search(names, std::string_view(*name))) {
-                continue;
-            }
-            try {
-                routes[i].at("policy").fail(
+            if (name != nullptr && !std::ranges::binary_search(names, std::string_view(*name))) {
+                routes[i].at("policy").warn(
                     fmt::format("no policy is named {}, and no PCE could bring one{}", quote(*name),
                                 suggestion(*name, names)));
-            } catch (const Error& warning) {
-                config_.warnings.emplace_back(warning.what());
             }
         }
     }
@@ -317,13 +314,13 @@ private:
 
 RouterConfig read_router_config(const std::filesystem::path& file) {
     const Document document(file);
-    return RouterReader().read(Value(document));
+    return RouterReader().read(document);
 }
 
 RouterChange read_router_change(std::string_view text, const std::filesystem::path& origin,
                                 const RouterConfig& running) {
     const Document document(text, origin);
-    return {.next = RouterReader(running).read(Value(document))};
+    return {.next = RouterReader(running).read(document)};
 }
 
 }  // namespace braid::config

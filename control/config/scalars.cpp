@@ -73,7 +73,6 @@ std::uint64_t to_number_within(const Value& value, std::uint64_t least, std::uin
     std::string_view digits = text;
     const bool negative = digits.starts_with('-');
     digits.remove_prefix(negative || digits.starts_with('+') ? 1 : 0);
-    digits.remove_suffix(digits.ends_with(".0") ? 2 : 0);
     const bool hexadecimal = digits.starts_with("0x");
     digits.remove_prefix(hexadecimal ? 2 : 0);
 

@@ -195,7 +195,22 @@ model::CandidatePath read_candidate(const Mapping& policy, std::uint32_t positio
     if (const auto paths = policy.find("paths")) {
         read_paths(*paths, candidate);
     }
+    if (!candidate.color) {
+        policy.warn_of_idle({"preference"}, "without `color`: the entry is a policy of its own");
+    }
     return candidate;
+}
+
+void warn_of_idle_explicit_null(const Mapping& policy, const model::CandidatePath& candidate) {
+    if (candidate.setup == model::Setup::srv6) {
+        policy.warn_of_idle({"explicit-null"}, "on SRv6 paths, which have no labels");
+    }
+}
+
+std::vector<Value> forward_paths_in(const Mapping& policy) {
+    std::vector<Value> paths = policy.list("paths");
+    std::erase_if(paths, is_reverse);
+    return paths;
 }
 
 model::MulticastFlow read_flow(const Mapping& entry) {

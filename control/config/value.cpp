@@ -177,13 +177,29 @@ std::string Value::to_json() const {
     return fmt::format(fmt::runtime(is_list() ? "[{}]" : "{{{}}}"), fmt::join(members, ", "));
 }
 
-void Value::fail(std::string_view cause) const {
+Error Value::error(std::string_view cause) const {
     if (key_.empty()) {
-        throw Error(file(), line(), std::string(cause));
+        return {file(), line(), std::string(cause)};
     }
-    throw Error(
-        file(), line(),
-        fmt::format("{}: {}", is_plain_word(key_) ? std::string(key_) : quote(key_), cause));
+    return {file(), line(),
+            fmt::format("{}: {}", is_plain_word(key_) ? std::string(key_) : quote(key_), cause)};
+}
+
+void Value::fail(std::string_view cause) const {
+    throw error(cause);
+}
+
+void Value::warn(std::string_view cause) const {
+    document_->warn(error(cause).what());
+}
+
+void Mapping::warn_of_idle(std::initializer_list<std::string_view> keys,
+                           std::string_view why) const {
+    for (const std::string_view key : keys) {
+        if (const auto value = find(key); value && value->takes_warnings()) {
+            value->warn(fmt::format("it has no effect {}", why));
+        }
+    }
 }
 
 Mapping::Mapping(const Value& value, std::span<const std::string_view> known_keys) : value_(value) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "control/config/document.hpp"
+#include "control/config/error.hpp"
 
 namespace braid::config {
 
@@ -35,6 +36,8 @@ public:
     std::string to_json() const;
 
     [[noreturn]] void fail(std::string_view cause) const;
+    void warn(std::string_view cause) const;
+    bool takes_warnings() const { return document_->takes_warnings(); }
 
 private:
     friend class Mapping;
@@ -42,6 +45,7 @@ private:
     Value(const Document& document, const Document::Child& place, std::string_view key)
         : document_(&document), place_(&place), key_(key) {}
     Document::Kind kind() const { return place_->value.kind; }
+    Error error(std::string_view cause) const;
 
     const Document* document_;
     const Document::Child* place_;
@@ -62,6 +66,9 @@ public:
     std::vector<Value> list(std::string_view key) const;
     // The key's value, or the mapping itself: what to blame for a setting that may be a default.
     Value place_of(std::string_view key) const { return value_.at(key); }
+
+    // For keys that are taken where they can do nothing. `why` completes "it has no effect".
+    void warn_of_idle(std::initializer_list<std::string_view> keys, std::string_view why) const;
 
     // Sets `target` to parse(value) if the key is there.
     template <typename Target, typename Parse>

@@ -11,6 +11,12 @@
 // How either daemon tells of the end of a change. `title` is for the log: "reload".
 namespace braid::daemon {
 
+inline void log_warnings(const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) {
+        spdlog::warn("{}", warning);
+    }
+}
+
 inline void log_change(std::string_view title, const api::ChangeCounts& counts) {
     spdlog::info("{} is done: {}", title, counts.summary());
 }

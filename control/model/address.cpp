@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include <arpa/inet.h>
+#include <fmt/compile.h>
 #include <fmt/format.h>
 
 namespace braid::model {
@@ -65,8 +66,11 @@ IpAddress IpAddress::masked(unsigned prefix_length) const {
 }
 
 std::string IpAddress::to_string() const {
+    if (is_ipv4()) {  // inet_ntop() takes several times as long, and a list may have millions
+        return fmt::format(FMT_COMPILE("{}.{}.{}.{}"), bytes_[0], bytes_[1], bytes_[2], bytes_[3]);
+    }
     std::array<char, INET6_ADDRSTRLEN> text{};
-    inet_ntop(is_ipv4() ? AF_INET : AF_INET6, bytes_.data(), text.data(), text.size());
+    inet_ntop(AF_INET6, bytes_.data(), text.data(), text.size());
     return text.data();
 }
 
@@ -97,7 +101,7 @@ bool Prefix::contains(const IpAddress& host) const {
 }
 
 std::string Prefix::to_string() const {
-    return fmt::format("{}/{}", address.to_string(), length);
+    return address.to_string() + '/' + std::to_string(length);
 }
 
 std::optional<MacAddress> MacAddress::parse(std::string_view text) {

@@ -6,6 +6,7 @@
 #include <spdlog/spdlog.h>
 #include <sys/resource.h>
 
+#include "control/daemon/change_outcome.hpp"
 #include "control/daemon/daemon.hpp"
 #include "control/pce/api_routes.hpp"
 #include "control/pce/change/differences.hpp"
@@ -50,6 +51,7 @@ const CLI::Option* add_planning(CLI::App& app, PlanOptions& options) {
 
 config::PceConfig read_config(const daemon::Options& options, const PlanOptions& own) {
     config::PceConfig config = config::read_pce_config(options.config);
+    daemon::log_warnings(config.entries.warnings);
     config.threads = own.threads.value_or(config.threads);
     return config;
 }

@@ -34,18 +34,32 @@ std::optional<net::VectorCode> vector_code(config::VectorCode code) {
 }
 
 host::Rates rates_of(const config::RouterConfig& config) {
-    constexpr std::uint32_t kErrorsASecond = 1000;
-    const config::ControlRates& rates = config.control_rates;
-    const bool is_numbered = std::ranges::any_of(
-        config.interfaces,
-        [](const config::Interface& interface) { return !interface.addresses.empty(); });
-    const std::uint32_t errors = rates.errors.value_or(is_numbered ? kErrorsASecond : 0);
-    return {rates.arp,        rates.nd,  rates.membership, rates.icmp,
-            rates.unresolved, rates.bfd, rates.sbfd,       rates.bfd + rates.sbfd,
-            errors,           errors,    errors,           errors};
+    using host::Kind;
+    const config::ControlRates& given = config.control_rates;
+    host::Rates rates;
+    rates.fill(icmp_error_rate(config));  // the kinds that are not named below
+    for (const auto& [kind, rate] : {std::pair{Kind::arp, given.arp},
+                                     {Kind::nd, given.nd},
+                                     {Kind::membership, given.membership},
+                                     {Kind::icmp, given.icmp},
+                                     {Kind::unresolved, given.unresolved},
+                                     {Kind::bfd, given.bfd},
+                                     {Kind::sbfd, given.sbfd},
+                                     {Kind::bfd_session, given.bfd + given.sbfd}}) {
+        rates[static_cast<std::size_t>(kind)] = rate;
+    }
+    return rates;
 }
 
 }  // namespace
+
+std::uint32_t icmp_error_rate(const config::RouterConfig& config) {
+    constexpr std::uint32_t kErrorsASecond = 1000;
+    const bool is_numbered = std::ranges::any_of(
+        config.interfaces,
+        [](const config::Interface& interface) { return !interface.addresses.empty(); });
+    return config.control_rates.errors.value_or(is_numbered ? kErrorsASecond : 0);
+}
 
 tables::Delivery delivery_of(const config::Interface& interface) {
     if (!interface.has_querier) {

@@ -5,16 +5,49 @@
 namespace braid::router {
 namespace {
 
-// Whether an adjacency depends on the router's labels, routes or neighbors' addresses.
-bool has_indirect_adjacency(const config::SubDomain& domain) {
-    return std::ranges::any_of(domain.adjacencies, [](const config::Adjacency& adjacency) {
-        return std::holds_alternative<config::Adjacency::Routed>(adjacency.kind) ||
-               (adjacency.backup && adjacency.backup->via.empty());
-    });
+using config::Adjacency;
+// The addresses that a sub-domain's adjacencies are routed to, each with the longest route to it.
+using RoutedTo = std::map<model::IpAddress, const config::Route*>;
+
+RoutedTo routed_addresses(const config::SubDomain& domain) {
+    RoutedTo addresses;
+    for (const Adjacency& adjacency : domain.adjacencies) {
+        if (const auto* routed = std::get_if<Adjacency::Routed>(&adjacency.kind);
+            routed != nullptr && std::holds_alternative<model::IpAddress>(routed->to)) {
+            addresses.emplace(std::get<model::IpAddress>(routed->to), nullptr);
+        }
+    }
+    return addresses;
 }
 
-bool may_start_srv6_paths(const config::Route& route) {
-    return !route.prefix.address.is_ipv4() && !route.via.empty();
+// Returns whether any of the routes leads to any of them.
+bool match_routes(RoutedTo& addresses, std::span<const config::Route> routes) {
+    bool has_match = false;
+    for (const config::Route& route : routes.first(addresses.empty() ? 0 : routes.size())) {
+        for (auto within = addresses.lower_bound(route.prefix.address);
+             within != addresses.end() && route.prefix.contains(within->first); ++within) {
+            const config::Route*& best = within->second;
+            best = best == nullptr || route.prefix.length > best->prefix.length ? &route : best;
+            has_match = true;
+        }
+    }
+    return has_match;
+}
+
+bool starts_with_label(const Adjacency& adjacency) {
+    const auto* routed = std::get_if<Adjacency::Routed>(&adjacency.kind);
+    return (routed != nullptr && !std::holds_alternative<model::IpAddress>(routed->to)) ||
+           (adjacency.backup && adjacency.backup->via.empty());
+}
+
+// Rebuilding it publishes each of its trees again.
+bool is_affected_by(const TableEdits& edits, const config::SubDomain& domain) {
+    RoutedTo addresses = routed_addresses(domain);
+    const bool has_other_labels = !edits.new_labels.empty() || !edits.removed_labels.empty();
+    return edits.sub_domains.contains(domain.id) ||
+           (has_other_labels && std::ranges::any_of(domain.adjacencies, starts_with_label)) ||
+           (edits.has_other_addresses && !addresses.empty()) ||
+           match_routes(addresses, edits.new_routes) || match_routes(addresses, edits.old_routes);
 }
 
 }  // namespace
@@ -55,14 +88,10 @@ std::vector<RouteTable::Route> Forwarding::with_targets(const std::vector<config
 
 void Forwarding::rebuild(const config::SubDomain& domain) {
     std::vector<config::Route> tunnels;
+    RoutedTo addresses = routed_addresses(domain);
+    match_routes(addresses, config_.routes);
     trees_.set_sub_domain(domain, [&](const model::IpAddress& address) {
-        const config::Route* best = nullptr;
-        for (const config::Route& route : config_.routes) {
-            if ((best == nullptr || route.prefix.length > best->prefix.length) &&
-                route.prefix.contains(address)) {
-                best = &route;
-            }
-        }
+        const config::Route* best = addresses.at(address);
         return best != nullptr ? target_of(tunnels.emplace_back(*best), Payload::labelled)
                                : tables::kNoRoute;
     });
@@ -84,8 +113,8 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
         next_hops_.index_neighbors();
     }
     const bool has_other_ipv6_routes =
-        std::ranges::any_of(edits.new_routes, may_start_srv6_paths) ||
-        std::ranges::any_of(edits.old_routes, may_start_srv6_paths);
+        std::ranges::any_of(edits.new_routes, NextHops::may_start_srv6_paths) ||
+        std::ranges::any_of(edits.old_routes, NextHops::may_start_srv6_paths);
     if (has_other_ipv6_routes) {
         next_hops_.index_routes();
     }
@@ -100,12 +129,8 @@ void Forwarding::change(const TableEdits& edits, const std::function<void()>& pu
     for (const model::Label label : edits.removed_labels) {
         next_hops_.forget_label(label);
     }
-    const bool has_other_ways = !new_labels.empty() || !edits.removed_labels.empty() ||
-                                edits.has_other_addresses || !edits.new_routes.empty() ||
-                                !edits.removed_routes.empty();
     for (const config::SubDomain& domain : config_.bier) {
-        if (edits.sub_domains.contains(domain.id) ||
-            (has_other_ways && has_indirect_adjacency(domain))) {
+        if (is_affected_by(edits, domain)) {
             rebuild(domain);
         }
     }

@@ -13,6 +13,7 @@
 #include <tbb/global_control.h>
 
 #include "control/api/server.hpp"
+#include "control/daemon/change_outcome.hpp"
 #include "control/daemon/daemon.hpp"
 #include "control/router/api_routes.hpp"
 #include "control/router/capture_check.hpp"
@@ -167,9 +168,7 @@ void run(const daemon::Options& options) {
     // what is read there, so their pages can go back to the kernel.
     config::RouterConfig config =
         std::async(std::launch::async, config::read_router_config, options.config).get();
-    for (const std::string& warning : config.warnings) {
-        spdlog::warn("{}", warning);
-    }
+    daemon::log_warnings(config.warnings);
     check_captures(config, options.config, options.check);
     if (options.check) {
         return;

@@ -98,7 +98,7 @@ void NextHops::index_routes() {
     ipv6_routes_.clear();
     ipv6_lengths_.clear();
     for (const config::Route& route : config_.routes) {
-        if (!route.prefix.address.is_ipv4() && !route.via.empty()) {
+        if (may_start_srv6_paths(route)) {
             ipv6_routes_.push_back({route.prefix, lasting(route.via)});
             ipv6_lengths_.insert(route.prefix.length);
         }

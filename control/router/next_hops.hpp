@@ -83,6 +83,10 @@ public:
     // The neighbor with that address, as a `via`; nullptr if there is none.
     const Via* find(const model::IpAddress& neighbor) const;
 
+    static bool may_start_srv6_paths(const config::Route& route) {
+        return !route.prefix.address.is_ipv4() && !route.via.empty();
+    }
+
     // These follow a change of the configuration. What was resolved before stays as it was.
     void set_label(const config::LabelEntry& label);
     void forget_label(model::Label in);

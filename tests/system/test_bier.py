@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 from harness import bier
+from harness.changing import reload
 from harness.packets import ip, ip_frame, ttl_of, udp, with_ttl
 
 LENGTHS = [64, 128, 256, 512, 1024, 2048, 4096]
@@ -191,6 +192,21 @@ def test_a_routed_adjacency_follows_the_route_to_its_address(bfr):
     assert outcome.sent == {"p": [bier.frame(bier.Header(1000, {0: {9}}, 64, ttl=63), ip(V4_GROUP),
                                              bfr.macs("p"), [17009, 30])]}
     assert sum(outcome.drops.values()) == 1
+
+
+def test_a_routed_adjacency_follows_each_change_of_its_longest_route(bfr):
+    add_domain(bfr, [{"bit": 1, "routed": "192.0.2.77"}, {"bit": 2, "routed": "198.51.100.1"}])
+    bfr.add("routes", {"prefix": "0.0.0.0/0", "via": "p"})
+    steps = [({"192.0.2.0/24": "q"}, "pq"), ({"192.0.2.0/24": "r"}, "pr"),
+             ({"192.0.2.0/24": "r", "192.0.2.76/31": "s", "192.0.2.78/31": "q"}, "ps"),
+             ({"192.0.0.0/3": "q", "198.51.100.1/32": "s"}, "qs"), ({}, "p")]
+    for number in range(len(steps)):
+        bfr.add_input(f"in{number}", [bier.frame(bier.Header(1000, {0: {1, 2}}, 64), ip(V4_GROUP))])
+    bfr.start()
+    for number, (routes, ports) in enumerate(steps):
+        bfr.config["routes"][1:] = [{"prefix": net, "via": via} for net, via in routes.items()]
+        reload(bfr)
+        assert sorted(bfr.play(f"in{number}").sent) == list(ports)
 
 
 def test_the_end_of_a_tunnel_finds_the_bier_header_beneath_its_sid(bfr):

@@ -191,6 +191,8 @@ PCE_FAULTS = [
      " setup: sr-mpls}]", "sided", "rsvp-te"),
     (f"policies: [{{headend: A, endpoint: b, {PATHS}}}]", "endpoint", "unknown node"),
     ("policies: [{headend: A, endpoint: B, paths: [{labels: [16, 17, 18]}]}]", "labels", "msd"),
+    ("policies:\n- headend: A\n  endpoint: B\n  paths:\n  - {reverse: true, labels: [16]}\n"
+     "  - {labels: [16, 17, 18]}", "labels", "msd"),
     *((f"policies: [{{headend: A, endpoint: B, {PATHS}, {key}: x}}]", key, "nothing is computed")
       for key in ("bandwidth", "protection", "bidirectional", "max-hops")),
     ("multicast: [{group: 232.1.1.1, ingress: A, bits: 1, bandwidth: 1G}]", "bandwidth", "`bits`"),

@@ -150,7 +150,8 @@ def test_weights_then_backup_then_redraw_then_next_candidate_then_via_then_drop(
     router.set_port("p", False)
     answers = trial.compare()
     assert choices(answers) == {("gold", 1, "backup", 3, "r"), ("gold", 2, "hash", 2, "q")}
-    assert all(("p is down, as port p is" in story(answer)) == (answer["sent"][0]["port"] == "r")
+    cause = 'neighbor "p" is down: port "p" is disabled'
+    assert all((cause in story(answer)) == (answer["sent"][0]["port"] == "r")
                for answer in answers)
 
     router.set_port("r", False)
@@ -159,7 +160,7 @@ def test_weights_then_backup_then_redraw_then_next_candidate_then_via_then_drop(
     router.set_port("q", False)
     answers = trial.compare()
     assert choices(answers) == {("spare", 4, "hash", 4, "s")}
-    assert answers[0]["policy"]["fallback"] and "path 2: q is down" in story(answers[0])
+    assert answers[0]["policy"]["fallback"] and 'path 2: neighbor "q" is down' in story(answers[0])
 
     router.set_port("s", False)
     for answer in trial.compare():
@@ -169,12 +170,12 @@ def test_weights_then_backup_then_redraw_then_next_candidate_then_via_then_drop(
     router.set_port("t", False)
     for answer in trial.compare():
         assert (answer["result"], answer["drops"]) == ("dropped", {"no-path": 1})
-        assert "t is down" in story(answer)
+        assert '"t" is down' in story(answer)
 
     router.set_port("p", True)
     answers = trial.compare()
     assert {choice[-1] for choice in choices(answers)} == {"p"}
-    assert "held until revert-after" in story(answers[0])
+    assert "it is repaired, and waits for `revert-after`" in story(answers[0])
 
 
 def test_a_better_candidate_that_workers_have_not_been_given_is_named(trial):
@@ -222,7 +223,8 @@ def test_labels_are_swapped_popped_and_spread(trial):
         assert {answer["sent"][0]["port"] for answer in own} == set(ports)
         assert all(words in story(answer) for answer in own)
     router.set_port("s", False)
-    assert any("3 next hops, but s is down" in story(answer) for answer in trial.compare())
+    assert any('3 next hops, but neighbor "s" is down' in story(answer)
+               for answer in trial.compare())
 
 
 def test_srv6_is_imposed_followed_and_ended(trial):
@@ -277,7 +279,7 @@ def test_multicast_has_a_row_for_each_copy(trial):
         router.set_port(port, False)
     answer = trial.compare()[-1]
     assert copies([answer]) == {("q", 77, 1000, "[9]"), ("t", "None")}
-    assert answer["drops"] == {"adjacency-down": 1} and "p is down" in story(answer)
+    assert answer["drops"] == {"adjacency-down": 1} and '"p" is down' in story(answer)
 
 
 def odd_flows():

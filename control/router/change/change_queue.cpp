@@ -88,9 +88,7 @@ api::ChangeCounts ChangeQueue::make_change(const std::string& title) {
     const std::vector<std::string> warnings = std::move(change.next.warnings);
     api::ChangeCounts counts = reconfigurer_.change(std::move(change));
     after_change_();
-    for (const std::string& warning : warnings) {
-        spdlog::warn("{}", warning);
-    }
+    daemon::log_warnings(warnings);
     if (is_whole) {
         malloc_trim(0);  // a second copy of the configuration has just gone
     }

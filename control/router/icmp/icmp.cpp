@@ -6,6 +6,7 @@
 #include <netinet/in.h>
 #include <nlohmann/json.hpp>
 
+#include "control/router/dataplane_settings.hpp"
 #include "dataplane/net/srv6.hpp"
 
 namespace braid::router {
@@ -84,7 +85,7 @@ void undo_decrement(Bytes& packet) {
 
 Icmp::Icmp(const HostSurroundings& around)
     : around_(around),
-      sends_errors_(around.config.control_rates.errors != 0U),
+      sends_errors_(icmp_error_rate(around.config) != 0),
       identification_(std::random_device()()) {}
 
 void Icmp::receive(const host::Punted& packet, Time now) {
@@ -158,14 +159,12 @@ void Icmp::answer_echo(const host::Punted& packet, const IpPacket& ip, bool was_
                  message);
     const unsigned mtu = mtu_of(*way, ip.source);
     const unsigned piece = std::clamp(mtu, kShortestEchoFragment, kLongestEchoFragment);
-    ++counters_.echo_replies;
-    if (reply.size() <= (was_fragmented ? piece : mtu)) {
-        around_.channel().send(*way, reply);
-        return;
-    }
-    for (const Bytes& fragment : cut_into_fragments(reply, piece, ++identification_)) {
-        around_.channel().send(*way, fragment);
-    }
+    const auto send = [&](const Bytes& bytes) { return around_.channel().send(*way, bytes); };
+    const bool is_sent =
+        reply.size() <= (was_fragmented ? piece : mtu)
+            ? send(reply)
+            : std::ranges::all_of(cut_into_fragments(reply, piece, ++identification_), send);
+    counters_.echo_replies += is_sent ? 1 : 0;
 }
 
 void Icmp::report(const host::Punted& packet) {

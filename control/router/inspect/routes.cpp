@@ -29,6 +29,7 @@ auto with_body(const api::Request& request, const Handle& handle) {
 
 void add_inspect_routes(api::Server& server, const Views& views, runtime::Dataplane& dataplane) {
     server.serve("POST", "/v1/trace", [&](const api::Request& request, const api::Reply& reply) {
+        views.catch_up();  // its reasons are those of `show`
         reply(api::Response::of(with_body(request, [&](const config::Value& flow) {
             return inspect::trace(flow, views, dataplane);
         })));

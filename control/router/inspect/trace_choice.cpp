@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "control/router/inspect/trace_report.hpp"
+#include "control/router/show/reasons.hpp"
 
 namespace braid::router::inspect {
 namespace {
@@ -63,38 +64,16 @@ const Path* taken_in(const PathSet& set, const tables::Selection& way) {
     return path != paths.end() ? &*path : nullptr;
 }
 
-std::string why_passed_over(const Report& report, const Path& path, const model::Path& model) {
-    if (model.weight == 0) {
-        return "its weight is 0";
-    }
-    if (model.color) {
-        return fmt::format("the policy of color {} has no path that is up", *model.color);
-    }
-    if (path.hop_count == 0) {
-        return model.labels.empty() && model.sids.empty() ? "it has no segments"
-                                                          : "its first segment leads nowhere";
-    }
-    std::vector<std::string> states;
-    for (const tables::NeighborId hop : path.next_hops()) {
-        if (model.pure_backup && report.tables.neighbors[hop].is_at_least(Liveness::up)) {
-            return "it is no primary's backup";
-        }
-        states.push_back(neighbor_state(report, hop));
-    }
-    return fmt::format("{}", fmt::join(states, "; "));
-}
-
 // One candidate path, as workers have it and as people know it.
 class CandidateStory {
 public:
     CandidateStory(Report& report, const PathSet& set, const Candidate& candidate)
-        : report_(report), set_(set), model_(candidate.model()) {}
+        : report_(report), set_(set), candidate_(candidate), model_(candidate.model()) {}
 
     void tell_failure() {
         std::vector<std::string> causes;
         for (const Path& path : set_.paths()) {
-            causes.push_back(fmt::format("path {}: {}", id_of(path),
-                                         why_passed_over(report_, path, model_of(path))));
+            causes.push_back(fmt::format("path {}: {}", id_of(path), why_passed_over(path)));
         }
         report_.step("policy", "{} is passed over ({})", title_of(model_), fmt::join(causes, "; "));
     }
@@ -111,7 +90,7 @@ public:
             const bool is_backup = (primary.detail().backups >> index_of(taken) & 1) != 0;
             reason = is_backup ? "backup" : "redrawn";
             report_.step("failover", "path {} is passed over ({}), so {} path {}", id_of(primary),
-                         why_passed_over(report_, primary, model_of(primary)),
+                         why_passed_over(primary),
                          is_backup ? "the flow takes its backup,"
                                    : "with no backup of it left, the flow is drawn again, onto",
                          id_of(taken));
@@ -143,6 +122,13 @@ private:
     std::string id_of(const Path& path) const {
         const model::PathId id = model_of(path).id;
         return id != 0 ? fmt::to_string(id) : fmt::format("#{}", index_of(path) + 1);
+    }
+
+    std::string why_passed_over(const Path& path) const {
+        std::string reason = Reasons(report_.views).of_path(candidate_, model_, index_of(path));
+        return !reason.empty()              ? reason
+               : model_of(path).pure_backup ? "it is no primary's backup"
+                                            : "it has just failed";
     }
 
     // The range and the share are found by asking the set about every slot.
@@ -190,6 +176,7 @@ private:
 
     Report& report_;
     const PathSet& set_;
+    const Candidate& candidate_;
     const model::CandidatePath model_;
 };
 
@@ -263,33 +250,13 @@ Json neighbor_name(const Report& report, tables::NeighborId id) {
 }
 
 std::string neighbor_state(const Report& report, tables::NeighborId id) {
-    const tables::Neighbor& neighbor = report.tables.neighbors[id];
-    const Json known = neighbor_name(report, id);
-    const std::string name = known.is_null() ? "the host" : known.get<std::string>();
-    const Liveness liveness = neighbor.liveness;
-    const Liveness own =
-        report.tables.neighbors[report.views.dataplane.neighbors().parent(id)].liveness;
-    if (liveness == Liveness::up) {
-        return name + " is up";
+    const tables::NeighborId parent = report.views.dataplane.neighbors().parent(id);
+    const Liveness liveness = report.tables.neighbors[id].liveness;
+    const std::string_view name = report.views.neighbor_name(parent);
+    if (name.empty() || liveness == Liveness::up) {
+        return fmt::format("{} is {}", name.empty() ? "the host" : name, state_name(liveness));
     }
-    if (own == Liveness::up) {
-        return fmt::format("{} is up, but the path's S-BFD session {}", name,
-                           liveness == Liveness::down ? "is down" : "is new or was down lately");
-    }
-    if (!report.views.dataplane.is_up(neighbor.port)) {
-        return fmt::format("{} is down, as port {} is", name,
-                           report.views.config.ports[neighbor.port].name);
-    }
-    switch (own) {
-    case Liveness::down:
-        return name + " is down, by BFD or for want of an answer to ARP or ND";
-    case Liveness::held:
-        return name + " has yet to answer";
-    case Liveness::damped:
-        return name + " is held, since it flaps";
-    default:
-        return name + " is repaired, but held until revert-after has passed";
-    }
+    return Reasons(report.views).of_hop(parent, report.tables.neighbors[parent].liveness, liveness);
 }
 
 }  // namespace braid::router::inspect

@@ -49,7 +49,7 @@ tables::NeighborId explain_choice(Report& report, const Visit& visit);
 const Policy* policy_behind(const Report& report, tables::TargetId target);
 // A name of the file's, or else null.
 Json neighbor_name(const Report& report, tables::NeighborId id);
-// As in "b is down, as port p1 is".
+// "b is up", or else why it is not.
 std::string neighbor_state(const Report& report, tables::NeighborId id);
 
 // trace_multicast.cpp

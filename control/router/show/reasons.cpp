@@ -88,10 +88,18 @@ std::string Reasons::of_neighbor(tables::NeighborId id, Liveness liveness) const
     return neighbor.bfd ? "its BFD session is down" : "its port was down";
 }
 
+std::string Reasons::of_hop(tables::NeighborId hop, Liveness own, Liveness probed) const {
+    if (probed >= own) {
+        return fmt::format("neighbor {:?} is {}: {}", views_.neighbor_name(hop), state_name(own),
+                           of_neighbor(hop, own));
+    }
+    return fmt::format(
+        "S-BFD via {:?} is {}: {}", views_.neighbor_name(hop), state_name(probed),
+        probed == Liveness::down ? "the endpoint does not answer" : why_held(probed));
+}
+
 std::string Reasons::of_hop(tables::NeighborId hop) const {
-    const Liveness liveness = views_.forwarding.next_hops().liveness(hop);
-    return fmt::format("neighbor {:?} is {}: {}", views_.neighbor_name(hop), state_name(liveness),
-                       of_neighbor(hop, liveness));
+    return of_hop(hop, views_.forwarding.next_hops().liveness(hop), Liveness::up);
 }
 
 void Reasons::add_next_hops(const Candidate::PathState& path, Causes& causes) const {
@@ -101,13 +109,7 @@ void Reasons::add_next_hops(const Candidate::PathState& path, Causes& causes) co
     }
     for (std::size_t i = 0; i < path.via->size() && !causes.is_full(); ++i) {
         const tables::NeighborId hop = (*path.via)[i];
-        const Liveness probed = next_hops.liveness(path.next_hops()[i]);
-        causes.add(probed >= next_hops.liveness(hop)
-                       ? of_hop(hop)
-                       : fmt::format("S-BFD via {:?} is {}: {}", views_.neighbor_name(hop),
-                                     state_name(probed),
-                                     probed == Liveness::down ? "the endpoint does not answer"
-                                                              : why_held(probed)));
+        causes.add(of_hop(hop, next_hops.liveness(hop), next_hops.liveness(path.next_hops()[i])));
     }
 }
 

@@ -14,6 +14,8 @@ public:
     explicit Reasons(const Views& views) : views_(views) {}
 
     std::string of_neighbor(tables::NeighborId id, tables::Liveness liveness) const;
+    // For a next hop that is not up, by its own liveness or else by that of a path's probe over it.
+    std::string of_hop(tables::NeighborId hop, tables::Liveness own, tables::Liveness probed) const;
     // `model` is the candidate's.
     std::string of_path(const Candidate& candidate, const model::CandidatePath& model,
                         std::size_t position) const;
