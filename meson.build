@@ -19,6 +19,12 @@ add_project_arguments(
 # The baseline, as DPDK's own: wider vector code is chosen at start-up.
 add_project_arguments('-march=corei7', '-mtune=generic', language: 'cpp')
 
+# Both daemons parse what strangers send. Sanitizers do this job in their own builds.
+if get_option('b_sanitize') == 'none' and get_option('optimization') != '0'
+  add_project_arguments('-fstack-protector-strong', '-fstack-clash-protection',
+    '-U_FORTIFY_SOURCE', '-D_FORTIFY_SOURCE=2', language: 'cpp')
+endif
+
 # Under sanitizers GCC warns of Asio's and DPDK's fences, and wrongly of std::optional.
 if get_option('b_sanitize') != 'none'
   add_project_arguments(

@@ -49,6 +49,7 @@ dataplane = declare_dependency(
     'stages/forward_one.cpp',
     'stages/fragmenter.cpp',
     'stages/host_input.cpp',
+    'stages/host_kind.cpp',
     'stages/ipv4_input.cpp',
     'stages/ipv6_input.cpp',
     'stages/link_output.cpp',

@@ -18,7 +18,7 @@ using Addresses = std::set<model::IpAddress>;
 Addresses addresses_in(const Topology& topology) {
     Addresses taken;
     for (const Node& node : topology.nodes) {
-        taken.insert({node.router_id, node.pcc.value_or(node.router_id)});
+        taken.insert({node.router_id, node.session_address()});
         taken.insert(node.addresses.begin(), node.addresses.end());
     }
     for (const Link& link : topology.links) {
@@ -30,22 +30,13 @@ Addresses addresses_in(const Topology& topology) {
 }
 
 model::IpAddress next_free(std::uint32_t& next, const Addresses& taken) {
-    while (taken.contains(ipv4_address(next))) {
+    while (taken.contains(model::IpAddress::from_ipv4(next))) {
         ++next;
     }
-    return ipv4_address(next++);
+    return model::IpAddress::from_ipv4(next++);
 }
 
 }  // namespace
-
-model::IpAddress ipv4_address(std::uint32_t number) {
-    const auto byte = [&](int shift) { return static_cast<std::uint8_t>(number >> shift); };
-    return model::IpAddress(std::array{byte(24), byte(16), byte(8), byte(0)});
-}
-
-bool is_ipv4_loopback(const model::IpAddress& address) {
-    return address.is_ipv4() && address.bytes().front() == 127;
-}
 
 void assign_link_names(Topology& topology) {
     FreshNames names;
@@ -99,7 +90,7 @@ bool assign_sids(Topology& topology, const Entries& entries) {
 }
 
 void assign_lab_addresses(PceConfig& config) {
-    if (!is_ipv4_loopback(config.listen.address)) {
+    if (!config.listen.address.is_ipv4_loopback()) {
         return;
     }
     Addresses taken = addresses_in(config.topology);
@@ -109,7 +100,7 @@ void assign_lab_addresses(PceConfig& config) {
     }
     std::uint32_t next = kFirstLabAddress;
     for (Node& node : config.topology.nodes) {
-        if (!is_ipv4_loopback(node.pcc.value_or(node.router_id))) {
+        if (!node.session_address().is_ipv4_loopback()) {
             node.lab_pcc = next_free(next, taken);
         }
     }

@@ -5,9 +5,6 @@
 // What a PCE's file omits is given out in the file's order, passing over all that it does give.
 namespace braid::config {
 
-model::IpAddress ipv4_address(std::uint32_t number);
-bool is_ipv4_loopback(const model::IpAddress& address);
-
 // "A-B", then "A-B-2" and so on.
 void assign_link_names(Topology& topology);
 void assign_router_ids(Topology& topology);

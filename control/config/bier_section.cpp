@@ -14,7 +14,7 @@ constexpr std::uint32_t kFirstDefaultBiftId = 100000;
 constexpr std::uint32_t kDefaultBiftIdBlock = 1000;
 
 std::uint32_t set_of(const Adjacency& adjacency, const SubDomain& domain) {
-    return (adjacency.bit - 1) / domain.bitstring_length;
+    return model::set_of_bit(adjacency.bit, domain.bitstring_length);
 }
 
 std::size_t count_of(const Adjacency& adjacency) {

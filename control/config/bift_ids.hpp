@@ -14,7 +14,7 @@ inline std::vector<std::uint32_t> bift_ids_of(const SubDomain& domain) {
     for (const Adjacency& adjacency : domain.adjacencies) {
         highest_bit = std::max(highest_bit, adjacency.bit);
     }
-    std::vector<std::uint32_t> ids(1 + (highest_bit - 1) / domain.bitstring_length);
+    std::vector<std::uint32_t> ids(1 + model::set_of_bit(highest_bit, domain.bitstring_length));
     std::iota(ids.begin(), ids.end(), domain.bift_id);
     if (domain.multi_set_bift_id) {
         ids.push_back(*domain.multi_set_bift_id);

@@ -105,7 +105,7 @@ private:
         std::vector<std::uint32_t> sets;
         sets.reserve(given_.size());
         for (const std::uint32_t bit : given_) {
-            sets.push_back((bit - 1) / length());
+            sets.push_back(model::set_of_bit(bit, length()));
         }
         sets.erase(std::unique(sets.begin(), sets.end()), sets.end());
         return sets.empty() ? std::vector<std::uint32_t>{0} : sets;

@@ -9,9 +9,6 @@
 // What a path or a tree must meet, whether a file, the API or a PCC asks for it.
 namespace braid::config {
 
-// RFC 5440 section 7.8.
-enum class Metric : std::uint8_t { igp = 1, te = 2, hops = 3, delay = 12 };
-
 // The links that may be used at all.
 struct LinkFilter {
     // RFC 3209 section 4.7.4.

@@ -22,7 +22,7 @@ Directory::Directory(const Topology& topology) {
         for (const model::IpAddress& address : node.addresses) {
             addresses_.emplace(address, i);
         }
-        addresses_.emplace(node.pcc.value_or(node.router_id), i);
+        addresses_.emplace(node.session_address(), i);
     }
     for (LinkIndex i = 0; i < topology.links.size(); ++i) {
         const Link& link = topology.links[i];

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "control/config/lsp_keys.hpp"
+
 namespace braid::config {
 namespace {
 
@@ -79,7 +81,7 @@ PolicyEntry EntryReader::read_policy(const Mapping& entry) const {
 void EntryReader::check_depth(const Mapping& entry, const PolicyEntry& policy) const {
     const Node& headend = topology_.nodes[policy.headend];
     const bool is_srv6 = policy.setup == model::Setup::srv6;
-    const auto msd = is_srv6 ? headend.srv6_msd : headend.msd;
+    const auto msd = headend.msd_for(policy.candidate.setup);
     for (std::size_t i = 0; msd && i < policy.candidate.paths.size(); ++i) {
         const model::Path& path = policy.candidate.paths[i];
         if (const std::size_t depth = path.labels.size() + path.sids.size(); depth > *msd) {

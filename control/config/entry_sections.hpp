@@ -4,6 +4,7 @@
 
 #include "control/config/demand_keys.hpp"
 #include "control/config/graphs/import.hpp"
+#include "control/config/headend.hpp"
 #include "control/config/pce_config.hpp"
 #include "control/config/sections.hpp"
 

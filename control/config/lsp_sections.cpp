@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "control/config/control_keys.hpp"
+#include "control/config/lsp_keys.hpp"
 
 namespace braid::config {
 namespace {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "control/config/headend.hpp"
 #include "control/config/router_config.hpp"
 #include "control/config/sections.hpp"
 

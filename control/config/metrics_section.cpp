@@ -2,7 +2,6 @@
 
 #include <netinet/in.h>
 
-#include "control/config/assignment.hpp"
 #include "control/config/sections.hpp"
 
 namespace braid::config {
@@ -10,7 +9,8 @@ namespace {
 
 model::TcpAddress read_metrics_address(const Value& section) {
     const Mapping entry(section, {"address", "port"});
-    model::TcpAddress listen{ipv4_address(INADDR_LOOPBACK), to_tcp_port(entry.required("port"))};
+    model::TcpAddress listen{model::IpAddress::from_ipv4(INADDR_LOOPBACK),
+                             to_tcp_port(entry.required("port"))};
     entry.read("address", listen.address, to_address);
     if (listen.address.is_multicast()) {
         entry.place_of("address").fail("cannot listen on a multicast address");

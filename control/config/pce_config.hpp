@@ -8,9 +8,10 @@
 #include <vector>
 
 #include "control/config/demand.hpp"
-#include "control/config/router_config.hpp"
+#include "control/config/metrics_section.hpp"
 #include "control/config/topology.hpp"
 #include "control/model/address.hpp"
+#include "control/model/bier_code_points.hpp"
 #include "control/model/lsp.hpp"
 
 // A PCE's file after validation. Names of nodes have become positions in Topology::nodes.
@@ -48,7 +49,7 @@ struct Entries {
 
 struct Listen {
     model::IpAddress address;  // default: 127.0.0.1
-    std::uint16_t port = 4189;
+    std::uint16_t port = model::kPcepPort;
     std::optional<model::TlsSettings> tls;  // if set, no session is in clear text
     std::vector<model::Prefix> allow;       // who may connect, besides nodes and peers
 };

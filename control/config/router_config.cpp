@@ -10,6 +10,7 @@
 #include "control/config/bier_section.hpp"
 #include "control/config/error.hpp"
 #include "control/config/huge_pages.hpp"
+#include "control/config/lsp_keys.hpp"
 #include "control/config/lsp_sections.hpp"
 #include "control/config/pcep_section.hpp"
 #include "control/config/port_sections.hpp"

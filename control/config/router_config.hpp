@@ -10,14 +10,13 @@
 #include <vector>
 
 #include "control/config/bfd_section.hpp"
-#include "control/config/demand.hpp"
 #include "control/config/membership_section.hpp"
 #include "control/config/metrics_section.hpp"
+#include "control/config/pcep_settings.hpp"
 #include "control/config/resolution_section.hpp"
 #include "control/model/address.hpp"
 #include "control/model/bier_code_points.hpp"
 #include "control/model/lsp.hpp"
-#include "control/model/tls_settings.hpp"
 
 // A router's file after validation. Names of ports, interfaces and neighbors have become positions
 // in RouterConfig's lists of them.
@@ -245,28 +244,6 @@ struct SubDomain {
     bool operator==(const SubDomain&) const = default;
 };
 
-struct Pce {
-    model::IpAddress address;
-    std::uint16_t port = 4189;
-    std::optional<model::IpAddress> source;  // of the session; absent: chosen by the kernel
-    unsigned multipath_draft = 4;            // or 3
-    bool composite = false;                  // it reads composite paths, whatever its Open says
-    ColorForm color_form = ColorForm::automatic;
-    std::optional<model::TlsSettings> tls;
-    std::optional<std::string> tls_name;  // in its certificate; absent: its address
-    std::optional<std::string> md5_key;
-
-    bool operator==(const Pce&) const = default;
-};
-
-// The IDs that the operator, not a PCE, gives to bidirectional groups (RFC 8697 section 5).
-struct AssociationRange {
-    std::uint16_t first = 1;
-    std::uint16_t last = 1000;
-
-    bool operator==(const AssociationRange&) const = default;
-};
-
 // How this router spells BitPositions. `automatic`: si8 up to BSL 256, else the number form.
 enum class BierForm : std::uint8_t { automatic, si8, si16, si24, number };
 
@@ -278,17 +255,9 @@ struct Srgb {
     bool operator==(const Srgb&) const = default;
 };
 
-// What a speaker proposes in its Open; 0 turns the timer off (RFC 5440 section 7.3).
-struct PcepTimers {
-    std::chrono::seconds keepalive{30};
-    std::chrono::seconds dead_timer{120};  // default: four keepalives, at most 255 s
-
-    bool operator==(const PcepTimers&) const = default;
-};
-
 struct Pcep {
-    std::optional<model::IpAddress> source;
-    std::vector<Pce> pces;  // in order of preference
+    std::optional<model::IpAddress> source;  // each of `pces` has it too
+    std::vector<Pce> pces;                   // in order of preference
     PcepTimers timers;
     std::chrono::milliseconds state_timeout{60000};
     std::chrono::milliseconds redelegation_timeout{1000};  // at most the state time-out

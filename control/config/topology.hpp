@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "control/config/pcep_settings.hpp"
 #include "control/model/address.hpp"
 #include "control/model/lsp.hpp"
 
@@ -18,10 +19,6 @@ using LinkIndex = std::uint32_t;
 
 // An adjacency may own a bit in several sets, or none. Ascending.
 using Bits = std::vector<std::uint32_t>;
-
-// How a peer is told an LSP's color. `automatic` goes by its Open and its own messages. Only a
-// PCE's nodes take `none`.
-enum class ColorForm : std::uint8_t { automatic, rfc, cisco, juniper, none };
 
 struct Node {
     struct Position {
@@ -54,6 +51,11 @@ struct Node {
     ColorForm color_form = ColorForm::automatic;
     std::optional<std::string> md5_key;
     std::optional<std::string> tls_name;  // must be in its certificate
+
+    model::IpAddress session_address() const { return pcc.value_or(router_id); }
+    std::optional<std::uint8_t> msd_for(model::Setup setup) const {
+        return setup == model::Setup::srv6 ? srv6_msd : msd;
+    }
 };
 
 // Both directions of a link. Pairs are {a to b, b to a}.

@@ -105,7 +105,7 @@ private:
             }
         }
         entry.read("pcc", node.pcc, to_host_address);
-        if (const auto peer = node.pcc.value_or(node.router_id); !peer.is_unspecified()) {
+        if (const auto peer = node.session_address(); !peer.is_unspecified()) {
             peers_.claim(peer, entry.place_of(node.pcc ? "pcc" : "router-id"),
                          "PCC address " + peer.to_string());
         }
@@ -121,8 +121,7 @@ private:
         if (node.tls_name && !(listen_.tls && listen_.tls->ca)) {
             entry.place_of("tls-name").fail("needs `listen.tls` with a `ca`");
         }
-        if (node.md5_key && listen_.address.is_ipv4() &&
-            !node.pcc.value_or(node.router_id).is_ipv4()) {
+        if (node.md5_key && listen_.address.is_ipv4() && !node.session_address().is_ipv4()) {
             entry.place_of("md5-key").fail("an IPv6 PCC cannot reach the IPv4 `listen.address`");
         }
     }

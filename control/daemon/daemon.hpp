@@ -8,9 +8,6 @@ namespace CLI {
 class App;
 class Option;
 }  // namespace CLI
-namespace boost::asio {
-class io_context;
-}
 
 // What the main functions of braid-router and braid-pce share.
 namespace braid::daemon {
@@ -32,10 +29,5 @@ struct Program {
 // Parses the command line, sets up logging and signals, and runs the program. Returns the exit
 // status: 2 for bad usage or a config::Error, 1 for any other exception, else 0.
 int main(int argc, char** argv, const Program& program);
-
-// Tells systemd that the daemon is ready, so all must be listening and forwarding by now. Then runs
-// `io` until SIGTERM or SIGINT; one that came during start-up counts. Afterwards `io` is ready to
-// run again, for a daemon that has farewells to send. SIGHUP calls `reload`.
-void serve(boost::asio::io_context& io, const std::function<void()>& reload);
 
 }  // namespace braid::daemon

@@ -10,7 +10,6 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "control/daemon/daemon.hpp"
 #include "control/daemon/service_manager.hpp"
 
 namespace braid::daemon {

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include <arpa/inet.h>
+#include <boost/container_hash/hash.hpp>
 #include <fmt/compile.h>
 #include <fmt/format.h>
 
@@ -40,6 +41,11 @@ std::optional<IpAddress> IpAddress::parse(std::string_view text) {
     return address;
 }
 
+IpAddress IpAddress::from_ipv4(std::uint32_t number) {
+    const auto byte = [&](int shift) { return static_cast<std::uint8_t>(number >> shift); };
+    return IpAddress(std::array{byte(24), byte(16), byte(8), byte(0)});
+}
+
 bool IpAddress::is_link_local() const {
     return is_ipv4() ? bytes_[0] == 169 && bytes_[1] == 254
                      : bytes_[0] == 0xfe && (bytes_[1] & 0xc0) == 0x80;
@@ -72,6 +78,11 @@ std::string IpAddress::to_string() const {
     std::array<char, INET6_ADDRSTRLEN> text{};
     inet_ntop(AF_INET6, bytes_.data(), text.data(), text.size());
     return text.data();
+}
+
+std::size_t hash_value(const IpAddress& address) {
+    const auto bytes = address.bytes();
+    return boost::hash_range(bytes.data(), bytes.data() + bytes.size());
 }
 
 std::optional<Prefix> Prefix::parse(std::string_view text) {

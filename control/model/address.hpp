@@ -19,6 +19,7 @@ public:
     // Takes 4 or 16 bytes in network order.
     explicit IpAddress(std::span<const std::uint8_t> bytes);
     static std::optional<IpAddress> parse(std::string_view text);
+    static IpAddress from_ipv4(std::uint32_t number);
 
     Family family() const { return family_; }
     bool is_ipv4() const { return family_ == Family::ipv4; }
@@ -26,6 +27,7 @@ public:
     std::span<const std::uint8_t> bytes() const { return {bytes_.data(), bit_count() / 8}; }
 
     bool is_unspecified() const { return bytes_ == decltype(bytes_){}; }
+    bool is_ipv4_loopback() const { return is_ipv4() && bytes_[0] == 127; }
     bool is_multicast() const;
     // RFC 3927 and RFC 4291 section 2.5.6.
     bool is_link_local() const;
@@ -41,6 +43,9 @@ private:
     Family family_ = Family::ipv4;
     std::array<std::uint8_t, 16> bytes_{};
 };
+
+// For boost::hash.
+std::size_t hash_value(const IpAddress& address);
 
 // A network, or an interface's address on one: host bits are kept.
 struct Prefix {

@@ -9,10 +9,6 @@ namespace {
 
 using Cause = Refusal::Cause;
 
-bool has_id(const std::vector<Path>& paths, PathId id) {
-    return std::ranges::find(paths, id, &Path::id) != paths.end();
-}
-
 std::optional<Refusal> validate_labels(const Path& path, bool imposed_here) {
     if (imposed_here && path.labels.size() > kMaxLabelsInPath) {
         return Refusal{Cause::too_many_labels,
@@ -131,6 +127,10 @@ std::optional<Refusal> validate_reverse_path(const Path& path, const CandidatePa
 }
 
 }  // namespace
+
+bool has_id(const std::vector<Path>& paths, PathId id) {
+    return std::ranges::find(paths, id, &Path::id) != paths.end();
+}
 
 std::string MulticastFlow::to_string() const {
     return fmt::format("({}, {})", source ? source->to_string() : "*", group.to_string());

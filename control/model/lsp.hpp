@@ -38,6 +38,11 @@ struct OppositePath {
     bool operator==(const OppositePath&) const = default;
 };
 
+// The SI of a BIER bit, whose number is SI × BSL + its position, counted from 1.
+constexpr std::uint32_t set_of_bit(std::uint32_t bit, unsigned bitstring_length) {
+    return (bit - 1) / bitstring_length;
+}
+
 // One segment list or constituent, with the attributes of draft-ietf-pce-multipath-04 section 4.
 // Without labels, SIDs, a neighbor or a color it is down.
 struct Path {
@@ -56,8 +61,13 @@ struct Path {
     std::vector<std::uint8_t> signaled_route;
     std::vector<IpAddress> sids;  // of SRv6, instead of labels; the first segment first
 
+    // What it counts for in its candidate's split, while no path has failed.
+    std::uint32_t primary_weight() const { return pure_backup ? 0 : weight; }
+
     bool operator==(const Path&) const = default;
 };
+
+bool has_id(const std::vector<Path>& paths, PathId id);
 
 // Which unlabelled IP packets get an explicit null label under a path (RFC 9256 section 4.1). The
 // numbers are those of RFC 9862's EXPLICIT-NULL-LABEL-POLICY TLV.

@@ -6,6 +6,8 @@
 
 namespace braid::model {
 
+inline constexpr std::uint16_t kPcepPort = 4189;  // RFC 5440 section 5
+
 struct TcpAddress {
     IpAddress address;
     std::uint16_t port = 0;

@@ -8,6 +8,7 @@
 
 #include "control/daemon/change_outcome.hpp"
 #include "control/daemon/daemon.hpp"
+#include "control/daemon/signals.hpp"
 #include "control/pce/api_routes.hpp"
 #include "control/pce/change/differences.hpp"
 #include "control/pce/change/stored_entries.hpp"

@@ -8,7 +8,7 @@ plan = declare_dependency(
     dependencies: [api, compute, drawing, spdlog]))
 
 pce = declare_dependency(
-  dependencies: [compute, pcep, spdlog],
+  dependencies: [api, compute, pcep, spdlog],
   link_with: static_library('pce',
     'controller.cpp',
     'intents/delegated_pairs.cpp',
@@ -40,8 +40,9 @@ pce = declare_dependency(
     'sessions/write_reply.cpp',
     'state/booking.cpp',
     'state/database.cpp',
+    'state/digest.cpp',
     'state/store.cpp',
-    dependencies: [compute, pcep, json, spdlog, sqlite]))
+    dependencies: [api, compute, pcep, spdlog, sqlite]))
 
 pce_needs = [api, cli11, daemon, json, pce, plan]
 pce_program = executable('braid-pce',

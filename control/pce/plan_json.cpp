@@ -7,8 +7,10 @@
 
 #include "control/api/model_fields.hpp"
 #include "control/config/topology_json.hpp"
+#include "control/pce/compute/labels.hpp"
 #include "control/pce/compute/sids.hpp"
 #include "control/pce/compute/task.hpp"
+#include "control/pce/compute/trees/flood.hpp"
 
 namespace braid::pce {
 namespace {
@@ -121,7 +123,7 @@ void put_arcs_and_bits(JsonText& json, const Network& network, config::Metric me
                          [&seen](Arc arc) { return seen.insert(arc).second; });
     std::set<std::uint32_t> sets;
     for (const std::uint32_t bit : bits) {
-        sets.insert((bit - 1) / network.topology().bier.bitstring_length);
+        sets.insert(model::set_of_bit(bit, network.topology().bier.bitstring_length));
     }
     json.put("cost", network.cost(arcs, metric));
     json.key("links").array([&] {

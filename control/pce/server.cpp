@@ -50,7 +50,7 @@ Md5Keys md5_keys_of(const config::PceConfig& config) {
         }
     };
     for (const config::Node& node : config.topology.nodes) {
-        add(node.pcc.value_or(node.router_id), node.md5_key);
+        add(node.session_address(), node.md5_key);
         add(node.lab_pcc, node.md5_key);
     }
     for (const config::Pce& peer : config.peers) {
@@ -194,9 +194,7 @@ private:
         }
 
         // A node may call from either of two addresses.
-        model::IpAddress identity() const {
-            return node ? node->pcc.value_or(node->router_id) : address;
-        }
+        model::IpAddress identity() const { return node ? node->session_address() : address; }
 
         Impl& server;
         model::IpAddress address;

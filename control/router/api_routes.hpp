@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "control/api/server.hpp"
-#include "control/router/joins.hpp"
+#include "control/router/pcc/joins.hpp"
 #include "control/router/show/views.hpp"
 
 namespace braid::router {

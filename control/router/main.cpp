@@ -15,11 +15,12 @@
 #include "control/api/server.hpp"
 #include "control/daemon/change_outcome.hpp"
 #include "control/daemon/daemon.hpp"
+#include "control/daemon/signals.hpp"
 #include "control/router/api_routes.hpp"
 #include "control/router/capture_check.hpp"
 #include "control/router/change/routes.hpp"
-#include "control/router/dataplane_settings.hpp"
-#include "control/router/forwarding.hpp"
+#include "control/router/forwarding/dataplane_settings.hpp"
+#include "control/router/forwarding/forwarding.hpp"
 #include "control/router/inspect/routes.hpp"
 #include "control/router/pcc/client.hpp"
 #include "control/router/show/routes.hpp"
@@ -44,7 +45,7 @@ public:
           joins_(config, pcep_),
           host_({config, interfaces_, dataplane_, forwarding_.routes()},
                 [this](const model::MulticastFlow& flow, bool is_wanted) {
-                    report_hosts(flow, is_wanted);
+                    joins_.set_by_hosts(flow, is_wanted);
                 }),
           views_{config, dataplane_, forwarding_, pcep_, interfaces_, host_, probes_},
           changes_(io_,
@@ -106,14 +107,6 @@ private:
                 is_liveness_stale_ = false;
                 follow_liveness();
             });
-        }
-    }
-
-    void report_hosts(const model::MulticastFlow& flow, bool is_wanted) {
-        try {
-            joins_.set_by_hosts(flow, is_wanted);
-        } catch (const std::invalid_argument& refusal) {
-            spdlog::warn("cannot report the join of {}: {}", flow.to_string(), refusal.what());
         }
     }
 

@@ -1,10 +1,5 @@
 #include "dataplane/host/channel.hpp"
 
-#include <system_error>
-
-#include <sys/eventfd.h>
-#include <unistd.h>
-
 #include "dataplane/host/record_ring.hpp"
 
 namespace braid::host {
@@ -17,11 +12,7 @@ constexpr std::size_t kInjectionBytes = 1 << 20;
 
 Channel::Channel(Lane lane, unsigned worker_count)
     : punts_(worker_count * kKindCount),
-      injections_(std::make_unique<RecordRing<Injection>>(kInjectionBytes)),
-      doorbell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
-    if (doorbell_ < 0) {
-        throw std::system_error(errno, std::generic_category(), "cannot create an eventfd");
-    }
+      injections_(std::make_unique<RecordRing<Injection>>(kInjectionBytes)) {
     for (std::size_t i = 0; i < punts_.size(); ++i) {
         if (lane_of(static_cast<Kind>(i % kKindCount)) == lane) {
             punts_[i] = std::make_unique<RecordRing<Exception>>(kPuntBytes);
@@ -29,9 +20,7 @@ Channel::Channel(Lane lane, unsigned worker_count)
     }
 }
 
-Channel::~Channel() {
-    close(doorbell_);
-}
+Channel::~Channel() = default;
 
 // What is punted after the flag is cleared rings again, and what was before is found by the second
 // look.
@@ -39,8 +28,7 @@ std::optional<Punted> Channel::receive() {
     if (auto punted = next()) {
         return punted;
     }
-    eventfd_t rings = 0;
-    eventfd_read(doorbell_, &rings);
+    doorbell_.silence();
     has_rung_.exchange(false);
     auto punted = next();
     if (punted) {
@@ -75,7 +63,7 @@ bool Channel::punt(unsigned worker, const Exception& exception,
 
 void Channel::ring() {
     if (!has_rung_.exchange(true)) {
-        eventfd_write(doorbell_, 1);
+        doorbell_.ring();
     }
 }
 

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "dataplane/host/doorbell.hpp"
 #include "dataplane/host/messages.hpp"
 #include "dataplane/tables/memory.hpp"
 
@@ -23,7 +24,7 @@ public:
     // For that thread.
 
     // Readable when there may be something to receive, until receive() has returned nothing.
-    int descriptor() const { return doorbell_; }
+    int descriptor() const { return doorbell_.descriptor(); }
     // The kinds take turns.
     std::optional<Punted> receive();
     // Returns false if the first worker, which sends them all, is too far behind.
@@ -45,7 +46,7 @@ private:
     // By worker, then by kind; null for the kinds of the other lane.
     std::vector<std::unique_ptr<RecordRing<Exception>>> punts_;
     std::unique_ptr<RecordRing<Injection>> injections_;
-    int doorbell_;
+    Doorbell doorbell_;
     alignas(tables::kCacheLine) std::size_t turn_ = 0;
     std::atomic<bool> has_rung_{false};
     alignas(tables::kCacheLine) std::atomic<bool> has_injections_{false};

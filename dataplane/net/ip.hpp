@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "dataplane/net/byte_order.hpp"
 
@@ -41,9 +43,9 @@ struct [[gnu::may_alias]] Ipv4Header {
                total_length.host() <= available;
     }
 
-    // RFC 1812 section 5.3.7: network 0, loopback, multicast and broadcast. RFC 3927 section 7:
-    // link-local.
+    // RFC 3927 section 7.
     bool has_link_local_source() const { return source[0] == 169 && source[1] == 254; }
+    // That, or as RFC 1812 section 5.3.7 lists them: network 0, loopback, multicast and broadcast.
     bool has_martian_source() const {
         return source[0] == 0 || source[0] == 127 || (source[0] & 0xf0) == 0xe0 ||
                has_link_local_source() || load<std::uint32_t>(&source) == ~0U;
@@ -115,5 +117,37 @@ struct [[gnu::may_alias]] Ipv6Header {
     }
 };
 static_assert(sizeof(Ipv6Header) == 40);
+
+// RFC 768.
+struct [[gnu::may_alias]] UdpHeader {
+    Be16 source_port;
+    Be16 destination_port;
+    Be16 length;
+    Be16 checksum;
+};
+static_assert(sizeof(UdpHeader) == 8);
+
+inline std::uint8_t ttl_of_ip(const std::uint8_t* packet) {
+    return ip_version(packet) == 4 ? header_at<Ipv4Header>(packet).ttl
+                                   : header_at<Ipv6Header>(packet).hop_limit;
+}
+
+// Undoes a decrement.
+inline void restore_ttl(std::uint8_t* packet) {
+    if (ip_version(packet) == 4) {
+        auto& ip = header_at<Ipv4Header>(packet);
+        ip.set_ttl(ip.ttl + 1);
+    } else {
+        ++header_at<Ipv6Header>(packet).hop_limit;
+    }
+}
+
+// An S-BFD probe's inner destination, so that a broken path cannot route it onward (RFC 7881
+// section 5.1): any of 127.0.0.0/8, mapped for IPv6.
+inline constexpr Ipv6Address kProbeLoopback{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, 127, 0, 0, 1};
+
+inline bool is_probe_loopback(std::span<const std::uint8_t> address) {
+    return std::equal(address.begin(), address.end() - 3, kProbeLoopback.end() - address.size());
+}
 
 }  // namespace braid::net

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <span>
 
 #include "dataplane/net/byte_order.hpp"
 
@@ -44,6 +46,16 @@ private:
 
     std::uint32_t word_;
 };
+
+// How many bytes a label stack has; nothing if it does not end within these.
+inline std::optional<unsigned> stack_bytes(std::span<const std::uint8_t> bytes) {
+    for (unsigned at = 0; at + Shim::kSize <= bytes.size(); at += Shim::kSize) {
+        if (Shim::read(&bytes[at]).is_bottom()) {
+            return at + Shim::kSize;
+        }
+    }
+    return std::nullopt;
+}
 
 // The S bit, in an entry as it lies in a packet.
 inline constexpr std::uint32_t kBottomBit = Shim(0, true, 0).wire().raw();

@@ -6,16 +6,13 @@
 
 #include <linux/rtnetlink.h>
 #include <poll.h>
-#include <sys/eventfd.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "dataplane/runtime/urgent_thread.hpp"
+
 namespace braid::runtime {
 namespace {
-
-// Ahead of the control thread, whose CPUs it shares.
-constexpr int kNoticeNiceness = -15;
 
 int or_fail_to_listen(int result) {
     if (result < 0) {
@@ -33,8 +30,7 @@ LinkNotices::Descriptor::~Descriptor() {
 }
 
 LinkNotices::LinkNotices(std::function<void()> on_notice)
-    : netlink_(socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC | SOCK_NONBLOCK, NETLINK_ROUTE)),
-      stop_(eventfd(0, EFD_CLOEXEC)) {
+    : netlink_(socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC | SOCK_NONBLOCK, NETLINK_ROUTE)) {
     const sockaddr_nl links{.nl_family = AF_NETLINK, .nl_groups = RTMGRP_LINK};
     or_fail_to_listen(
         bind(netlink_.get(), reinterpret_cast<const sockaddr*>(&links), sizeof links));
@@ -42,13 +38,12 @@ LinkNotices::LinkNotices(std::function<void()> on_notice)
 }
 
 LinkNotices::~LinkNotices() {
-    eventfd_write(stop_.get(), 1);
+    stop_.ring();
 }
 
 void LinkNotices::listen(const std::function<void()>& on_notice) const {
-    pthread_setname_np(pthread_self(), "link-notices");
-    setpriority(PRIO_PROCESS, gettid(), kNoticeNiceness);  // which only CAP_SYS_NICE is granted
-    std::array<pollfd, 2> bells{{{netlink_.get(), POLLIN, 0}, {stop_.get(), POLLIN, 0}}};
+    become_urgent("link-notices");
+    std::array<pollfd, 2> bells{{{netlink_.get(), POLLIN, 0}, {stop_.descriptor(), POLLIN, 0}}};
     for (;;) {
         poll(bells.data(), bells.size(), -1);
         if (bells[1].revents != 0) {

@@ -3,6 +3,8 @@
 #include <functional>
 #include <thread>
 
+#include "dataplane/host/doorbell.hpp"
+
 namespace braid::runtime {
 
 // net_af_packet raises no link interrupt, so this thread waits for the kernel's own notices.
@@ -32,7 +34,7 @@ private:
     void listen(const std::function<void()>& on_notice) const;
 
     const Descriptor netlink_;
-    const Descriptor stop_;
+    const host::Doorbell stop_;
     std::jthread thread_;
 };
 

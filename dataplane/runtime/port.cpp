@@ -328,7 +328,6 @@ stages::EgressPort Port::egress_for(unsigned worker) {
             .queue_in_use = is_shared ? &tx_turns_[queue].in_use : nullptr,
             .is_open = &gate_.transmits,
             .mac = mac_,
-            .mtu = mtu_,
             .takes_chains = takes_chains_};
 }
 

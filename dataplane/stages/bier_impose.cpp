@@ -1,6 +1,6 @@
 // Puts IP multicast onto its tree (RFC 8296 section 3).
 //
-// Exits: replicate; no-multicast-flow, no-path, mtu-exceeded, no-buffer.
+// Exits: replicate; the host stack; no-multicast-flow, no-path, mtu-exceeded, no-buffer.
 
 #include <cstring>
 
@@ -25,7 +25,7 @@ static_assert(kBurst <= tables::FlowTable::kMaxLookups);
     if (!context.make_headroom(packet, sizeof(net::EthernetHeader) + length)) {
         return context.drop(packet.mbuf, Drop::mtu_exceeded);
     }
-    const std::uint8_t ttl = ttl_of_ip(packet.data);
+    const std::uint8_t ttl = net::ttl_of_ip(packet.data);
     packet.retreat(length);
     // It has at least 20 bytes. The last store overlaps the one before.
     const std::uint8_t* bytes = prepared.bytes.data();

@@ -1,7 +1,7 @@
 // BIER-TE forwarding (RFC 9262 section 4.4, figure 6). Each copy is sent or dropped by itself.
 //
-// Exits: egress; bier-no-adjacency, adjacency-down, ttl-expired, mtu-exceeded, no-buffer,
-// no-receiver, bier-payload and the faults of an IP header.
+// Exits: egress; the host stack; bier-no-adjacency, adjacency-down, ttl-expired, mtu-exceeded,
+// no-buffer, no-receiver, bier-payload, control-limit and the faults of an IP header.
 
 #include <climits>
 

@@ -30,7 +30,6 @@ struct EgressPort {
     std::atomic_flag* queue_in_use = nullptr;
     const std::atomic<bool>* is_open = nullptr;  // the link monitor writes
     net::Mac mac{};
-    std::uint16_t mtu = 0;
     bool takes_chains = false;
 };
 

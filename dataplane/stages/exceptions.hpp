@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dataplane/stages/context.hpp"
+#include "dataplane/stages/host_kind.hpp"
 
 // The exits that involve the host stack. The packet's frame must still have its Ethernet header.
 namespace braid::stages {
@@ -17,10 +18,7 @@ namespace braid::stages {
     context.drop(packet.mbuf, cause);
 }
 
-// What the host stack would take a sound IP packet for, if it were addressed to this router.
-std::optional<host::Kind> host_kind_of(const Packet& packet);
-
-// For such a packet, with its TTL as it came.
+// For a sound IP packet to this router, with its TTL as it came.
 //
 // Exits: the host stack; local-address, srv6-header, control-limit.
 [[gnu::cold]] void deliver_locally(Context& context, const Packet& packet);
@@ -40,9 +38,5 @@ std::optional<host::Kind> host_kind_of(const Packet& packet);
 //
 // Exits: the host stack; ttl-expired, control-limit.
 [[gnu::cold, gnu::noinline]] void expire_label(Context& context, Packet packet);
-
-inline net::Be16 ether_type_of_ip(const std::uint8_t* packet) {
-    return net::ip_version(packet) == 4 ? net::kEtherTypeIpv4 : net::kEtherTypeIpv6;
-}
 
 }  // namespace braid::stages

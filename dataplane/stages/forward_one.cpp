@@ -23,14 +23,9 @@ Packet plain(const RoutedPacket& packet) {
 
 // The bytes of labels before what may be an IP header. All of the packet if the stack never ends.
 unsigned label_bytes_of(const RoutedPacket& packet) {
-    unsigned bytes = 0;
-    for (bool more = packet.ether_type == net::kEtherTypeMpls; more; bytes += net::Shim::kSize) {
-        if (bytes + net::Shim::kSize > packet.length) {
-            return packet.length;
-        }
-        more = !net::Shim::read(packet.data + bytes).is_bottom();
-    }
-    return bytes;
+    return packet.ether_type == net::kEtherTypeMpls
+               ? net::stack_bytes({packet.data, packet.length}).value_or(packet.length)
+               : 0;
 }
 
 // Any path, to any neighbor. The packet fits the MTU.

@@ -1,6 +1,6 @@
 // Takes what the host stack sends into buffers, and onto its way.
 //
-// Exits: egress, forward, mpls; the host stack; no-buffer, mtu-exceeded.
+// Exits: egress, forward, mpls; the host stack; no-buffer, mtu-exceeded, control-limit.
 
 #include "dataplane/host/record_ring.hpp"
 #include "dataplane/net/flow_hash.hpp"

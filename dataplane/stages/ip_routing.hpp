@@ -71,8 +71,7 @@ Slots route_usual_packets(Context& context, Slots slots) {
         group.update(burst.lengths, is_usual, ip.length);
         group.update(burst.hashes, is_usual, ip.hash);
         group.update(burst.ether_types, is_usual, Lanes{} + Version::kEtherType.raw());
-        group.update(burst.shims, is_usual,
-                     ip.outgoing_ttl << 24 | net::Shim(0, true, 0).wire().raw());
+        group.update(burst.shims, is_usual, ip.outgoing_ttl << 24 | net::kBottomBit);
         group.write(ttl_words, ip.ttl_word);
     });
 

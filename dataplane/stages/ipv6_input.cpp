@@ -1,7 +1,7 @@
 // Checks, hashes and routes IPv6, and decrements its hop limit.
 //
 // Exits: forward, multicast, srv6; the host stack; ipv6-header, martian-address, ttl-expired,
-// local-address, control-limit.
+// local-address, no-multicast-flow, srv6-header, control-limit.
 
 #include "dataplane/stages/exceptions.hpp"
 #include "dataplane/stages/ip_checks.hpp"

@@ -1,7 +1,7 @@
 // Swaps and pops labels, with the TTLs of RFC 3443's uniform model.
 //
-// Exits: forward, ipv4, ipv6, bier_over_mpls; mpls-header, unknown-label, mpls-payload,
-// ttl-expired.
+// Exits: forward, ipv4, ipv6, bier_over_mpls; the host stack; mpls-header, unknown-label,
+// mpls-payload, ttl-expired, control-limit.
 
 #include <optional>
 
@@ -137,7 +137,7 @@ Slots switch_usual_labels(Context& context, Slots slots) {
 
         const Lanes kept = (top & 0xfff) - 1;  // TC, S and the outgoing TTL
         group.write(tops, net::swap_bytes(entries.out_label() << 12 | kept));
-        group.update(burst.shims, swaps, net::swap_bytes(kept) & ~Shim(0, true, 0).wire().raw());
+        group.update(burst.shims, swaps, net::swap_bytes(kept) & ~net::kBottomBit);
         group.update(burst.ether_types, swaps, Lanes{} + net::kEtherTypeMpls.raw());
         group.update(burst.hashes, swaps, Lanes{});
         group.update(burst.targets, swaps, entries.target);

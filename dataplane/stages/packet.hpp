@@ -51,21 +51,19 @@ struct RoutedPacket {
     tables::TargetId target;
 };
 
-inline std::uint8_t ttl_of_ip(const std::uint8_t* packet) {
-    return net::ip_version(packet) == 4 ? net::header_at<net::Ipv4Header>(packet).ttl
-                                        : net::header_at<net::Ipv6Header>(packet).hop_limit;
+inline net::Be16 ether_type_of_ip(const std::uint8_t* packet) {
+    return net::ip_version(packet) == 4 ? net::kEtherTypeIpv4 : net::kEtherTypeIpv6;
 }
 
 // For an IP packet that has its outgoing TTL, and no padding.
 inline RoutedPacket routed_ip(const Packet& packet, std::uint32_t hash, tables::TargetId target) {
-    return {
-        .mbuf = packet.mbuf,
-        .data = packet.data,
-        .length = static_cast<std::uint16_t>(packet.length),
-        .ether_type = net::ip_version(packet.data) == 4 ? net::kEtherTypeIpv4 : net::kEtherTypeIpv6,
-        .shim = net::Shim(0, true, ttl_of_ip(packet.data)).wire(),
-        .hash = hash,
-        .target = target};
+    return {.mbuf = packet.mbuf,
+            .data = packet.data,
+            .length = static_cast<std::uint16_t>(packet.length),
+            .ether_type = ether_type_of_ip(packet.data),
+            .shim = net::Shim(0, true, net::ttl_of_ip(packet.data)).wire(),
+            .hash = hash,
+            .target = target};
 }
 
 inline tables::FlowKey flow_of(const Packet& packet) {

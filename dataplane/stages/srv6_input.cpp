@@ -1,7 +1,8 @@
 // The behaviors of this router's own SIDs (RFC 8986 section 4). Hop limits follow the uniform
 // model, as labels' TTLs do.
 //
-// Exits: forward, ipv4, ipv6; the host stack; srv6-header, ttl-expired, local-address.
+// Exits: forward, ipv4, ipv6; the host stack; srv6-header, ttl-expired, local-address,
+// control-limit.
 
 #include "dataplane/net/flow_hash.hpp"
 #include "dataplane/net/srv6.hpp"

@@ -19,7 +19,8 @@
 
 namespace braid::tables {
 
-// Everything that workers read. One control thread changes it while they do.
+// Everything that workers read. The control thread changes it while they do, except for
+// `neighbors`, which any thread may change through runtime::NeighborBoard.
 class Tables {
 public:
     // Starts with the explicit null labels.

@@ -4,9 +4,9 @@
 #include <poll.h>
 #include <spdlog/spdlog.h>
 
-#include "control/router/dataplane_settings.hpp"
-#include "control/router/forwarding.hpp"
-#include "control/router/host_stack.hpp"
+#include "control/router/forwarding/dataplane_settings.hpp"
+#include "control/router/forwarding/forwarding.hpp"
+#include "control/router/host_stack/host_stack.hpp"
 #include "control/router/liveness/engine.hpp"
 #include "tests/fuzz/inputs.hpp"
 #include "tests/fuzz/packet_worker.hpp"

@@ -53,7 +53,6 @@ HandWorker::HandWorker(runtime::Dataplane& dataplane, const runtime::Settings& s
         ports.push_back({.device = static_cast<std::uint16_t>(id),
                          .is_open = &is_open_,
                          .mac = settings.ports[id].mac.value(),
-                         .mtu = settings.ports[id].mtu,
                          .takes_chains = id % 2 == 1});
         if (code == net::VectorCode::sse4) {
             require(rte_eth_add_tx_callback(id, 0, record, nullptr) != nullptr, "no callback");

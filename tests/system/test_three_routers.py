@@ -81,7 +81,10 @@ def test_ping_traceroute_and_tcp(chain, version):
     assert " 0% packet loss" in west.run("ping", "-c3", "-i0.01", "-W20", target)
 
     for method in ("--udp", "--icmp"):
-        trace = west.run("traceroute", "-n", "-q1", "-N1", "-w20", "-e", method, target)
+        # A socket for each hop. If an ICMP error is read before Linux has flagged it on the socket,
+        # the flag stays, and traceroute reads no reply there again.
+        trace = "".join(west.run("traceroute", "-n", "-q1", f"-f{hop}", f"-m{hop}", "-w20", "-e",
+                                 method, target) for hop in range(1, 5))
         assert re.findall(r"^ *\d+ +(\S+)", trace, re.M) == [
             address(version, link, 2) for link in range(4)], trace
         assert ("MPLS:L=16003" in trace) == (plane == "mpls")

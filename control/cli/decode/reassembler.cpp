@@ -4,10 +4,10 @@
 
 #include <fmt/core.h>
 
+#include "control/model/tcp_address.hpp"
+
 namespace braid::cli {
 namespace {
-
-constexpr std::uint16_t kPcepPort = 4189;
 
 std::string to_string(const Reassembler::Endpoint& end) {
     const std::string address = end.address.to_string();
@@ -80,9 +80,10 @@ std::vector<Stream> Reassembler::finish() {
     std::vector<Stream> streams;
     for (Flow& flow : flows_) {
         if (!flow.segments.empty()) {
-            streams.push_back({to_string(flow.from), to_string(flow.to), flow.start.has_value(),
-                               flow.from.port == kPcepPort || flow.to.port == kPcepPort,
-                               assemble(flow)});
+            streams.push_back(
+                {to_string(flow.from), to_string(flow.to), flow.start.has_value(),
+                 flow.from.port == model::kPcepPort || flow.to.port == model::kPcepPort,
+                 assemble(flow)});
             flow.segments = {};
         }
     }

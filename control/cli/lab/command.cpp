@@ -101,7 +101,7 @@ void warn(const config::PceConfig& config, const Design& design) {
         }
     }
     const auto far = std::ranges::find_if(design.routers, [](const Router& router) {
-        return !config::is_ipv4_loopback(router.source) && router.source.to_string() != "::1";
+        return !router.source.is_ipv4_loopback() && router.source.to_string() != "::1";
     });
     if (far != design.routers.end()) {
         std::cerr << "braidctl: this machine must have the nodes' own addresses, such as "

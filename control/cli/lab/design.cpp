@@ -76,7 +76,7 @@ void add_ports(const config::Topology& topology, Design& design) {
 }
 
 void add_session(const config::Node& node, const model::IpAddress& listen, Router& router) {
-    router.source = node.lab_pcc.value_or(node.pcc.value_or(node.router_id));
+    router.source = node.lab_pcc.value_or(node.session_address());
     router.pce = listen;
     if (listen.is_unspecified() && (router.source.is_ipv4() || !listen.is_ipv4())) {
         router.pce = *model::IpAddress::parse(router.source.is_ipv4() ? "127.0.0.1" : "::1");
@@ -115,7 +115,7 @@ unsigned overhead_of(const config::Topology& topology) {
     std::set<unsigned> sets;
     const auto count = [&](const config::Bits& bits) {
         for (const std::uint32_t bit : bits) {
-            sets.insert((bit - 1) / length);
+            sets.insert(model::set_of_bit(bit, length));
         }
     };
     for (const config::Node& node : topology.nodes) {
@@ -182,7 +182,8 @@ private:
     model::Prefix fresh_prefix() {
         model::Prefix prefix{.length = length_};
         do {
-            prefix.address = config::ipv4_address(kFirstPrefix + (assigned_++ << (32 - length_)));
+            prefix.address =
+                model::IpAddress::from_ipv4(kFirstPrefix + (assigned_++ << (32 - length_)));
         } while (given_.contains(prefix));
         return prefix;
     }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "control/config/pce_config.hpp"
+#include "control/config/router_config.hpp"
 
 // What the routers of a lab must agree on.
 namespace braid::cli::lab {

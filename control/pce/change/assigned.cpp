@@ -43,9 +43,9 @@ Identifier identifier(Space space, std::string_view key,
 }
 
 std::vector<Identifier> identifiers_of(const config::Node& node) {
-    const model::IpAddress own = node.pcc.value_or(node.router_id);
+    const model::IpAddress own = node.session_address();
     const model::IpAddress in_lab =
-        node.lab_pcc.value_or(config::is_ipv4_loopback(own) ? own : model::IpAddress{});
+        node.lab_pcc.value_or(own.is_ipv4_loopback() ? own : model::IpAddress{});
     return {identifier(Space::router_ids, "router-id", std::vector{node.router_id}),
             identifier(Space::sessions, "pcc", std::vector{in_lab}),
             identifier(Space::labels, "sid", std::vector{node.sid}),

@@ -6,6 +6,8 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
+#include "control/pce/state/digest.hpp"
+
 namespace braid::pce {
 namespace {
 

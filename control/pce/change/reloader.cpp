@@ -21,7 +21,7 @@ auto standing_of(const model::IpAddress& pcc, const config::PceConfig& config,
                  const AddressBook& addresses) {
     const auto index = addresses.pcc(pcc);
     const config::Node node = index ? config.topology.nodes[*index] : config::Node{};
-    return std::tuple(admits(config, addresses, pcc), node.name, node.pcc.value_or(node.router_id),
+    return std::tuple(admits(config, addresses, pcc), node.name, node.session_address(),
                       node.md5_key, node.tls_name, node.multipath_draft);
 }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "control/pce/compute/igp.hpp"
-#include "control/pce/compute/task.hpp"
 
 namespace braid::pce {
 namespace {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,5 +15,9 @@ std::vector<LinkIndex> links_without_label(const Network& network);
 std::vector<model::Label> shortest_labels(const Network& network, std::span<const Arc> arcs);
 
 std::vector<model::Label> adjacency_labels(const Network& network, std::span<const Arc> arcs);
+
+// The arcs that a label list pins from `from`, if it pins one way.
+std::optional<std::vector<Arc>> follow_labels(const Network& network, NodeIndex from,
+                                              std::span<const model::Label> labels);
 
 }  // namespace braid::pce

@@ -22,6 +22,7 @@ compute = declare_dependency(
     'placement.cpp',
     'sids.cpp',
     'sources.cpp',
+    'task.cpp',
     'trees/bit_graph.cpp',
     'trees/bounds.cpp',
     'trees/dreyfus_wagner.cpp',

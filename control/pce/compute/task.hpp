@@ -24,6 +24,8 @@ struct Limits {
     model::Setup setup() const;
     // Keeps `labels` within the node's `msd` or `srv6-msd`.
     void hold_to_msd(const config::Node& node);
+    // That, and `paths` within its `max-paths`.
+    void hold_to(const config::Node& node);
 
     bool operator==(const Limits&) const = default;
 };
@@ -73,16 +75,11 @@ std::vector<Placement> place_all(const Network& network, Ledger& ledger,
 PathTask task_for(const Network& network, const config::PathDemand& demand,
                   model::Setup setup = model::Setup::sr_mpls);
 
-// The arcs that a label list pins from `from`, if it pins one way.
-std::optional<std::vector<Arc>> follow_labels(const Network& network, NodeIndex from,
-                                              std::span<const model::Label> labels);
-
-// The arcs that a packet with these bits crosses from `ingress`, as in Placement::tree, and the
-// nodes that deliver it.
-struct Flood {
-    std::vector<Arc> arcs;
-    std::vector<NodeIndex> egresses;
-};
-Flood follow_bits(const Network& network, NodeIndex ingress, std::span<const std::uint32_t> bits);
+// A wish for local protection counts only where the PCC takes backups.
+PathTask fitted(config::PathDemand demand, const Limits& limits);
+// The same demand, from its other end.
+config::PathDemand mirrored(config::PathDemand demand);
+// What meets both of two demands between the same ends. The first says what to minimize.
+config::PathDemand merged(config::PathDemand first, const config::PathDemand& second);
 
 }  // namespace braid::pce

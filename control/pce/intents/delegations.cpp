@@ -6,6 +6,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "control/pce/compute/trees/flood.hpp"
 #include "control/pce/sessions/peer.hpp"
 #include "control/pce/sessions/route_paths.hpp"
 

@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 
 #include "control/pce/compute/sources.hpp"
+#include "control/pce/compute/trees/flood.hpp"
 #include "control/pce/intents/trees.hpp"
 #include "control/pce/sessions/peer.hpp"
 

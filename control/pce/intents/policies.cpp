@@ -8,6 +8,7 @@
 #include "control/pce/sessions/demands.hpp"
 #include "control/pce/sessions/peer.hpp"
 #include "control/pce/sessions/route_paths.hpp"
+#include "control/pce/state/digest.hpp"
 
 namespace braid::pce {
 namespace {

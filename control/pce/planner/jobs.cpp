@@ -6,6 +6,7 @@
 #include <spdlog/spdlog.h>
 
 #include "control/pce/planner/planner.hpp"
+#include "control/pce/state/digest.hpp"
 
 namespace braid::pce {
 namespace {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "control/pce/planner/planner.hpp"
+#include "control/pce/state/digest.hpp"
 #include "control/pce/state/store.hpp"
 
 namespace braid::pce {

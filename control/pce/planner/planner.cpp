@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "control/pce/state/digest.hpp"
 #include "control/pce/state/store.hpp"
 
 namespace braid::pce {

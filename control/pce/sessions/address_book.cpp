@@ -22,7 +22,7 @@ AddressBook::AddressBook(const config::Topology& topology) {
         for (const model::IpAddress& address : node.addresses) {
             nodes_.try_emplace(address, index);
         }
-        pccs_[node.pcc.value_or(node.router_id)] = index;
+        pccs_[node.session_address()] = index;
         if (node.lab_pcc) {
             pccs_.try_emplace(*node.lab_pcc, index);
         }

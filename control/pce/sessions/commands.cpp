@@ -32,9 +32,8 @@ LspEntry addressed_to(pcep::PlspId id, const Wanted& wanted) {
 
 // Some PCCs take a deeper stack than their MSD and silently cut it, so the PCE holds to it.
 std::size_t max_depth(const Recipient& pcc, model::Setup setup) {
-    const auto configured = setup == model::Setup::srv6 ? pcc.node.srv6_msd : pcc.node.msd;
     return std::min<std::size_t>(pcc.capabilities.max_depth(pcep::setup_type_of(setup)),
-                                 configured.value_or(UINT8_MAX));
+                                 pcc.node.msd_for(setup).value_or(UINT8_MAX));
 }
 
 // A PCC need not report the behaviors that it was told, so only the SIDs are compared.

@@ -256,50 +256,6 @@ std::vector<NodeIndex> DemandReader::included(const pcep::IroObject& iro) const 
     return nodes;
 }
 
-PathTask fitted(config::PathDemand demand, const Limits& limits) {
-    if (!limits.backups || limits.paths < 2) {
-        demand.protection = config::Protection::none;
-    }
-    return {std::move(demand), limits, limits};
-}
-
-config::PathDemand mirrored(config::PathDemand demand) {
-    std::swap(demand.from, demand.to);
-    std::ranges::reverse(demand.through);
-    return demand;
-}
-
-config::PathDemand merged(config::PathDemand first, const config::PathDemand& second) {
-    const auto unite = [](auto& values, const auto& more) {
-        for (const auto& value : more) {
-            if (std::ranges::count(values, value) == 0) {
-                values.push_back(value);
-            }
-        }
-    };
-    config::LinkFilter& filter = first.filter;
-    first.bandwidth = std::max(first.bandwidth, second.bandwidth);
-    first.protection = std::max(first.protection, second.protection);
-    if (second.max_labels) {
-        first.max_labels = std::min(*second.max_labels, first.max_labels.value_or(UINT8_MAX));
-    }
-    filter.exclude_any |= second.filter.exclude_any;
-    filter.include_all |= second.filter.include_all;
-    if (const std::uint32_t any = second.filter.include_any; filter.include_any == 0) {
-        filter.include_any = any;
-    } else if ((filter.include_any & any) != 0) {
-        filter.include_any &= any;
-    } else {
-        filter.include_all |= any;
-    }
-    unite(filter.excluded_nodes, second.filter.excluded_nodes);
-    unite(filter.excluded_links, second.filter.excluded_links);
-    unite(filter.excluded_srlgs, second.filter.excluded_srlgs);
-    unite(first.bounds, second.bounds);
-    unite(first.through, second.through);
-    return first;
-}
-
 // A float cannot hold 50G, and what it rounds to would not fit a link of 50G. The shortest decimal
 // that gives the same float is what the operator wrote.
 std::uint64_t bandwidth_of(const pcep::Constraints& wanted) {

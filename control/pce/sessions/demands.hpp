@@ -43,13 +43,6 @@ private:
     const AddressBook& addresses_;
 };
 
-// A wish for local protection counts only where the PCC takes backups.
-PathTask fitted(config::PathDemand demand, const Limits& limits);
-// The same demand, from its other end.
-config::PathDemand mirrored(config::PathDemand demand);
-// What meets both of two demands between the same ends. The first says what to minimize.
-config::PathDemand merged(config::PathDemand first, const config::PathDemand& second);
-
 // In bits a second.
 std::uint64_t bandwidth_of(const pcep::Constraints& wanted);
 // An attribute list that asks for just that.

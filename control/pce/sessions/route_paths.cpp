@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "control/pce/compute/labels.hpp"
 #include "control/pce/compute/sids.hpp"
 #include "control/pcep/convert/tree.hpp"
 
@@ -111,7 +112,6 @@ std::optional<std::vector<Arc>> follow_hops(const Network& network, const Addres
 
 }  // namespace
 
-// Some PCCs take a deeper stack than their MSD and silently cut it, so the PCE holds to it.
 Limits limits_of(const pcep::Capabilities& pcc, const pcep::Multipath& multipath,
                  const config::Node* node, model::Setup setup) {
     Limits limits = Limits::of(setup);
@@ -120,8 +120,7 @@ Limits limits_of(const pcep::Capabilities& pcc, const pcep::Multipath& multipath
     limits.weights = !multipath || multipath->weight;
     limits.backups = multipath && multipath->backup;
     if (node != nullptr) {
-        limits.hold_to_msd(*node);
-        limits.paths = std::min<std::size_t>(limits.paths, node->max_paths.value_or(UINT8_MAX));
+        limits.hold_to(*node);
     }
     return limits;
 }
@@ -181,12 +180,12 @@ std::vector<Route> trace(const Network& network, const AddressBook& addresses, N
                          const model::CandidatePath& candidate, std::uint64_t bandwidth) {
     std::uint64_t weights = 0;
     for (const Path& path : candidate.paths) {
-        weights += path.pure_backup ? 0 : path.weight;
+        weights += path.primary_weight();
     }
     std::vector<Route> routes;
     for (const Path& path : candidate.paths) {
         if (auto arcs = trace(network, addresses, from, path, candidate.setup)) {
-            const __uint128_t share = __uint128_t{bandwidth} * (path.pure_backup ? 0 : path.weight);
+            const __uint128_t share = __uint128_t{bandwidth} * path.primary_weight();
             routes.push_back({path, std::move(*arcs),
                               weights == 0 ? 0 : static_cast<std::uint64_t>(share / weights)});
             routes.back().path.signaled_route = {};

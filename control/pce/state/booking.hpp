@@ -55,9 +55,6 @@ struct Booking {
 
 bool has_bandwidth(const Placement& placement);
 
-std::uint64_t digest_of(std::string_view text, std::uint64_t seed = 0);
-std::uint64_t digest_of(const Goal& goal, std::uint64_t topology);
-
 // What to try in turn: the goal away from all suspects, then away from the nearest only. A booking
 // that carries traffic would rather do without its backups, or without the egresses that are cut
 // off, than stay on a broken path. And a suspect link is better than one that is known to be down.

@@ -72,7 +72,4 @@ private:
     std::optional<Database> database_;
 };
 
-// Changes with all that a placement depends on.
-std::uint64_t digest_of(const config::Topology& topology);
-
 }  // namespace braid::pce

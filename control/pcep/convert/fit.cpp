@@ -11,10 +11,6 @@ using model::OperationalState;
 using model::Path;
 using Paths = std::vector<Path>;
 
-bool has_id(const Paths& paths, model::PathId id) {
-    return std::ranges::find(paths, id, &Path::id) != paths.end();
-}
-
 // The positions of the paths to keep, in order.
 std::vector<std::size_t> choose(const Paths& paths, const std::vector<OperationalState>& states,
                                 const MultipathCapability& receiver, std::size_t limit) {

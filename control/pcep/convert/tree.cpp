@@ -83,14 +83,14 @@ std::optional<Bytes> write_numbers(const Bits& bits) {
 
 std::optional<Bytes> write_sets(const Bits& bits, const BierCapability& form) {
     const unsigned length = form.bitstring_length();
-    if ((bits.front() - 1) / length >> form.si_bits != 0) {
+    if (model::set_of_bit(bits.front(), length) >> form.si_bits != 0) {
         return std::nullopt;
     }
     Bytes positions;
     codec::Writer out(positions);
     std::optional<std::uint32_t> open_set;
     for (const std::uint32_t bit : bits) {
-        if (const std::uint32_t set = (bit - 1) / length; set != open_set) {
+        if (const std::uint32_t set = model::set_of_bit(bit, length); set != open_set) {
             open_set = set;
             out.number(set, form.si_bits / 8);
             out.zeros(length / 8);

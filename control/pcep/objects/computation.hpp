@@ -16,7 +16,6 @@ struct RpObject {
 
     static constexpr std::uint32_t kReoptimization = 0x8;    // R
     static constexpr std::uint32_t kBidirectional = 0x10;    // B
-    static constexpr std::uint32_t kLoose = 0x20;            // O
     static constexpr std::uint32_t kSupplyObjective = 0x80;  // S, RFC 5541
     static constexpr std::uint32_t kP2mp = 0x1000;           // N
     static constexpr std::uint32_t kFragmented = 0x2000;     // F

@@ -4,7 +4,7 @@
 
 #include "control/api/change_counts.hpp"
 #include "control/config/router_change.hpp"
-#include "control/router/table_edits.hpp"
+#include "control/router/forwarding/table_edits.hpp"
 
 namespace braid::router {
 

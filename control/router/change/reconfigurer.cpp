@@ -1,11 +1,11 @@
 #include "control/router/change/reconfigurer.hpp"
 
-#include <spdlog/spdlog.h>
+#include <fmt/core.h>
 
 #include "control/router/change/difference.hpp"
 #include "control/router/change/renumbering.hpp"
-#include "control/router/claims.hpp"
-#include "control/router/dataplane_settings.hpp"
+#include "control/router/forwarding/claims.hpp"
+#include "control/router/forwarding/dataplane_settings.hpp"
 #include "control/router/pcc/configured_lsps.hpp"
 
 namespace braid::router {
@@ -91,14 +91,9 @@ void Reconfigurer::follow_joins(const config::RouterConfig& old, api::ChangeCoun
                                      api::ChangeCounts::Sections& sections) {
         const std::set<model::MulticastFlow> unchanged(others.begin(), others.end());
         for (const model::MulticastFlow& flow : flows) {
-            if (unchanged.contains(flow)) {
-                continue;
-            }
-            ++sections["joins"];
-            try {
-                joins.set_by_operator(flow, is_wanted);
-            } catch (const std::invalid_argument& refusal) {
-                spdlog::warn("cannot report the join of {}: {}", flow.to_string(), refusal.what());
+            if (!unchanged.contains(flow)) {
+                ++sections["joins"];
+                joins.set_by_file(flow, is_wanted);
             }
         }
     };

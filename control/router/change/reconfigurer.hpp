@@ -2,10 +2,10 @@
 
 #include "control/api/change_counts.hpp"
 #include "control/config/router_change.hpp"
-#include "control/router/forwarding.hpp"
-#include "control/router/host_stack.hpp"
-#include "control/router/joins.hpp"
+#include "control/router/forwarding/forwarding.hpp"
+#include "control/router/host_stack/host_stack.hpp"
 #include "control/router/liveness/probes.hpp"
+#include "control/router/pcc/joins.hpp"
 
 namespace braid::router {
 

@@ -6,11 +6,10 @@
 #include <vector>
 
 #include "control/config/router_config.hpp"
+#include "control/router/host/time.hpp"
 #include "dataplane/runtime/dataplane.hpp"
 
 namespace braid::router {
-
-using Time = std::chrono::steady_clock::time_point;
 
 // RFC 4291 appendix A.
 model::IpAddress link_local_from(const net::Mac& mac);

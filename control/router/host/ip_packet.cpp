@@ -13,7 +13,6 @@ using net::Be16;
 using net::Ipv4Header;
 using net::Ipv6Header;
 
-constexpr std::size_t kUdpHeaderBytes = 8;
 constexpr std::array<std::uint8_t, 4> kIpv4RouterAlert{0x94, 4, 0, 0};
 constexpr std::array<std::uint8_t, 4> kIpv6RouterAlert{5, 2, 0, 0};  // for MLD
 
@@ -125,7 +124,7 @@ std::optional<IpPacket> IpPacket::parse(ByteView bytes) {
 // RFC 768 lets UDP over IPv4 go without.
 bool IpPacket::has_good_checksum() const {
     if (is_cut_short || is_fragment ||
-        payload.size() < (protocol == IPPROTO_UDP ? kUdpHeaderBytes : 4)) {
+        payload.size() < (protocol == IPPROTO_UDP ? sizeof(net::UdpHeader) : 4)) {
         return false;
     }
     if (protocol == IPPROTO_UDP && payload[6] == 0 && payload[7] == 0) {
@@ -140,7 +139,8 @@ Bytes build_ip(const IpFields& fields, ByteView payload) {
     bytes.insert(bytes.end(), payload.begin(), payload.end());
     const std::uint16_t checksum = checksum_of(fields, payload);
     if (fields.protocol == IPPROTO_UDP) {
-        net::header_at<Be16>(&bytes[start + 6]) = Be16(checksum != 0 ? checksum : UINT16_MAX);
+        net::header_at<net::UdpHeader>(&bytes[start]).checksum =
+            Be16(checksum != 0 ? checksum : UINT16_MAX);
     } else if (fields.protocol == IPPROTO_ICMP || fields.protocol == IPPROTO_IGMP ||
                fields.protocol == IPPROTO_ICMPV6) {
         net::header_at<Be16>(&bytes[start + 2]) = Be16(checksum);
@@ -150,10 +150,10 @@ Bytes build_ip(const IpFields& fields, ByteView payload) {
 
 Bytes build_udp(IpFields fields, std::uint16_t source_port, std::uint16_t destination_port,
                 ByteView data) {
-    Bytes datagram(kUdpHeaderBytes + data.size());
-    net::store(datagram.data(),
-               std::array{Be16(source_port), Be16(destination_port), Be16(datagram.size())});
-    std::ranges::copy(data, datagram.begin() + kUdpHeaderBytes);
+    Bytes datagram(sizeof(net::UdpHeader) + data.size());
+    net::store(datagram.data(), net::UdpHeader{Be16(source_port), Be16(destination_port),
+                                               Be16(datagram.size()), Be16(0)});
+    std::ranges::copy(data, datagram.begin() + sizeof(net::UdpHeader));
     fields.protocol = IPPROTO_UDP;
     return build_ip(fields, datagram);
 }

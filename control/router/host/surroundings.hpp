@@ -1,7 +1,7 @@
 #pragma once
 
+#include "control/router/forwarding/route_table.hpp"
 #include "control/router/host/interfaces.hpp"
-#include "control/router/route_table.hpp"
 
 namespace braid::router {
 

@@ -6,8 +6,7 @@
 #include <netinet/in.h>
 #include <nlohmann/json.hpp>
 
-#include "control/router/dataplane_settings.hpp"
-#include "dataplane/net/srv6.hpp"
+#include "control/router/forwarding/dataplane_settings.hpp"
 
 namespace braid::router {
 namespace {
@@ -30,12 +29,6 @@ std::optional<IcmpError> refusal_of(const Offender& offender) {
     using Cause = IcmpError::Cause;
     const IpPacket& ip = offender.ip;
     const bool is_ipv4 = ip.source.is_ipv4();
-    if (!is_ipv4 && ip.protocol == IPPROTO_ROUTING) {  // RFC 8754 section 4.3.2
-        const std::size_t header = offender.bytes.size() - ip.payload.size();
-        return IcmpError{
-            Cause::bad_field,
-            static_cast<std::uint32_t>(header + offsetof(net::SegmentRoutingHeader, routing_type))};
-    }
     const std::uint8_t protocol = offender.upper.protocol;
     if (offender.upper.is_later_fragment || (!is_ipv4 && ip.protocol == IPPROTO_NONE)) {
         return std::nullopt;
@@ -68,16 +61,6 @@ std::optional<IcmpError> error_for(const host::Punted& packet, const Offender& o
         return IcmpError{packet.target == tables::kNoRoute ? Cause::no_route : Cause::no_host};
     default:
         return IcmpError{Cause::no_host};
-    }
-}
-
-// Forwarding had begun. The source should find its packet quoted as it came.
-void undo_decrement(Bytes& packet) {
-    if (net::ip_version(packet.data()) == 4) {
-        auto& ip = net::header_at<net::Ipv4Header>(packet.data());
-        ip.set_ttl(ip.ttl + 1);
-    } else {
-        ++net::header_at<net::Ipv6Header>(packet.data()).hop_limit;
     }
 }
 
@@ -178,7 +161,7 @@ void Icmp::report(const host::Punted& packet) {
     }
     if (!is_labeled && packet.kind != host::Kind::time_exceeded &&
         packet.kind != host::Kind::parameter_problem && packet.target != tables::kLocalAddress) {
-        undo_decrement(bytes);
+        net::restore_ttl(bytes.data());  // the source should find its packet quoted as it came
     }
     send_error(packet, *offender, *error);
 }

@@ -1,6 +1,7 @@
 #include "control/router/icmp/offender.hpp"
 
 #include <algorithm>
+#include <climits>
 
 #include <netinet/in.h>
 
@@ -41,13 +42,9 @@ UpperLayer upper_layer_of_ipv6(ByteView bytes) {
 }  // namespace
 
 std::optional<Offender> Offender::parse(ByteView packet, bool is_labeled) {
-    std::size_t depth = 0;
-    for (bool more = is_labeled; more; depth += net::Shim::kSize) {
-        if (depth + net::Shim::kSize > packet.size() ||
-            depth == kMaxQuotedLabels * net::Shim::kSize) {
-            return std::nullopt;
-        }
-        more = !net::Shim::read(&packet[depth]).is_bottom();
+    const std::size_t depth = is_labeled ? net::stack_bytes(packet).value_or(UINT_MAX) : 0;
+    if (depth > kMaxQuotedLabels * net::Shim::kSize) {
+        return std::nullopt;
     }
     ByteView bytes = packet.subspan(depth);
     const auto ip = IpPacket::parse(bytes);

@@ -149,7 +149,7 @@ private:
         }
         std::uint64_t weights = 0;
         for (const model::Path& path : model_.paths) {
-            weights += path.pure_backup ? 0 : path.weight;
+            weights += path.primary_weight();
         }
         report_.step("hash",
                      "{:#010x} is slot {} of {}; {} to {} are path {}'s, which has weight {} of {} "

@@ -139,7 +139,7 @@ std::vector<std::uint32_t> bits_of_copy(const BierReading& packet,
         return bits_in(copy.data(), tables::LabelEntry::kMultiSet, length);
     }
     for (const Adjacency& adjacency : domain.adjacencies) {
-        const unsigned set = (adjacency.bit - 1) / length;
+        const unsigned set = model::set_of_bit(adjacency.bit, length);
         if (adjacency.bift_id.value_or(domain.bift_id) + set == bift_id &&
             std::ranges::count(packet.bits, adjacency.bit) > 0) {
             return bits_in(copy.data(), set, length);

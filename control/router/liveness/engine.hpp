@@ -7,9 +7,9 @@
 #include <set>
 #include <unordered_map>
 
+#include "control/router/forwarding/prober.hpp"
 #include "control/router/liveness/neighbor_session.hpp"
 #include "control/router/liveness/reflector.hpp"
-#include "control/router/prober.hpp"
 
 namespace braid::router::bfd {
 

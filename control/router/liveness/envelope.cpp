@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "control/router/forwarding/encapsulation.hpp"
 #include "dataplane/net/mpls.hpp"
 #include "dataplane/net/srv6.hpp"
 
@@ -9,13 +10,6 @@ namespace braid::router::bfd {
 namespace {
 
 using model::IpAddress;
-
-struct DatagramHeader {
-    net::Be16 source_port;
-    net::Be16 destination_port;
-    net::Be16 length;
-    net::Be16 checksum;
-};
 
 // Labels of four bytes or SIDs of sixteen follow, to the end of the datagram.
 using WayBackTag = std::array<std::uint8_t, 4>;
@@ -67,12 +61,7 @@ Segments read_way_back(ByteView bytes) {
 
 // Gives an IPv6 packet an SRH. Its checksum is for the last SID already (RFC 8200 section 8.1).
 Bytes with_srh(ByteView packet, const IpAddress& source, const std::vector<IpAddress>& sids) {
-    const auto bytes_of = [](const IpAddress& address) {
-        return net::load<net::Ipv6Address>(address.bytes().data());
-    };
-    std::vector<net::Ipv6Address> segments(sids.size());
-    std::ranges::transform(sids, segments.begin(), bytes_of);
-    Bytes bytes = net::srv6_encapsulation(bytes_of(source), segments, false);
+    Bytes bytes = srv6_header(source, sids, false);
     const ByteView datagram = packet.subspan(sizeof(net::Ipv6Header));
     net::complete_encapsulation(bytes.data(), bytes.size(), datagram.size(), IPPROTO_UDP,
                                 kNetworkControl, 0, UINT8_MAX);
@@ -81,7 +70,7 @@ Bytes with_srh(ByteView packet, const IpAddress& source, const std::vector<IpAdd
 }
 
 // Across a veth, Linux leaves the sum of the pseudo-header for a NIC that isn't there to finish.
-bool has_offloaded_checksum(const IpPacket& ip, const DatagramHeader& udp) {
+bool has_offloaded_checksum(const IpPacket& ip, const net::UdpHeader& udp) {
     Bytes addresses;
     append(addresses, ip.source.bytes());
     append(addresses, ip.destination.bytes());
@@ -110,10 +99,10 @@ Outgoing Envelope::wrap(const ControlPacket& packet) const {
 
 std::optional<Incoming> Incoming::unwrap(ByteView bytes) {
     const auto ip = IpPacket::parse(bytes);
-    if (!ip || ip->payload.size() < sizeof(DatagramHeader)) {
+    if (!ip || ip->payload.size() < sizeof(net::UdpHeader)) {
         return std::nullopt;
     }
-    const auto udp = net::load<DatagramHeader>(ip->payload.data());
+    const auto udp = net::load<net::UdpHeader>(ip->payload.data());
     if (udp.length.host() != ip->payload.size() ||
         !(ip->has_good_checksum() || has_offloaded_checksum(*ip, udp))) {
         return std::nullopt;
@@ -129,14 +118,7 @@ std::optional<Incoming> Incoming::unwrap(ByteView bytes) {
 }
 
 IpAddress loopback_of(model::Family family) {
-    constexpr std::array<std::uint8_t, 16> kMapped{0, 0, 0,    0,    0,   0, 0, 0,
-                                                   0, 0, 0xff, 0xff, 127, 0, 0, 1};
-    return IpAddress(ByteView(kMapped).last(family == model::Family::ipv4 ? 4 : 16));
-}
-
-bool is_loopback(const IpAddress& address) {
-    const unsigned length = address.bit_count() - 24;
-    return address.masked(length) == loopback_of(address.family()).masked(length);
+    return IpAddress(ByteView(net::kProbeLoopback).last(family == model::Family::ipv4 ? 4 : 16));
 }
 
 }  // namespace braid::router::bfd

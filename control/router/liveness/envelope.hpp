@@ -52,6 +52,5 @@ struct Incoming {
 
 // The destination of a probe under labels, which no router forwards (RFC 7881 section 5.1).
 model::IpAddress loopback_of(model::Family family);
-bool is_loopback(const model::IpAddress& address);
 
 }  // namespace braid::router::bfd

@@ -6,8 +6,8 @@
 
 #include <nlohmann/json_fwd.hpp>
 
+#include "control/router/forwarding/prober.hpp"
 #include "control/router/host/interfaces.hpp"
-#include "control/router/prober.hpp"
 
 namespace braid::router {
 

@@ -38,7 +38,7 @@ Reflector::Reflector(const config::RouterConfig& config, const Interfaces& inter
 std::optional<Outgoing> Reflector::reflect(const Incoming& probe,
                                            const host::Exception& arrival) const {
     const ControlPacket& asked = probe.packet;
-    const bool is_switched = is_loopback(probe.ip.destination);
+    const bool is_switched = net::is_probe_loopback(probe.ip.destination.bytes());
     const auto source = is_switched ? interfaces_.source_for(nullptr, probe.ip.source)
                                     : std::optional(probe.ip.destination);
     if (!asked.demand || probe.source_port == host::kSbfdPort ||

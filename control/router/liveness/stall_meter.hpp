@@ -5,10 +5,11 @@
 #include <span>
 #include <vector>
 
+#include "control/router/host/time.hpp"
+
 namespace braid::router::bfd {
 
 using Clock = std::chrono::steady_clock;
-using Time = Clock::time_point;
 
 struct Now {
     Time real;

@@ -1,11 +1,8 @@
 #include "control/router/liveness/thread.hpp"
 
-#include <system_error>
-
 #include <poll.h>
-#include <sys/eventfd.h>
-#include <sys/resource.h>
-#include <unistd.h>
+
+#include "dataplane/runtime/urgent_thread.hpp"
 
 namespace braid::router::bfd {
 namespace {
@@ -14,8 +11,6 @@ namespace {
 constexpr unsigned kPacketsAtOnce = 4096;
 // For neighbors to hear of the end and take their traffic elsewhere.
 constexpr std::chrono::milliseconds kFarewell{50};
-// Ahead of the control thread, whose CPUs it shares.
-constexpr int kNiceness = -15;
 
 }  // namespace
 
@@ -24,16 +19,10 @@ Thread::Thread(const config::RouterConfig& config, const Interfaces& interfaces,
     : config_(config),
       interfaces_(interfaces),
       dataplane_(dataplane),
-      channel_(dataplane.channel(host::Lane::liveness)),
-      doorbell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
-    if (doorbell_ < 0) {
-        throw std::system_error(errno, std::generic_category(), "cannot create an eventfd");
-    }
-}
+      channel_(dataplane.channel(host::Lane::liveness)) {}
 
 Thread::~Thread() {
     stop();
-    close(doorbell_);
 }
 
 void Thread::start() {
@@ -54,13 +43,12 @@ void Thread::stop() {
 
 void Thread::order(Order order) {
     if (orders_.post(std::move(order))) {
-        eventfd_write(doorbell_, 1);
+        doorbell_.ring();
     }
 }
 
 void Thread::run() {
-    pthread_setname_np(pthread_self(), "liveness");
-    setpriority(PRIO_PROCESS, gettid(), kNiceness);  // which only CAP_SYS_NICE is granted
+    runtime::become_urgent("liveness");
     StallMeter meter;
     for (Time expected = Clock::now(); Clock::now() < ends_at_;) {
         const Now now = meter.read(Clock::now(), expected, dataplane_.worker_rounds());
@@ -114,11 +102,11 @@ void Thread::sleep_until(Time time) const {
     using namespace std::chrono_literals;
     const Clock::duration left = std::max(time - Clock::now(), Clock::duration::zero());
     const timespec timeout{left / 1s, left % 1s / 1ns};
-    std::array<pollfd, 2> bells{{{channel_.descriptor(), POLLIN, 0}, {doorbell_, POLLIN, 0}}};
+    std::array<pollfd, 2> bells{
+        {{channel_.descriptor(), POLLIN, 0}, {doorbell_.descriptor(), POLLIN, 0}}};
     ppoll(bells.data(), bells.size(), time == Time::max() ? nullptr : &timeout, nullptr);
     if (bells[1].revents != 0) {
-        eventfd_t rings = 0;
-        eventfd_read(doorbell_, &rings);
+        doorbell_.silence();
     }
 }
 

@@ -65,7 +65,7 @@ private:
     Mailbox<Order> orders_;
     Mailbox<News> news_;
     Counters counters_;
-    const int doorbell_;
+    host::Doorbell doorbell_;
     std::optional<Engine> engine_;
     Time ends_at_ = Time::max();
     std::thread thread_;

@@ -1,12 +1,9 @@
 #pragma once
 
+#include "control/router/host/time.hpp"
 #include "control/router/membership/messages.hpp"
 
 namespace braid::router::membership {
-
-using Time = std::chrono::steady_clock::time_point;
-
-inline constexpr Time kNever = Time::max();
 
 // The variables of section 8, as they stand on one link in one family.
 struct Timing {

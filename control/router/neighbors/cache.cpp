@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "control/router/host/time.hpp"
+
 namespace braid::router::resolution {
 namespace {
 
@@ -14,8 +16,6 @@ constexpr std::size_t kMaxUnheard = 1024;
 constexpr std::size_t kMaxHeldPackets = 16;  // for one station
 constexpr std::size_t kMaxHeldBytes = 4 << 20;
 constexpr unsigned kTimersInATurn = 256;
-
-constexpr Time kNever = Time::max();
 
 }  // namespace
 

@@ -8,7 +8,7 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include "control/config/router_config.hpp"
-#include "control/router/lsp_table.hpp"
+#include "control/router/forwarding/lsp_table.hpp"
 
 namespace boost::asio {
 class io_context;

@@ -48,7 +48,7 @@ pcep::Constraints signaled(const config::Constraints& wanted, bool of_tree) {
 
 // The SRP, with the setup type and the flow, and the LSP object that name a tree.
 LspEntry identify_tree(LspId id, const model::Lsp& tree, const Terms& terms) {
-    LspEntry entry = removal_report(id, {.setup_type = SetupType::bier_te}, tree, terms);
+    LspEntry entry = removal_report(id, {}, tree, terms);
     entry.lsp->remove = false;
     entry.lsp->administrative = true;
     entry.intended.clear();

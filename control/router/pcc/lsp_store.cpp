@@ -28,9 +28,8 @@ struct CandidateKey {
         boost::hash_combine(seed, id.origin);
         boost::hash_combine(seed, id.originator_asn);
         boost::hash_combine(seed, id.discriminator);
-        for (const auto bytes : {endpoint.bytes(), id.originator.bytes()}) {
-            boost::hash_range(seed, bytes.data(), bytes.data() + bytes.size());
-        }
+        boost::hash_combine(seed, endpoint);
+        boost::hash_combine(seed, id.originator);
         return seed;
     }
     bool operator==(const CandidateKey&) const = default;
@@ -65,33 +64,6 @@ void check_name_lengths(const model::Lsp& lsp) {
 }
 
 }  // namespace
-
-Intent intent_of(const config::Policy& policy) {
-    const model::CandidatePath& path = policy.candidate;
-    Intent intent{.control = policy.control,
-                  .has_color = path.color.has_value(),
-                  .awaits_answer = policy.control.request,
-                  .delegates_as_written = policy.control.delegate,
-                  .max_paths = policy.max_paths};
-    if (path.bidirectional) {
-        intent.group = path.bidirectional->group;
-    }
-    if (policy.control.request) {
-        intent.as_written.emplace(path);
-    }
-    return intent;
-}
-
-Intent intent_of(const config::Multicast& entry) {
-    Intent intent{.control = entry.control,
-                  .egresses = entry.egresses,
-                  .awaits_answer = entry.control.request,
-                  .delegates_as_written = entry.control.delegate};
-    if (entry.control.request) {
-        intent.as_written.emplace(entry.tree);
-    }
-    return intent;
-}
 
 // IDs go round, so that a late request for a removed LSP doesn't hit a new one.
 LspId LspStore::free_id() const {

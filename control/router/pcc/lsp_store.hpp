@@ -10,37 +10,14 @@
 #include "control/config/router_config.hpp"
 #include "control/model/packed_lsp.hpp"
 #include "control/pcep/session.hpp"
-#include "control/router/hash_index.hpp"
-#include "control/router/lsp_map.hpp"
+#include "control/router/forwarding/hash_index.hpp"
+#include "control/router/forwarding/lsp_map.hpp"
+#include "control/router/pcc/intent.hpp"
 
 namespace braid::router {
 
 using Time = pcep::Clock::time_point;
 using PeerId = std::uint32_t;  // a PCE's position in the order of preference
-
-// What one PCE is told of who owns an LSP.
-struct Ownership {
-    pcep::SetupType setup_type{};
-    bool initiated = false;
-    bool delegated = false;  // to this PCE
-};
-
-// What the file wants of PCEs for one of its LSPs.
-struct Intent {
-    config::Control control;
-    std::vector<model::IpAddress> egresses;  // of a tree
-    std::optional<LspId> partner;            // the other half of a bidirectional pair
-    bool has_color = false;
-    bool awaits_answer = false;  // to its first request, which comes before delegation
-    // What a new file is compared with. A PCE's reply or the operator's word changes none of it.
-    bool delegates_as_written = false;
-    std::optional<std::uint8_t> max_paths;
-    std::optional<model::GroupKey> group;
-    std::optional<model::PackedLsp> as_written;  // only with `request`
-};
-
-Intent intent_of(const config::Policy& policy);
-Intent intent_of(const config::Multicast& entry);
 
 // Whether the table is yet to be asked, or has agreed to the change that brings the LSP.
 enum class Admission : std::uint8_t { needed, granted };

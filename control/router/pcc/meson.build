@@ -5,6 +5,7 @@ pcc_logic = declare_dependency(
     'commands.cpp',
     'configured_lsps.cpp',
     'delegations.cpp',
+    'intent.cpp',
     'intents.cpp',
     'lsp_planner.cpp',
     'lsp_store.cpp',

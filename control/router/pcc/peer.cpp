@@ -153,7 +153,7 @@ void Peer::synchronize_next() {
 }
 
 Ownership Peer::ownership(const Record& record) const {
-    return {record.setup_type, record.is_initiated(), record.holder == id_};
+    return {record.is_initiated(), record.holder == id_};
 }
 
 // Covers whatever change of the LSP was waiting.

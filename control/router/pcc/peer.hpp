@@ -8,6 +8,7 @@
 
 #include "control/pcep/lsp_entry.hpp"
 #include "control/router/pcc/lsp_store.hpp"
+#include "control/router/pcc/reports.hpp"
 #include "control/router/pcc/terms.hpp"
 
 namespace braid::router {

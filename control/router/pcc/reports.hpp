@@ -6,6 +6,12 @@
 
 namespace braid::router {
 
+// What one PCE is told of who owns an LSP.
+struct Ownership {
+    bool initiated = false;
+    bool delegated = false;  // to this PCE
+};
+
 // The entries of PCRpt messages (RFC 8231 section 6.1), each with an SRP of ID 0.
 pcep::LspEntry state_report(LspId id, const Ownership& ownership, model::Lsp lsp,
                             model::LspStatus status, const Terms& terms);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "control/pcep/lsp_entry.hpp"
-#include "control/router/lsp_table.hpp"
+#include "control/router/forwarding/lsp_table.hpp"
 #include "control/router/pcc/terms.hpp"
 
 // What a PCE's request asks for, as the model has it. Entries have their SRP and LSP objects.

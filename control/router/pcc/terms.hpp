@@ -11,9 +11,9 @@
 
 namespace braid::router {
 
-// What the router's file and the PCE's Open settle for the LSPs of one session.
+// What the router's file and the PCE's Open settle for the LSPs of its sessions. What has been
+// seen of the PCE carries over from one session to the next.
 struct Terms {
-    Terms() = default;
     // Leaves `bier`, `default_sub_domain` and `pce` to the caller.
     Terms(const config::RouterConfig& config, config::Pce pce_settings);
 

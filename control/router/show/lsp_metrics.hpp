@@ -1,7 +1,7 @@
 #pragma once
 
 #include "control/api/metrics.hpp"
-#include "control/router/forwarding.hpp"
+#include "control/router/forwarding/forwarding.hpp"
 
 namespace braid::router {
 

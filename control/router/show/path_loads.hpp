@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "control/router/forwarding.hpp"
+#include "control/router/forwarding/forwarding.hpp"
 
 namespace braid::router {
 

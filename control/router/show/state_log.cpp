@@ -29,11 +29,8 @@ std::string_view word_for(OperationalState state) {
 std::size_t hash_of_paths(const std::vector<model::Path>& paths) {
     std::size_t hash = 0;
     for (const model::Path& path : paths) {
-        boost::hash_combine(hash, std::tie(path.weight, path.pure_backup, path.labels));
+        boost::hash_combine(hash, std::tie(path.weight, path.pure_backup, path.labels, path.sids));
         boost::hash_combine(hash, path.color.value_or(0));
-        for (const model::IpAddress& sid : path.sids) {
-            boost::hash_range(hash, sid.bytes().data(), sid.bytes().data() + sid.bytes().size());
-        }
     }
     return hash;
 }

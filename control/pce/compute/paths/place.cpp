@@ -96,12 +96,6 @@ std::vector<Route> mirror_images(std::vector<Route> routes) {
     return routes;
 }
 
-PathDemand turned_around(PathDemand demand) {
-    std::swap(demand.from, demand.to);
-    std::ranges::reverse(demand.through);
-    return demand;
-}
-
 // Gives routes the form that their headend takes.
 void finish(const Network& network, const Limits& limits, std::vector<Route>& routes) {
     if (!limits.backups) {
@@ -135,9 +129,8 @@ Placement route_all(const Network& network, const Ledger& ledger, const PathTask
     }
     Ledger with_forward = ledger;
     reserve(with_forward, there);
-    Placement back =
-        solve(problem_of(network, with_forward, turned_around(demand), {task.far_limits}),
-              previous.reverse);
+    Placement back = solve(problem_of(network, with_forward, mirrored(demand), {task.far_limits}),
+                           previous.reverse);
     if (!back.is_placed()) {
         return back;
     }
@@ -161,35 +154,6 @@ Placement place(const Network& network, const Ledger& ledger, const PathTask& ta
         paths::pair_opposites(network, placement);
     }
     return placement;
-}
-
-Limits Limits::of(model::Setup setup) {
-    const bool is_srv6 = setup == model::Setup::srv6;
-    return {.labels = is_srv6 ? model::kMaxSidsInPath : model::kMaxLabelsInPath,
-            .hop_by_hop = setup == model::Setup::rsvp_te,
-            .srv6 = is_srv6};
-}
-
-model::Setup Limits::setup() const {
-    if (srv6) {
-        return model::Setup::srv6;
-    }
-    return hop_by_hop ? model::Setup::rsvp_te : model::Setup::sr_mpls;
-}
-
-void Limits::hold_to_msd(const config::Node& node) {
-    labels = std::min<std::size_t>(labels, (srv6 ? node.srv6_msd : node.msd).value_or(UINT8_MAX));
-}
-
-PathTask task_for(const Network& network, const PathDemand& demand, model::Setup setup) {
-    const auto limits_of = [&](NodeIndex index) {
-        const config::Node& node = network.node(index);
-        Limits limits = Limits::of(setup);
-        limits.paths = std::min<std::size_t>(limits.paths, node.max_paths.value_or(UINT8_MAX));
-        limits.hold_to_msd(node);
-        return limits;
-    };
-    return {demand, limits_of(demand.from), limits_of(demand.to)};
 }
 
 }  // namespace braid::pce

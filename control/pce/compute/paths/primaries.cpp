@@ -39,9 +39,7 @@ std::optional<Arcs> best_single_path(Finder& finder) {
 // The previous primaries that are still good, with the shares that their weights gave them.
 std::vector<Share> old_shares(Finder& finder, const Order& order,
                               const std::vector<Route>& previous) {
-    const auto weight_of = [](const Route& route) {
-        return route.path.pure_backup ? 0 : route.path.weight;
-    };
+    const auto weight_of = [](const Route& route) { return route.path.primary_weight(); };
     std::uint64_t sum = 0;
     for (const Route& route : previous) {
         sum += weight_of(route);

@@ -13,7 +13,7 @@ namespace braid::pce::trees {
 inline constexpr Arc kDecap = UINT32_MAX;
 
 inline std::uint32_t set_of(const Network& network, std::uint32_t bit) {
-    return (bit - 1) / network.topology().bier.bitstring_length;
+    return model::set_of_bit(bit, network.topology().bier.bitstring_length);
 }
 
 // Of the ascending `bits`, those from `lowest` to `highest`.
@@ -39,3 +39,15 @@ std::vector<Copy> flood(const Network& network, NodeIndex ingress,
                         std::span<const std::uint32_t> bits);
 
 }  // namespace braid::pce::trees
+
+namespace braid::pce {
+
+// The arcs that a packet with these bits crosses from `ingress`, as in Placement::tree, and the
+// nodes that deliver it.
+struct Flood {
+    std::vector<Arc> arcs;
+    std::vector<NodeIndex> egresses;
+};
+Flood follow_bits(const Network& network, NodeIndex ingress, std::span<const std::uint32_t> bits);
+
+}  // namespace braid::pce

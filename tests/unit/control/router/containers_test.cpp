@@ -5,9 +5,9 @@
 
 #include <gtest/gtest.h>
 
-#include "control/router/hash_index.hpp"
-#include "control/router/lsp_map.hpp"
-#include "control/router/pool.hpp"
+#include "control/router/forwarding/hash_index.hpp"
+#include "control/router/forwarding/lsp_map.hpp"
+#include "control/router/forwarding/pool.hpp"
 
 namespace braid::router {
 namespace {

@@ -1,4 +1,4 @@
-#include "control/router/forwarding.hpp"
+#include "control/router/forwarding/forwarding.hpp"
 
 #include <random>
 
