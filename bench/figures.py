@@ -218,6 +218,18 @@ def sessions(r: Result) -> Figure:
     ])
 
 
+def show(results: list[Result]) -> Figure:
+    heading = ["Daemon", "Command", "Rows", "Table, s", "JSON, s", "Longest wait, ms"]
+    rows = [
+        [r["daemon"], f"`{r['command']}`", cell(r["rows"], 0), cell(r["table-seconds"], 2),
+         cell(r["json-seconds"], 2), cell(r["longest-wait-ms"], 0)]
+        for r in results
+    ]
+    groups = [Group(f"{r['daemon']}: {r['command']}", [r["table-seconds"], r["json-seconds"]])
+              for r in results]
+    return Figure([heading, *rows], Chart("Seconds to list", ["Table", "JSON"], groups))
+
+
 # By the name in the page's marker: how it is made, and of which benchmarks' results.
 FIGURES: dict[str, tuple[Callable[..., Figure], list[str]]] = {
     "throughput": (throughput, ["throughput"]),
@@ -233,4 +245,5 @@ FIGURES: dict[str, tuple[Callable[..., Figure], list[str]]] = {
     "outage": (outage, ["outage"]),
     "planning": (planning, ["planning"]),
     "sessions": (sessions, ["sessions"]),
+    "show": (show, ["show"]),
 }
