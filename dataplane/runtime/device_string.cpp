@@ -7,6 +7,7 @@
 
 #include <rte_common.h>
 #include <rte_pci.h>
+#include <unistd.h>
 
 #include "dataplane/net/ethernet.hpp"
 
@@ -149,6 +150,10 @@ int DeviceString::numa_node() const {
         std::ifstream(sysfs_folder() + "/numa_node") >> node;
     }
     return node;
+}
+
+bool DeviceString::has_interrupts() const {
+    return access((sysfs_folder() + "/msi_irqs").c_str(), F_OK) == 0;
 }
 
 }  // namespace braid::runtime

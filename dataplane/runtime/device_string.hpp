@@ -36,9 +36,11 @@ public:
     bool has_far_end() const { return is_on_a_network() || driver_ == Driver::memif; }
     // Whether it works on the buffers themselves, so that they must lie in the EAL's memory.
     bool maps_buffers() const;
-    // These two are of a PCI device.
+    // These are of a PCI device.
     std::string sysfs_folder() const;
     int numa_node() const;  // -1 if unknown
+    // Whether MSI or MSI-X is on, as most drivers leave it when they have probed.
+    bool has_interrupts() const;
 
 private:
     void make_room_for(unsigned frame);

@@ -200,7 +200,9 @@ void Port::configure(const PortOffer& offer) {
         conf.rxmode.offloads = RTE_ETH_RX_OFFLOAD_VLAN_FILTER;
     }
     conf.txmode.offloads = takes_chains_ ? RTE_ETH_TX_OFFLOAD_MULTI_SEGS : 0;
-    conf.intr_conf.lsc = offer.interrupts_for_link();
+    // With this on, DPDK never asks the device for its link, so the interrupts must really come.
+    conf.intr_conf.lsc = offer.interrupts_for_link() &&
+                         (device_.driver() != Driver::pci || device_.has_interrupts());
     check(rte_eth_dev_configure(id_, rx_queues_, tx_queues(), &conf), "configure it");
 }
 
