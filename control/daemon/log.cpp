@@ -1,6 +1,7 @@
 #include "control/daemon/log.hpp"
 
 #include <algorithm>
+#include <array>
 #include <condition_variable>
 #include <mutex>
 #include <thread>
@@ -12,6 +13,7 @@
 #include <spdlog/sinks/base_sink.h>
 #include <spdlog/spdlog.h>
 #include <sys/stat.h>
+#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 #include "control/daemon/log_limiter.hpp"
@@ -62,6 +64,20 @@ void reserve_standard_descriptors() {
 bool goes_to_a_file() {
     struct stat status {};
     return fstat(STDERR_FILENO, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+// systemd.exec(5). The variable may be inherited by a process whose log goes elsewhere.
+bool goes_to_the_journal() {
+    const char* stream = secure_getenv("JOURNAL_STREAM");
+    struct stat status {};
+    return stream != nullptr && fstat(STDERR_FILENO, &status) == 0 &&
+           fmt::format("{}:{}", status.st_dev, status.st_ino) == stream;
+}
+
+// As the journal takes it from the start of a line.
+const char* priority_of(spdlog::level::level_enum level) {
+    constexpr std::array kByLevel{SD_DEBUG, SD_DEBUG, SD_INFO, SD_WARNING, SD_ERR, SD_CRIT};
+    return kByLevel.at(level);
 }
 
 // What a closed pipe or a full disk refuses is lost.
@@ -138,6 +154,9 @@ private:
             whole.insert(message.color_range_start,
                          line.level == spdlog::level::warn ? "\033[1;33m" : "\033[1;31m");
         }
+        if (is_journal_) {
+            whole.insert(0, priority_of(line.level));
+        }
         if (is_file_) {
             write_out(whole);
         } else {
@@ -173,6 +192,7 @@ private:
     }
 
     const bool is_file_ = goes_to_a_file();
+    const bool is_journal_ = goes_to_the_journal();
     const bool has_colors_ = isatty(STDERR_FILENO) != 0 && spdlog::details::os::is_color_terminal();
     // All that follows is under mutex_, which no one holds while waiting for a reader.
     LogLimiter limiter_{[this](const LogLine& line) { return put(line); }};
@@ -188,7 +208,7 @@ Log::Log(const std::string& name, const std::string& level) {
     reserve_standard_descriptors();
     sink_ = std::make_shared<Sink>();
     spdlog::set_default_logger(std::make_shared<spdlog::logger>(name, sink_));
-    spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
+    spdlog::set_pattern(goes_to_the_journal() ? "%l: %v" : "%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
     spdlog::set_level(spdlog::level::from_str(level));
 }
 

@@ -172,10 +172,11 @@ void LinkMonitor::refresh(Watch& watch, bool enabled) {
         gate.transmits = false;
         reclaimer_.await_workers();
     }
-    spdlog::info("port {:?} is {}", port.settings().name,
-                 !state.enabled
-                     ? "down: disabled"
-                     : (state.link ? "up: it is enabled and has a link" : "down: no link"));
+    spdlog::log(state.enabled && !state.link ? spdlog::level::warn : spdlog::level::info,
+                "port {:?} is {}", port.settings().name,
+                !state.enabled
+                    ? "down: disabled"
+                    : (state.link ? "up: it is enabled and has a link" : "down: no link"));
 }
 
 void LinkMonitor::set_liveness(Watch& watch, Liveness liveness) {

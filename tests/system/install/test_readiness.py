@@ -73,3 +73,15 @@ def test_a_check_says_nothing(daemon, manager):
 def test_it_runs_on_without_its_manager(daemon):
     daemon.start(env={**os.environ, "NOTIFY_SOCKET": "/nonexistent/notify"}).stop()
     assert "cannot send READY=1 to NOTIFY_SOCKET" in daemon.log
+
+
+@pytest.mark.parametrize("is_inherited", [False, True])
+def test_lines_for_the_journal_have_a_priority_and_no_time(daemon, is_inherited):
+    log = daemon.folder / "log"
+    log.touch()
+    stream = f"{log.stat().st_dev}:{log.stat().st_ino + is_inherited}"
+    daemon.start(env={**os.environ, "JOURNAL_STREAM": stream}).file.write_text("wrong: 1")
+    assert daemon.request("POST", "/v1/reload")[0] == 400
+    daemon.stop()
+    starts = {line.split()[0] for line in daemon.log.splitlines()}
+    assert ({"<6>info:", "<4>warning:"} == starts) != is_inherited
