@@ -1,5 +1,7 @@
 #include "control/router/capture_check.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "control/config/error.hpp"
@@ -29,14 +31,45 @@ bool is_absent(const std::filesystem::path& capture) {
            std::filesystem::file_type::not_found;
 }
 
+using Files = std::vector<std::filesystem::path>;
+
+Files files_of(const config::Port& port, std::string_view key, const std::filesystem::path& file) {
+    Files files;
+    for (const std::string& name : runtime::DeviceString(port.device, port.mtu).values(key)) {
+        files.push_back(file.parent_path() / name);
+    }
+    return files;
+}
+
+// The driver empties a file that it is to write.
+void check_outputs(const config::RouterConfig& config, const std::filesystem::path& file) {
+    Files inputs{file};
+    for (const config::Port& port : config.ports) {
+        std::ranges::copy(files_of(port, "rx_pcap", file), std::back_inserter(inputs));
+    }
+    for (std::size_t index = 0; index < config.ports.size(); ++index) {
+        for (const std::filesystem::path& output : files_of(config.ports[index], "tx_pcap", file)) {
+            const auto is_output = [&output](const std::filesystem::path& input) {
+                std::error_code ignored;
+                return std::filesystem::equivalent(input, output, ignored);
+            };
+            if (std::ranges::any_of(inputs, is_output)) {
+                fail_at_device(file, index,
+                               fmt::format("port {:?}: `tx_pcap` would overwrite {:?}, which the "
+                                           "router reads",
+                                           config.ports[index].name, output.string()));
+            }
+        }
+    }
+}
+
 }  // namespace
 
 void check_captures(const config::RouterConfig& config, const std::filesystem::path& file,
                     bool may_be_absent) {
     for (std::size_t index = 0; index < config.ports.size(); ++index) {
         const config::Port& port = config.ports[index];
-        for (const auto& name : runtime::DeviceString(port.device, port.mtu).values("rx_pcap")) {
-            const std::filesystem::path capture = file.parent_path() / name;
+        for (const std::filesystem::path& capture : files_of(port, "rx_pcap", file)) {
             if (may_be_absent && is_absent(capture)) {
                 continue;
             }
@@ -47,6 +80,7 @@ void check_captures(const config::RouterConfig& config, const std::filesystem::p
             }
         }
     }
+    check_outputs(config, file);
 }
 
 }  // namespace braid::router

@@ -6,8 +6,9 @@
 
 namespace braid::router {
 
-// Reads the captures that the ports of `file` replay, without DPDK. A bad one is bad input, so it
-// throws config::Error. A file may be checked before its captures are made: `may_be_absent`.
+// Reads the captures that the ports of `file` replay, without DPDK. A bad one, or one that a port
+// would overwrite, is bad input, so it throws config::Error. A file may be checked before its
+// captures are made: `may_be_absent`.
 void check_captures(const config::RouterConfig& config, const std::filesystem::path& file,
                     bool may_be_absent);
 

@@ -54,3 +54,16 @@ def test_a_bad_capture_is_named_with_port_file_and_cause(router, content, cause)
     checked = run("braid-router", "--config", config, "--check")
     assert (checked.returncode, checked.stderr) == ((0, "") if content is None
                                                     else (2, said + "\n"))
+
+
+@pytest.mark.parametrize("output", ["my.pcap", "./link.pcap", "config.yaml"])
+def test_a_file_that_is_read_is_not_overwritten(router, output):
+    (router.folder / "my.pcap").write_bytes(classic(FRAMES))
+    (router.folder / "link.pcap").symlink_to("my.pcap")
+    router.add_port("out", "net_pcap", f"tx_pcap={output}")
+    router.add_port("in", "net_pcap", "rx_pcap=my.pcap")
+    for options in ([], ["--check"]):
+        result = run("braid-router", "--config", router.write_config(), *options)
+        assert result.returncode == 2
+        assert re.search(r':\d+: device: port "out": `tx_pcap` would overwrite', result.stderr)
+    assert (router.folder / "my.pcap").read_bytes() == classic(FRAMES)
