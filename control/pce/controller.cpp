@@ -78,7 +78,7 @@ bool Controller::is_former_entry(NodeIndex node, const ReportedLsp& reported) co
         const Booking* booking = planner_.find(trees_.booking_of(id));
         return booking != nullptr && booking->expires && !trees_.all().contains(id);
     };
-    return !reported.key.starts_with(Trees::kJoinedPrefix) &&
+    return !reported.key.starts_with(kJoinedPrefix) &&
            (was_tree({node, reported.key}) || was_tree({std::nullopt, reported.key}));
 }
 

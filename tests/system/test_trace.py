@@ -170,7 +170,7 @@ def test_weights_then_backup_then_redraw_then_next_candidate_then_via_then_drop(
     router.set_port("t", False)
     for answer in trial.compare():
         assert (answer["result"], answer["drops"]) == ("dropped", {"no-path": 1})
-        assert '"t" is down' in story(answer)
+        assert "t is down: " in story(answer)
 
     router.set_port("p", True)
     answers = trial.compare()
@@ -223,8 +223,7 @@ def test_labels_are_swapped_popped_and_spread(trial):
         assert {answer["sent"][0]["port"] for answer in own} == set(ports)
         assert all(words in story(answer) for answer in own)
     router.set_port("s", False)
-    assert any('3 next hops, but neighbor "s" is down' in story(answer)
-               for answer in trial.compare())
+    assert any("3 next hops, but s is down" in story(answer) for answer in trial.compare())
 
 
 def test_srv6_is_imposed_followed_and_ended(trial):
@@ -279,7 +278,7 @@ def test_multicast_has_a_row_for_each_copy(trial):
         router.set_port(port, False)
     answer = trial.compare()[-1]
     assert copies([answer]) == {("q", 77, 1000, "[9]"), ("t", "None")}
-    assert answer["drops"] == {"adjacency-down": 1} and '"p" is down' in story(answer)
+    assert answer["drops"] == {"adjacency-down": 1} and "p is down: " in story(answer)
 
 
 def odd_flows():

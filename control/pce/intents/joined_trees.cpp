@@ -20,8 +20,8 @@ constexpr std::chrono::milliseconds kDoubtfulEgressTime{5000};
 
 // Nothing else in PCEP says which PCE made a tree.
 std::string name_for(const MulticastFlow& flow) {
-    return fmt::format("{}{}-{}", Trees::kJoinedPrefix,
-                       flow.source ? flow.source->to_string() : "any", flow.group.to_string());
+    return fmt::format("{}{}-{}", kJoinedPrefix, flow.source ? flow.source->to_string() : "any",
+                       flow.group.to_string());
 }
 
 }  // namespace

@@ -18,8 +18,6 @@ public:
     // Its ingress, unless that is to be found, and its name.
     using Id = std::pair<std::optional<NodeIndex>, std::string>;
 
-    static constexpr std::string_view kJoinedPrefix = "joined-";  // of the names of joins' trees
-
     enum class Origin : std::uint8_t { entry, delegation, joins };
 
     struct Tree {

@@ -15,6 +15,9 @@ namespace braid::pce {
 
 class Peer;
 
+// Of the names of the trees that joins ask for.
+inline constexpr std::string_view kJoinedPrefix = "joined-";
+
 // How the PCE wants one LSP to be.
 struct Wanted {
     model::Lsp lsp;

@@ -115,7 +115,13 @@ void read_demands(const pcep::LspEntry& report, ReportedLsp& reported) {
 // Some PCCs leave the state of every path at zero.
 pcep::Operational ReportedLsp::path_state(std::size_t path) const {
     const auto is_down = [](pcep::Operational each) { return each == pcep::Operational::down; };
-    return std::ranges::all_of(path_states, is_down) ? state : path_states[path];
+    if (!std::ranges::all_of(path_states, is_down)) {
+        return path_states[path];
+    }
+    const auto* candidate = std::get_if<model::CandidatePath>(&lsp);
+    const bool stands_by = candidate != nullptr && path < candidate->paths.size() &&
+                           candidate->paths[path].primary_weight() == 0;
+    return stands_by && state == pcep::Operational::active ? pcep::Operational::up : state;
 }
 
 LspDatabase::~LspDatabase() {

@@ -76,7 +76,8 @@ bool Peer::believes_creation(const pcep::LspObject& lsp) const {
     const std::string name = lsp.name.value_or("");
     const Wanted* wanted = headend()->find(name);
     return wanted != nullptr ? !wanted->is_delegated
-                             : headend()->withdrawn.contains(name) || unanswered_.contains(name);
+                             : headend()->withdrawn.contains(name) || unanswered_.contains(name) ||
+                                   name.starts_with(kJoinedPrefix);
 }
 
 void Peer::take_report(const LspEntry& report) {

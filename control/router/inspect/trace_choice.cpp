@@ -256,7 +256,11 @@ std::string neighbor_state(const Report& report, tables::NeighborId id) {
     if (name.empty() || liveness == Liveness::up) {
         return fmt::format("{} is {}", name.empty() ? "the host" : name, state_name(liveness));
     }
-    return Reasons(report.views).of_hop(parent, report.tables.neighbors[parent].liveness, liveness);
+    const Reasons reasons(report.views);
+    const Liveness own = report.tables.neighbors[parent].liveness;
+    return liveness < own ? reasons.of_hop(parent, own, liveness)
+                          : fmt::format("{} is {}: {}", name, state_name(own),
+                                        reasons.of_neighbor(parent, own));
 }
 
 }  // namespace braid::router::inspect

@@ -58,6 +58,20 @@ def test_a_tree_follows_joins_failures_and_leaves(controller):
     wait_for(lambda: controller.show("multicast") == [], "the tree to go")
 
 
+@pytest.mark.parametrize("opening", [{}, {"multipath": None, "associations": (), "stateful": 5}])
+def test_a_tree_that_was_left_while_its_ingress_was_away_is_removed(controller, opening):
+    node(controller, "A")["prefixes"] = ["198.51.100.0/24"]
+    a, d = Headend(controller.start(), **opening), Headend(controller, "D", [membership()])
+    created = a.created()
+    a.expect_nothing_more()
+    a.close()
+    wait_for(lambda: len(controller.show("sessions")) == 1, "the end of A's session")
+    d.send(REPORT, membership(LEAVE))
+    d.expect_nothing_more()
+    removal = Headend(controller, reports=list(a.lsps.values()), **opening).take()
+    assert (removal.kind, removal.srp_flags & 1, removal.plsp_id) == (INITIATE, 1, created.plsp_id)
+
+
 def test_joins_add_to_an_entrys_egresses(controller):
     controller.config["multicast"] = [{"name": "tv", "group": GROUP, "ingress": "A",
                                        "egresses": ["B"], "bandwidth": "2G"}]

@@ -60,7 +60,7 @@ def test_paths_that_a_pcc_leaves_at_zero_have_the_state_of_their_lsp(lab):
     pcc = Headend(controller)
     pcc.send(REPORT, srp(0),
              lsp(1, "two", identifiers(ID["A"], ID["D"]), flags=A, state=pcep.ACTIVE),
-             pcep.obj(45, pcep.u32(0, 1)), ero(16004), pcep.obj(45, pcep.u32(0, 2)), ero(16003))
+             pcep.obj(45, pcep.u32(0, 1)), ero(16004), pcep.path(2, [16003], backup=True))
     pcc.expect_nothing_more()
     [row] = call(controller, "GET", "/v1/policies/two")
-    assert [(path["id"], path["up"]) for path in row["paths"]] == [(1, True), (2, True)]
+    assert [(path["up"], path["active"]) for path in row["paths"]] == [(True, True), (True, False)]

@@ -52,6 +52,13 @@ def test_hops_that_bring_their_labels_keep_to_the_label_limits(tmp_path, head, k
     assert summary(planned_rows(file, "policies", 1)[0]) == [(hops,)]
 
 
+def test_too_many_labelled_hops_are_blamed_on_the_msd(tmp_path):
+    graph = network("AB", "BZ")
+    graph.nodes["A"].update(rsvp=False, msd=1)
+    file = write_plan(tmp_path, [graph], [{"headend": "A", "endpoint": "Z", "setup": "rsvp-te"}])
+    assert "the MSD of 1 label, one for each hop" in planned_rows(file, "policies", 1)[0]["error"]
+
+
 def test_80g_over_50g_links_takes_two_paths(place):
     row = place(square(capacity=50 * G), {"bandwidth": 80 * G})
     assert summary(row, "weight", "bandwidth") == [("ABZ", 1, 40 * G), ("ACZ", 1, 40 * G)]

@@ -46,6 +46,7 @@ paths::Problem problem_of(const Network& network, const Ledger& ledger, const Pa
         } else if (!network.node(&end == ends.begin() ? demand.from : demand.to).rsvp &&
                    end.labels != SIZE_MAX) {
             problem.demand.bounds.push_back({config::Metric::hops, labels});
+            problem.max_hop_labels = std::min(problem.max_hop_labels.value_or(SIZE_MAX), labels);
         }
         problem.weights = problem.weights && end.weights;
     }

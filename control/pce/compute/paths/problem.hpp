@@ -13,9 +13,10 @@ struct Problem {
     const Network& network;
     config::PathDemand demand;  // its limits are merged into those below
     std::size_t max_primaries = 0;
-    std::size_t max_paths = 0;              // with the pure backups
-    std::optional<std::size_t> max_labels;  // absent: no label list is made
-    bool srv6 = false;                      // `max_labels` counts SRv6 SIDs
+    std::size_t max_paths = 0;                  // with the pure backups
+    std::optional<std::size_t> max_labels;      // absent: no label list is made
+    bool srv6 = false;                          // `max_labels` counts SRv6 SIDs
+    std::optional<std::size_t> max_hop_labels;  // where each hop brings one; also a bound
     bool weights = true;
     Prices costs;  // in the demand's metric, barred where a link is down or filtered out
     Rooms rooms;

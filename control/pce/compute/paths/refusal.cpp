@@ -87,6 +87,10 @@ std::string why_no_path(const Problem& whole) {
     for (const config::Bound& bound : whole.demand.bounds) {
         set_costs(bound.metric, usable);
         if (const auto best = search(); best && price_of(*best, problem.costs) > bound.most) {
+            if (bound.metric == Metric::hops && bound.most == whole.max_hop_labels) {
+                return fmt::format("{} fits the MSD of {}, one for each hop", no_path,
+                                   counted(bound.most, "label"));
+            }
             return fmt::format("{} is within the bound of {}; the best has {}", no_path,
                                measure_text(bound.metric, bound.most),
                                measure_text(bound.metric, price_of(*best, problem.costs)));
