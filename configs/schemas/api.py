@@ -2,7 +2,7 @@
 
 import re
 
-from fields import CHANGES, FLAG, STRING, array, named, record
+from fields import CHANGES, FLAG, STRING, WARNINGS, array, named, record
 from inspection import CAPTURE_SETTINGS, FLOW_TO_TRACE, TRACE
 from pce_answers import PCE_ANSWERS
 from pce_file import LINK_SETTINGS, MULTICAST, POLICY
@@ -179,6 +179,7 @@ API = {
     "components": {
         "responses": {status: {"description": description, **as_json(named("Error"))}
                       for status, description in ERRORS.items()},
-        "schemas": {"Error": record({"error": (STRING, "The cause.")}), "Changes": record(CHANGES),
+        "schemas": {"Error": record({"error": (STRING, "The cause.")}),
+                    "Changes": record(CHANGES, WARNINGS),
                     "Trace": TRACE, **ROUTER_ANSWERS, **PCE_ANSWERS}},
 }

@@ -126,3 +126,4 @@ CHANGES: Fields = {
     key: ({"type": ["object"], "additionalProperties": COUNT},
           f"How many entries a change has {key}, by section. Sections with none are left out.")
     for key in ("added", "changed", "removed")}
+WARNINGS: Fields = {"warnings": (STRINGS, "What was taken, but is probably not meant.")}

@@ -2,7 +2,7 @@
 
 from fields import (ASSOCIATION, ASSOCIATION_BY_TYPE, CANDIDATE, CHANGES, COUNT, FLAG, FLOW,
                     INSTALLED_PATH, LSP, NUMBERS, PATH, REAL, SESSION, STRING, STRINGS, TREE,
-                    Fields, array, named, one_of, or_null, record)
+                    WARNINGS, Fields, array, named, one_of, or_null, record)
 
 HEADEND: Fields = {"headend": (STRING, "Its node, or the address of a PCC that is no node.")}
 PROBLEM: Fields = {"error": (or_null(STRING), "Why it is not as it is wanted.")}
@@ -87,7 +87,7 @@ PLAN = record({
         "bits": TREE["bits"],
         "sets": (NUMBERS, "The sets that those bits are in."),
     }, OUTCOME)), "The trees."),
-}, {**ASSUMPTIONS, **CHANGES})
+}, {**ASSUMPTIONS, **CHANGES, **WARNINGS})
 
 PCE_ANSWERS = {
     "Link": LINK,

@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "control/api/json_text.hpp"
 
@@ -15,6 +16,7 @@ struct ChangeCounts {
     Sections added;
     Sections changed;
     Sections removed;
+    std::vector<std::string> warnings;  // of what was taken, but is probably not meant
 
     std::array<std::pair<const char*, const Sections*>, 3> by_verb() const {
         return {{{"added", &added}, {"changed", &changed}, {"removed", &removed}}};
@@ -27,6 +29,9 @@ struct ChangeCounts {
                     json.put(section, count);
                 }
             });
+        }
+        if (!warnings.empty()) {
+            json.put("warnings", warnings);
         }
     }
 

@@ -34,6 +34,14 @@ std::string describe_changes(JsonView answer) {
     return text.empty() ? "Nothing changed.\n" : text;
 }
 
+void print_warnings(const Options& options, JsonView answer) {
+    for (const JsonView warning : answer["warnings"].items()) {
+        if (!options.json) {
+            fmt::print(stderr, "braidctl: warning: {}\n", printable(warning.text()));
+        }
+    }
+}
+
 // Nothing is printed before the answer is whole, so a pager never holds the daemon up.
 std::string rows_for_people(const Options& options, const std::string& target,
                             const std::string& view) {
@@ -187,6 +195,7 @@ std::string apply_file(const Options& options, const std::string& file) {
     const config::Document checked(text, origin);
     const Answer answer = change(
         options, {"POST", "/v1/apply", api::serialize({{"origin", origin}, {"text", text}})});
+    print_warnings(options, answer.root());
     const bool is_plan = answer.root()["policies"].is_list();  // of those entries, from a PCE
     return options.json ? answer.indented()
            : is_plan    ? show_plan(answer.root())
@@ -195,6 +204,7 @@ std::string apply_file(const Options& options, const std::string& file) {
 
 std::string reload(const Options& options) {
     const Answer answer = change(options, {"POST", "/v1/reload"});
+    print_warnings(options, answer.root());
     return options.json ? answer.indented() : describe_changes(answer.root());
 }
 

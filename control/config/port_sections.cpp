@@ -1,6 +1,7 @@
 #include "control/config/port_sections.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include <fmt/core.h>
 
@@ -30,8 +31,33 @@ Port read_port(const Mapping& entry, std::size_t position) {
     return port;
 }
 
+// The interface that has each subnet.
+using Subnets = std::map<model::Prefix, std::string>;
+
+// Unnumbered links share a host address, and every link has the link-local subnet.
+void warn_of_shared_subnet(const Value& value, const Interface& interface, Subnets& subnets) {
+    const model::Prefix& given = interface.addresses.back();
+    if (given.length == given.address.bit_count() || given.address.is_link_local()) {
+        return;
+    }
+    const auto& [subnet, owner] =
+        *subnets.try_emplace({given.address.masked(given.length), given.length}, interface.name)
+             .first;
+    if (owner != interface.name) {
+        value.warn(fmt::format("{} is on {} too, and hosts are sought on only one of them",
+                               subnet.to_string(), quote(owner)));
+    }
+}
+
+void warn_of_own_address(const Value& value, const Neighbor& neighbor, const Interface& interface) {
+    if (std::ranges::count(interface.addresses, neighbor.address, &model::Prefix::address) > 0) {
+        value.at("address").warn(fmt::format("{} is this router's own address on {}",
+                                             neighbor.address->to_string(), quote(interface.name)));
+    }
+}
+
 // What a port and a VLAN have in common.
-Interface with_interface_keys(const Mapping& entry, Interface interface) {
+Interface with_interface_keys(const Mapping& entry, Interface interface, Subnets& subnets) {
     entry.read("membership", interface.membership, read_membership);
     Unique<model::IpAddress> seen;
     for (const Value& value : entry.list("addresses")) {
@@ -40,11 +66,13 @@ Interface with_interface_keys(const Mapping& entry, Interface interface) {
             value.fail(address.to_string() + " is not a unicast address");
         }
         seen.claim(address, value, "address " + address.to_string());
+        warn_of_shared_subnet(value, interface, subnets);
     }
     return interface;
 }
 
-void read_vlans(const Mapping& entry, PortIndex index, Names& names, RouterConfig& config) {
+void read_vlans(const Mapping& entry, PortIndex index, Names& names, Subnets& subnets,
+                RouterConfig& config) {
     const Port& port = config.ports[index];
     Unique<std::uint16_t> seen;
     for (const Value& value : entry.list("vlans")) {
@@ -59,7 +87,7 @@ void read_vlans(const Mapping& entry, PortIndex index, Names& names, RouterConfi
             value.fail(fmt::format("the limit is {} ports and VLANs", kMaxInterfaces));
         }
         names.declare(vlan.name, keys.place_of("name"));
-        config.interfaces.push_back(with_interface_keys(keys, std::move(vlan)));
+        config.interfaces.push_back(with_interface_keys(keys, std::move(vlan), subnets));
     }
 }
 
@@ -127,21 +155,22 @@ ControlRates read_control_rates(const Value& section) {
 void read_ports(const Value& section, Names& interfaces, RouterConfig& config) {
     std::vector<Mapping> entries;
     Unique<std::string> devices;
+    Subnets subnets;
     for (const Value& value : section.list(0, kMaxPorts)) {
         const Mapping& entry = entries.emplace_back(
             Mapping(value, {"name", "device", "mac", "addresses", "mtu", "enabled", "promiscuous",
                             "backpressure", "queues", "vlans", "membership"}));
         const auto index = static_cast<PortIndex>(config.ports.size());
         const Port& port = config.ports.emplace_back(read_port(entry, index));
-        config.interfaces.push_back(
-            with_interface_keys(entry, {.name = port.name, .port = index, .mtu = port.mtu}));
+        config.interfaces.push_back(with_interface_keys(
+            entry, {.name = port.name, .port = index, .mtu = port.mtu}, subnets));
         interfaces.declare(port.name, entry.place_of("name"));
         // DPDK knows a device by what stands before its arguments.
         const std::string device = port.device.substr(0, port.device.find(','));
         devices.claim(device, entry.place_of("device"), "device " + quote(device));
     }
     for (std::size_t index = 0; index < entries.size(); ++index) {
-        read_vlans(entries[index], index, interfaces, config);
+        read_vlans(entries[index], index, interfaces, subnets, config);
     }
 }
 
@@ -165,6 +194,7 @@ Neighbors read_neighbors(const Value& section, const std::vector<Interface>& int
             value.fail(neighbor.bfd ? "`bfd` needs the neighbor's `address`"
                                     : "a neighbor needs `address`, `mac` or both");
         }
+        warn_of_own_address(value, neighbor, interfaces[neighbor.interface]);
         if (neighbor.bfd) {
             bfd_peers.claim({neighbor.interface, *neighbor.address}, entry.place_of("bfd"),
                             "BFD with " + neighbor.address->to_string());

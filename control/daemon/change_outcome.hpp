@@ -18,6 +18,7 @@ inline void log_warnings(const std::vector<std::string>& warnings) {
 }
 
 inline void log_change(std::string_view title, const api::ChangeCounts& counts) {
+    log_warnings(counts.warnings);
     spdlog::info("{} is done: {}", title, counts.summary());
 }
 

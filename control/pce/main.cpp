@@ -52,7 +52,6 @@ const CLI::Option* add_planning(CLI::App& app, PlanOptions& options) {
 
 config::PceConfig read_config(const daemon::Options& options, const PlanOptions& own) {
     config::PceConfig config = config::read_pce_config(options.config);
-    daemon::log_warnings(config.entries.warnings);
     config.threads = own.threads.value_or(config.threads);
     return config;
 }
@@ -98,6 +97,7 @@ void serve(const daemon::Options& options, const PlanOptions& own, config::PceCo
 
 void run(const daemon::Options& options, const PlanOptions& own) {
     config::PceConfig config = read_config(options, own);
+    daemon::log_warnings(config.entries.warnings);
     if (own.plan) {
         print_plan(config, own.svg, own.highlight);
     } else if (!options.check) {

@@ -1,10 +1,10 @@
-"""A key that is taken where it can do nothing gets a warning, with its file and line."""
+"""A key that is taken where it can do no good gets a warning, with its file and line."""
 
 import re
 
 import pytest
 from harness import run, wait_for
-from harness.changing import accepted, reload, try_apply
+from harness.changing import try_apply
 from harness.pce_network import kite, policy
 
 ROUTER = """\
@@ -56,9 +56,27 @@ def test_a_change_warns_too(lab, kind):
     daemon = (lab.router() if kind == "router" else lab.pce(kite())).start()
     entry = {"name": "lone", "preference": 7, "paths": [{"labels": [16004]}]}
     entry = entry if kind == "router" else policy(color=None, **entry)
-    accepted(try_apply(daemon, {"policies": [entry]}))
+    [answered] = try_apply(daemon, {"policies": [entry]})[1]["warnings"]
     daemon.config["policies"] = [entry]
-    reload(daemon)
-    for origin in ("edit.yaml", "config.yaml"):
-        wait_for(lambda: re.search(rf"{origin}:\d+: preference: it has no effect", daemon.log),
-                 "the warning")
+    daemon.write_config()
+    printed = daemon.braidctl("reload").stderr
+    for origin, told in (("edit.yaml", answered), ("config.yaml", printed)):
+        warning = rf"{origin}:\d+: preference: it has no effect"
+        assert re.search(warning, told)
+        wait_for(lambda: len(re.findall(warning, daemon.log)) == 1, "the warning")
+
+
+@pytest.mark.parametrize("second, neighbor, warning", [
+    ("10.0.0.5/24", "10.0.0.2", 'my.yaml:4: addresses: 10.0.0.0/24 is on "p" too'),
+    ("10.0.1.1/24", "10.0.0.1", "my.yaml:5: address: 10.0.0.1 is this router's own"),
+    ("10.0.0.1/32", "10.0.0.2", ""), ("fe80::1/64", "10.0.0.2", "")])
+def test_addresses_that_clash_are_named(tmp_path, second, neighbor, warning):
+    (tmp_path / "my.yaml").write_text(f"""router-id: 192.0.2.1
+ports:
+- {{name: p, device: net_null0, addresses: [10.0.0.1/24, 10.0.0.9/24, "fe80::1/64"]}}
+- {{name: q, device: net_null1, addresses: ["{second}"]}}
+neighbors: [{{address: {neighbor}, port: p}}]
+""")
+    result = run("braid-router", "--config", "my.yaml", "--check", cwd=tmp_path)
+    assert result.returncode == 0 and warning in result.stderr
+    assert len(result.stderr.splitlines()) == bool(warning)

@@ -203,6 +203,7 @@ def test_answers_have_the_described_fields_and_no_others(lab):
              body={"text": json.dumps({route: [{"name": "new", **entry}]}), "origin": "my.yaml"})
         call(pce, "DELETE", path + "/{headend}", "new", "A")
     call(pce, "PUT", "/v1/policies/{name}", "new", body={**policy, "bandwidth": "9T"}, status=409)
+    call(pce, "PUT", "/v1/policies/{name}", "idle", body={**policy, "preference": 5})
     call(pce, "POST", "/v1/reoptimize")
     for link in ("A-B", "A-C"):
         call(pce, "PUT", "/v1/links/{name}", link, body={"up": False, "capacity": "40G"})

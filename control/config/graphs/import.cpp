@@ -224,8 +224,10 @@ private:
             const double metric = edges_[i].metric.value_or(1) * (scales ? kFractionScale : 1);
             topology_.links[i].metric = std::max(std::llround(metric), 1LL);
         }
-        note(count_edges([](const Edge& edge) { return edge.metric.value_or(0) == 0; }), "link",
+        note(count_edges([](const Edge& edge) { return !edge.metric; }), "link",
              "without a metric: given 1");
+        note(count_edges([](const Edge& edge) { return edge.metric == 0; }), "link",
+             "with a metric of 0: given 1");
         note(fractions, "link",
              scales ? "with a fractional metric: all metrics multiplied by 1000"
                     : "with a fractional metric: rounded");

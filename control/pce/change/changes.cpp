@@ -135,9 +135,9 @@ void Changes::apply(std::string text, std::string origin, const api::Reply& repl
         }
     };
     proposal.on_booked = [this, entries, reply, title] {
-        const api::ChangeCounts counts = count_differences(controller_, *entries);
+        api::ChangeCounts counts = count_differences(controller_, *entries);
+        counts.warnings = entries->warnings;
         controller_.put(*entries);
-        daemon::log_warnings(entries->warnings);
         daemon::log_change(title, counts);
         reply({.body = plan_of(*entries, counts) + '\n'});
     };

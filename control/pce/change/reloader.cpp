@@ -1,5 +1,6 @@
 #include "control/pce/change/reloader.hpp"
 
+#include <ranges>
 #include <tuple>
 #include <utility>
 
@@ -23,6 +24,20 @@ auto standing_of(const model::IpAddress& pcc, const config::PceConfig& config,
     const config::Node node = index ? config.topology.nodes[*index] : config::Node{};
     return std::tuple(admits(config, addresses, pcc), node.name, node.session_address(),
                       node.md5_key, node.tls_name, node.multipath_draft);
+}
+
+// The planner has logged them.
+void add_problems(const Planner& planner, std::vector<std::string>& warnings) {
+    constexpr std::size_t kMostNamed = 8;
+    std::size_t left = planner.troubled().size();
+    for (const BookingKey& key : planner.troubled() | std::views::take(kMostNamed)) {
+        warnings.push_back(
+            fmt::format("{} is not as it is wanted: {}", key, planner.find(key)->problem));
+        --left;
+    }
+    if (left > 0) {
+        warnings.push_back(fmt::format("nor are {} more", left));
+    }
 }
 
 }  // namespace
@@ -55,9 +70,12 @@ void Reloader::on_signal() {
 
 void Reloader::carry_out(const api::Reply& reply) {
     try {
-        const api::ChangeCounts counts = change();
+        api::ChangeCounts counts = change();
         daemon::log_change("reload", counts);
-        in_turn([reply, counts] { reply(counts.response()); });
+        in_turn([this, reply, counts]() mutable {
+            add_problems(controller_.planner(), counts.warnings);
+            reply(counts.response());
+        });
     } catch (const std::runtime_error& error) {
         reply(daemon::failed_change("reload", error));
     }
@@ -70,6 +88,7 @@ config::PceConfig Reloader::read() const {
 
 api::ChangeCounts Reloader::change() {
     config::PceConfig next = read();
+    std::vector<std::string> warnings = next.entries.warnings;
     const config::PceConfig& running = controller_.config();
     refuse_fixed_settings(running, next);
     Renumbering renumbering(running.topology, next.topology);
@@ -94,14 +113,15 @@ api::ChangeCounts Reloader::change() {
 
     // From here on nothing is refused.
     if (!shift.empty()) {
-        spdlog::warn("assigned values have changed that no router is seen to use; first, {}",
-                     shift);
+        warnings.push_back("assigned values have changed that no router is seen to use; first, " +
+                           shift);
     }
     if (keeps_names) {
-        spdlog::warn(
+        warnings.emplace_back(
             "entries without a `name` keep theirs, but a restart would name them by position and "
             "make them anew; write the names that `show` gives into the file");
     }
+    counts.warnings = std::move(warnings);
     close_sessions_changed_by(revision.config);
     controller_.revise(std::move(revision));
     return counts;

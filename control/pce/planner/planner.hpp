@@ -47,6 +47,7 @@ public:
     const Ledger& ledger() const { return ledger_; }
     const Bookings& bookings() const { return bookings_; }
     const Booking* find(const BookingKey& key) const;
+    const std::set<BookingKey>& troubled() const { return troubled_; }
 
     // Has the goal placed, unless it already is. A booking that had no place takes `present`.
     void book(const BookingKey& key, Goal goal, std::function<void()> listener,

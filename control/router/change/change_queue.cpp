@@ -85,10 +85,10 @@ void ChangeQueue::finish() {
 api::ChangeCounts ChangeQueue::make_change(const std::string& title) {
     config::RouterChange change = reading_.get();
     const bool is_whole = change.is_whole;
-    const std::vector<std::string> warnings = std::move(change.next.warnings);
+    std::vector<std::string> warnings = std::move(change.next.warnings);
     api::ChangeCounts counts = reconfigurer_.change(std::move(change));
     after_change_();
-    daemon::log_warnings(warnings);
+    counts.warnings = std::move(warnings);
     if (is_whole) {
         malloc_trim(0);  // a second copy of the configuration has just gone
     }

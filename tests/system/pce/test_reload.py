@@ -23,9 +23,12 @@ def controller(lab):
     return lab.pce(kite(state="pce.db", policies=[policy(), policy("near", endpoint="C")]))
 
 
-def reload(controller, status=200):
+def reload(controller, status=200, warning=""):
     controller.write_config()
-    return call(controller, "POST", "/v1/reload", status=status)
+    answer = call(controller, "POST", "/v1/reload", status=status)
+    warnings = answer.pop("warnings", [])
+    assert len(warnings) == bool(warning) and all(warning in each for each in warnings), warnings
+    return answer
 
 
 def counts(**verbs):
@@ -35,6 +38,11 @@ def counts(**verbs):
 def connected(controller, lsps=2):
     pcc = Headend(controller.start())
     return pcc, {each.name: each.plsp_id for each in (pcc.created() for _ in range(lsps))}
+
+
+def test_a_reload_names_what_it_could_not_place(controller):
+    controller.start().config["policies"].append(policy("vast", color=7, bandwidth="9000G"))
+    assert reload(controller, warning='"vast"') == counts(added={"policies": 1})
 
 
 def drop(controller, name):
@@ -77,8 +85,8 @@ def test_a_new_topology_moves_only_what_it_must(controller):
     pcc, ids = connected(controller)
     topology = controller.config["topology"]
 
-    def moved(**expected):
-        assert reload(controller) == counts(**expected)
+    def moved(warning="", **expected):
+        assert reload(controller, warning=warning) == counts(**expected)
         update = pcc.updated()
         pcc.expect_nothing_more()
         assert update.plsp_id == ids["gold"]
@@ -89,10 +97,10 @@ def test_a_new_topology_moves_only_what_it_must(controller):
     node(controller, "D")["sid"] = 17004
     assert moved(changed={"nodes": 1}) == [[17004]]
     drop(controller, "C-D")
-    assert moved(removed={"links": 1}) in ([[16002, 17004]], [[16005, 17004]])
+    assert moved("assigned values", removed={"links": 1}) in ([[16002, 17004]], [[16005, 17004]])
     topology["nodes"].insert(0, {"name": "F", "router-id": "192.0.2.6", "sid": 16006})
     topology["links"][:0] = [{"a": "A", "b": "F"}, {"a": "F", "b": "D"}]
-    assert moved(added={"nodes": 1, "links": 2}) == [[17004]]
+    assert moved("assigned values", added={"nodes": 1, "links": 2}) == [[17004]]
     assert controller.show("plan")["policies"][0]["paths"][0]["hops"] == list("AFD")
 
 
@@ -112,7 +120,8 @@ def test_all_kinds_of_lsp_stay_when_nodes_and_links_get_new_positions(controller
     drop(controller, "E")
     for section in ("nodes", "links"):
         controller.config["topology"][section].reverse()
-    assert reload(controller) == counts(removed={"nodes": 1, "links": 2})
+    assert reload(controller, warning="assigned values") == counts(
+        removed={"nodes": 1, "links": 2})
     for pcc in (a, d):
         pcc.expect_nothing_more()
     assert reserved(controller) == before
@@ -238,11 +247,11 @@ def test_entries_without_names_stay_when_an_earlier_one_goes(controller):
     for section in ("policies", "multicast"):
         del controller.config[section][0]
     controller.config["policies"].append(unnamed(policy(color=4)))
-    assert reload(controller) == counts(added={"policies": 1},
-                                        removed={"policies": 1, "multicast": 1})
+    assert reload(controller, warning="keep theirs") == counts(
+        added={"policies": 1}, removed={"policies": 1, "multicast": 1})
     assert {pcc.take().plsp_id for _ in range(2)} == {ids["policy-1"], ids["tree-1"]}
     assert pcc.created().name == "policy-4"
-    assert reload(controller) == counts()
+    assert reload(controller, warning="keep theirs") == counts()
     pcc.expect_nothing_more()
 
 
