@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <filesystem>
 #include <fstream>
 #include <sstream>
 
 #include <rte_common.h>
 #include <rte_pci.h>
-#include <unistd.h>
 
 #include "dataplane/net/ethernet.hpp"
 
@@ -153,7 +153,8 @@ int DeviceString::numa_node() const {
 }
 
 bool DeviceString::has_interrupts() const {
-    return access((sysfs_folder() + "/msi_irqs").c_str(), F_OK) == 0;
+    std::error_code absent;
+    return !std::filesystem::is_empty(sysfs_folder() + "/msi_irqs", absent) && !absent;
 }
 
 }  // namespace braid::runtime
