@@ -1,6 +1,5 @@
 #include "control/pce/change/reloader.hpp"
 
-#include <ranges>
 #include <tuple>
 #include <utility>
 
@@ -29,14 +28,15 @@ auto standing_of(const model::IpAddress& pcc, const config::PceConfig& config,
 // The planner has logged them.
 void add_problems(const Planner& planner, std::vector<std::string>& warnings) {
     constexpr std::size_t kMostNamed = 8;
-    std::size_t left = planner.troubled().size();
-    for (const BookingKey& key : planner.troubled() | std::views::take(kMostNamed)) {
+    std::size_t named = 0;
+    for (const BookingKey& key : planner.troubled()) {
+        if (named++ == kMostNamed) {
+            warnings.push_back(
+                fmt::format("nor are {} more", planner.troubled().size() - kMostNamed));
+            return;
+        }
         warnings.push_back(
             fmt::format("{} is not as it is wanted: {}", key, planner.find(key)->problem));
-        --left;
-    }
-    if (left > 0) {
-        warnings.push_back(fmt::format("nor are {} more", left));
     }
 }
 

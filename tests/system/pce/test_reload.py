@@ -43,6 +43,11 @@ def connected(controller, lsps=2):
 def test_a_reload_names_what_it_could_not_place(controller):
     controller.start().config["policies"].append(policy("vast", color=7, bandwidth="9000G"))
     assert reload(controller, warning='"vast"') == counts(added={"policies": 1})
+    controller.config["policies"] += [policy(f"v{n}", color=n, bandwidth="9000G")
+                                      for n in range(10, 20)]
+    controller.write_config()
+    lines = controller.braidctl("reload").stderr.splitlines()
+    assert len(lines) == 9 and lines[-1] == "braidctl: warning: nor are 3 more"
 
 
 def drop(controller, name):
