@@ -35,10 +35,11 @@ std::string describe_changes(JsonView answer) {
 }
 
 void print_warnings(const Options& options, JsonView answer) {
+    if (options.json) {
+        return;  // they are in the answer
+    }
     for (const JsonView warning : answer["warnings"].items()) {
-        if (!options.json) {
-            fmt::print(stderr, "braidctl: warning: {}\n", printable(warning.text()));
-        }
+        fmt::print(stderr, "braidctl: warning: {}\n", printable(warning.text()));
     }
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 
 #include <fmt/core.h>
+#include <netinet/in.h>
 
 #include "control/config/assignment.hpp"
 #include "control/config/bit_assignment.hpp"
@@ -138,7 +139,7 @@ PceConfig read_pce_config(const std::filesystem::path& file) {
     const Document document(file);
     const Mapping root(Value(document), kPceSections);
     PceConfig config{.api = read_api(root, "pce"),
-                     .listen = {.address = model::IpAddress::from_ipv4(0x7f000001)}};
+                     .listen = {.address = model::IpAddress::from_ipv4(INADDR_LOOPBACK)}};
     root.read("metrics", config.metrics,
               [](const Value& section) { return read_metrics(section, {}); });
     root.read("state", config.state, to_path);

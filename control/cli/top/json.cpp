@@ -30,9 +30,7 @@ void put_policy(JsonText& json, const Round::Lsp& policy) {
 }  // namespace
 
 std::string json_of(const Round& round) {
-    std::string text;
-    JsonText json(text, false);
-    json.object([&] {
+    std::string text = api::object_text([&](JsonText& json) {
         json.put("time", round.time);
         json.put("interval", round.seconds);
         json.key("ports").objects(round.ports, [&](const Round::Port& port) {
